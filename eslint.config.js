@@ -1,0 +1,55 @@
+import js from '@eslint/js';
+import reactHooks from 'eslint-plugin-react-hooks';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+// Each folder of src/ may import only from those before it.
+const ENGINE = [
+  'xdr',
+  'capture',
+  'net',
+  'rpc',
+  'protocols',
+  'trace',
+  'analysis',
+  'query',
+  'output',
+  'library',
+];
+const LAYERS = [...ENGINE, 'worker', 'ui', 'node', 'cli'];
+const PLATFORM_GLOBALS = ['window', 'document', 'navigator', 'location', 'process', 'Buffer'];
+
+function layerRule(layer, position) {
+  const later = LAYERS.slice(position + 1);
+  const patterns = [];
+  if (later.length > 0) {
+    patterns.push({
+      regex: `^(\\.\\./)+(${later.join('|')})/`,
+      message: `${layer}/ may import only from the layers before it.`,
+    });
+  }
+  if (!['node', 'cli'].includes(layer))
+    patterns.push({ regex: '^node:', message: 'Only node/ and cli/ may use Node.' });
+  return {
+    files: [`src/${layer}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-globals': ['error', ...(ENGINE.includes(layer) ? PLATFORM_GLOBALS : [])],
+    },
+  };
+}
+
+export default [
+  { ignores: ['dist', 'test-results'] },
+  js.configs.recommended,
+  ...tseslint.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { rules: { 'no-eval': 'error', 'no-new-func': 'error', eqeqeq: ['error', 'smart'] } },
+  { files: ['src/**'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  {
+    files: ['src/ui/**'],
+    plugins: { 'react-hooks': reactHooks },
+    rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
+  },
+  ...LAYERS.map(layerRule),
+];
