@@ -1,0 +1,153 @@
+/** Interned values. 0 always means none. */
+export type HandleId = number;
+export type NameId = number;
+/** Any opaque value that is only compared or shown: a verifier, a stateid, a lock's owner. */
+export type TokenId = number;
+
+/** In wire order. Columns hold the position plus one, and 0 for none. */
+export const STABILITIES = ['UNSTABLE', 'DATA_SYNC', 'FILE_SYNC'] as const;
+export const CREATE_MODES = ['UNCHECKED', 'GUARDED', 'EXCLUSIVE', 'EXCLUSIVE4_1'] as const;
+
+/** The numbers of NFSv3 and NFSv4. */
+export const FileType = {
+  Unknown: 0,
+  File: 1,
+  Directory: 2,
+  Block: 3,
+  Character: 4,
+  Link: 5,
+  Socket: 6,
+  Pipe: 7,
+  AttributeDirectory: 8,
+  NamedAttribute: 9,
+} as const;
+
+/** Attributes as a reply gave them. NaN is one that it did not give. */
+export class Attributes {
+  type = NaN;
+  /** The low twelve bits. */
+  mode = NaN;
+  links = NaN;
+  uid = NaN;
+  gid = NaN;
+  size = NaN;
+  /** From `u64Key`. */
+  fileid = NaN;
+  /** Seconds since 1970. */
+  mtime = NaN;
+  ctime = NaN;
+
+  clear(): this {
+    this.type = this.mode = this.links = this.uid = this.gid = NaN;
+    this.size = this.fileid = this.mtime = this.ctime = NaN;
+    return this;
+  }
+}
+
+/** Steps in the life of opens, delegations and locks. */
+export const StateKind = {
+  Opened: 1,
+  Closed: 2,
+  Delegated: 3,
+  /** Reported from the call. */
+  Recalled: 4,
+  Returned: 5,
+  /** Reported from the call of a lock, a test, a cancel or an unlock. The exchange's status is its outcome. */
+  LockAsked: 6,
+  /** A lock is held: granted at once or, after blocking, by a callback. */
+  Locked: 7,
+  Unlocked: 8,
+  Cancelled: 9,
+  /** A denial or a test named the lock that is in the way. */
+  Conflict: 10,
+} as const;
+export type StateKind = (typeof StateKind)[keyof typeof StateKind];
+
+export interface StateFact {
+  kind: StateKind;
+  handle: HandleId;
+  /** The twelve bytes of a stateid that do not change. */
+  state?: TokenId;
+  /** The open that a lock or a delegation came from. */
+  parent?: TokenId;
+  /** For people: `client-a pid 4127`. */
+  owner?: NameId;
+  offset?: number;
+  /** Infinity reaches the end of the file. */
+  length?: number;
+  /** A write lock, a write delegation or an open for writing. */
+  exclusive?: boolean;
+}
+
+/**
+ * What a program tells the index about the exchange being read, in words that are the same for every
+ * version. Calls that are given a handle or a name of 0 do what they can without it.
+ */
+export interface Facts {
+  handle(bytes: Uint8Array, start: number, length: number): HandleId;
+  name(bytes: Uint8Array, start: number, length: number): NameId;
+  token(bytes: Uint8Array, start: number, length: number): TokenId;
+  /** The server's NFSv4 root, or a stand-in for it if its handle has not been seen. */
+  root(): HandleId;
+  /** A stand-in for what `name` means in `directory`, where a COMPOUND walks on without asking for its handle. */
+  standIn(directory: HandleId, name: NameId): HandleId;
+
+  /** Keeps a whole number from 0 to 2^32 - 1 from the call for the reply. */
+  note(value: number): void;
+  /** The call's notes in order, and then -1. */
+  nextNote(): number;
+  /** As `subject` left them, for use in the reply. */
+  readonly subjectHandle: HandleId;
+  readonly subjectName: NameId;
+
+  /** The file that the exchange is about, or a directory and a name in it. A later report replaces an earlier. */
+  subject(handle: HandleId, name: NameId): void;
+  /** A COMPOUND's opcodes in order, and the one that it exists for. */
+  operations(opcodes: Uint32Array, count: number, main: number): void;
+  range(offset: number, count: number): void;
+  /** Where a listing resumes, from `u64Key`. */
+  cookie(key: number): void;
+  /** Wire values. */
+  stable(how: number): void;
+  createMode(mode: number): void;
+  /** The stateid that the call presents. */
+  usesState(state: TokenId): void;
+
+  /** The program's own status, and the opcode that failed if it is a COMPOUND's. */
+  status(code: number, failedOperation?: number): void;
+  /** Bytes read or written as the reply counts them, and the bytes of data that it carries or was sent. */
+  transferred(count: number, dataLength?: number): void;
+  endOfFile(): void;
+  committed(how: number): void;
+  writeVerifier(verifier: TokenId): void;
+  /** A COMPOUND's results are not for the operations that were sent. */
+  mismatch(): void;
+
+  /** `handle` is the top of an export or, with the path `/`, the NFSv4 root. */
+  mounted(handle: HandleId, path: NameId): void;
+  found(directory: HandleId, name: NameId, handle: HandleId): void;
+  /** The server says that there is no such name. */
+  missing(directory: HandleId, name: NameId): void;
+  /** Also for a create that may have met a file that was there already. */
+  created(directory: HandleId, name: NameId, handle: HandleId): void;
+  linked(directory: HandleId, name: NameId, handle: HandleId): void;
+  removed(directory: HandleId, name: NameId): void;
+  renamed(directory: HandleId, name: NameId, toDirectory: HandleId, toName: NameId): void;
+  /** One entry of a listing, `.` and `..` too. Both keys are from `u64Key`; `fileid` is NaN if not given. */
+  listed(directory: HandleId, name: NameId, handle: HandleId, fileid: number, cookie: number): void;
+  /** The values are copied, so one object can be reused. */
+  attributes(handle: HandleId, attributes: Attributes): void;
+
+  state(fact: StateFact): void;
+  /** The answer to this one-way call will come as another call that carries the same cookie. */
+  expectsAnswer(cookie: TokenId): void;
+  /** This call is such an answer: the first call gets its status, and this one gets that call's subject. */
+  answers(cookie: TokenId, statusCode: number): void;
+
+  /** The largest READ and WRITE that the server offers for the file system of `handle`; NaN if not given. */
+  transferLimits(handle: HandleId, read: number, write: number): void;
+  /** The client will take NFSv4 callbacks under this program number. */
+  callbackProgram(program: number): void;
+  /** The port mapper's answer; port 0 means not registered. */
+  port(program: number, version: number, port: number): void;
+}

@@ -1,0 +1,193 @@
+/** The columns of a trace. Times are nanoseconds since `Trace.origin`; `row` is an index into the exchanges. */
+
+export const Flag = {
+  Call: 1 << 0,
+  Reply: 1 << 1,
+  /** The capture lacks some of the message's bytes. */
+  CallIncomplete: 1 << 2,
+  ReplyIncomplete: 1 << 3,
+  /** The message was sent wrong. */
+  CallMalformed: 1 << 4,
+  ReplyMalformed: 1 << 5,
+  /** krb5p: only the RPC header can be read. */
+  Encrypted: 1 << 6,
+  /** The file server is the caller. */
+  Callback: 1 << 7,
+  /** `offset` and `count` are a range of bytes. */
+  Range: 1 << 8,
+  /** `offset` is the cookie of a listing. */
+  Cookie: 1 << 9,
+  Transferred: 1 << 10,
+  EndOfFile: 1 << 11,
+  /** The count differs from the length of the data. */
+  CountMismatch: 1 << 12,
+  /** A COMPOUND's results are not for its operations. */
+  ReplyMismatch: 1 << 13,
+  /** `size` holds the subject's size as this reply gave it. */
+  Size: 1 << 14,
+  /** The reply showed attributes of the subject that differ from the last seen. */
+  AttributesChanged: 1 << 15,
+  /** `callAt` or `replyAt` is an index into the list of pieces, and not an address. */
+  CallScattered: 1 << 16,
+  ReplyScattered: 1 << 17,
+} as const;
+
+/** A row for each exchange, in the order of the frames of their first messages. */
+export const EXCHANGES = {
+  /** Of the call or, if that is missing, of the reply. A clock can step back, so it need not rise. */
+  time: Float64Array,
+  /** What rounding took from `time`, which is exact only within 104 days of the origin. */
+  timeRest: Int16Array,
+  /** NaN without both sides; negative if the clock misled. Test `latency >= 0` before measuring. */
+  latency: Float64Array,
+  xid: Uint32Array,
+  connection: Uint32Array,
+  /** An index into `Trace.kinds`; 0 if the call is missing. */
+  kind: Uint16Array,
+  /** An index into `Trace.outcomes`; 0 if it is not known. */
+  outcome: Uint16Array,
+  flags: Uint32Array,
+  /** 0 if that side is missing. */
+  callFrame: Uint32Array,
+  replyFrame: Uint32Array,
+  callAt: Float64Array,
+  replyAt: Float64Array,
+  /** The messages' lengths on the wire, without record marks. */
+  callLength: Uint32Array,
+  replyLength: Uint32Array,
+  retransmits: Uint16Array,
+  credential: Uint32Array,
+  /** The file or, with `name`, the directory. May be a stand-in. */
+  handle: Uint32Array,
+  name: Uint32Array,
+  /** The handle that the reply gave for `name`. */
+  resultHandle: Uint32Array,
+  offset: Float64Array,
+  count: Uint32Array,
+  transferred: Uint32Array,
+  size: Float64Array,
+  /** Positions in STABILITIES and CREATE_MODES, plus one. */
+  stable: Uint8Array,
+  committed: Uint8Array,
+  createMode: Uint8Array,
+  /** Tokens. */
+  verifier: Uint32Array,
+  state: Uint32Array,
+  /** A COMPOUND's opcodes: see `Trace.operationsOf`. */
+  operations: Uint32Array,
+  /** The other half of a one-way call and its answer, as its row plus one. */
+  related: Uint32Array,
+} as const;
+
+export const Transport = { Udp: 0, Tcp: 1 } as const;
+
+/** A caller's endpoint and a callee's. A backchannel is a second connection on the same socket. */
+export const CONNECTIONS = {
+  client: Uint32Array,
+  clientPort: Uint16Array,
+  server: Uint32Array,
+  serverPort: Uint16Array,
+  transport: Uint8Array,
+  /** A pair of ports that is used again is a new socket. */
+  socket: Uint32Array,
+  /** The VLAN's number plus one. */
+  vlan: Uint16Array,
+  /** Which directions the capture holds packets of: see `Seen`. Set when the pass ends. */
+  seen: Uint8Array,
+} as const;
+
+export const Seen = { FromClient: 1, FromServer: 2, Handshake: 4 } as const;
+
+export const NameEvent = {
+  Mounted: 1,
+  Found: 2,
+  Missing: 3,
+  Created: 4,
+  Linked: 5,
+  Removed: 6,
+  Renamed: 7,
+  Listed: 8,
+} as const;
+
+// The logs below are in the order in which the messages were read, so `row` need not rise.
+
+/** What the server said about names. For `Mounted`, `name` is the export's path. */
+export const NAME_EVENTS = {
+  row: Uint32Array,
+  event: Uint8Array,
+  directory: Uint32Array,
+  name: Uint32Array,
+  handle: Uint32Array,
+  toDirectory: Uint32Array,
+  toName: Uint32Array,
+  /** Of `Listed` only. */
+  fileid: Float64Array,
+  cookie: Float64Array,
+} as const;
+
+/** All that is known of a handle's attributes, each time that any differs. NaN is not known. */
+export const ATTRIBUTE_CHANGES = {
+  row: Uint32Array,
+  handle: Uint32Array,
+  /** This handle's previous entry plus one. */
+  previous: Uint32Array,
+  type: Uint8Array,
+  /** UNKNOWN_MODE, or UNKNOWN_NUMBER for the next three, if not known. */
+  mode: Uint16Array,
+  links: Uint32Array,
+  uid: Uint32Array,
+  gid: Uint32Array,
+  size: Float64Array,
+  fileid: Float64Array,
+  mtime: Float64Array,
+  ctime: Float64Array,
+} as const;
+
+export const UNKNOWN_MODE = 0xffff;
+export const UNKNOWN_NUMBER = 0xffffffff;
+
+/** See `StateFact`. */
+export const STATE_EVENTS = {
+  row: Uint32Array,
+  kind: Uint8Array,
+  handle: Uint32Array,
+  state: Uint32Array,
+  parent: Uint32Array,
+  owner: Uint32Array,
+  offset: Float64Array,
+  length: Float64Array,
+  exclusive: Uint8Array,
+} as const;
+
+export const TRANSFER_LIMITS = {
+  row: Uint32Array,
+  handle: Uint32Array,
+  read: Float64Array,
+  write: Float64Array,
+} as const;
+
+export const PORT_ANSWERS = {
+  row: Uint32Array,
+  program: Uint32Array,
+  version: Uint32Array,
+  port: Uint32Array,
+} as const;
+
+/** Each time that a call was sent again. */
+export const RETRANSMISSIONS = {
+  row: Uint32Array,
+  frame: Uint32Array,
+  time: Float64Array,
+  connection: Uint32Array,
+} as const;
+
+/** Trouble on sockets that carry RPC; `event` is a `SocketEvent`, and `sender` and `senderPort` its source. */
+export const SOCKET_EVENTS = {
+  socket: Uint32Array,
+  event: Uint8Array,
+  sender: Uint32Array,
+  senderPort: Uint16Array,
+  frame: Uint32Array,
+  time: Float64Array,
+  bytes: Uint32Array,
+} as const;

@@ -1,0 +1,62 @@
+type ColumnType =
+  | Uint8ArrayConstructor
+  | Int16ArrayConstructor
+  | Uint16ArrayConstructor
+  | Uint32ArrayConstructor
+  | Float64ArrayConstructor;
+export type Layout = Readonly<Record<string, ColumnType>>;
+export type Columns<L extends Layout> = { readonly [Name in keyof L]: L[Name]['prototype'] };
+
+const FIRST_CAPACITY = 256;
+const LARGEST_GROWTH = 64;
+
+/** Tells a table how many times its present length it is likely to reach. */
+export interface Forecast {
+  factor: number;
+}
+
+/**
+ * Rows as parallel typed arrays. Growing replaces `columns`, so read it again after `append`. The arrays are
+ * longer than `length`. Pages that are never written cost no memory, so neither does spare room, nor a column
+ * that a capture has no use for.
+ */
+export class Table<L extends Layout> {
+  length = 0;
+  columns: Columns<L>;
+  private capacity = FIRST_CAPACITY;
+
+  constructor(
+    private readonly layout: L,
+    private readonly forecast: Forecast = { factor: 1 },
+  ) {
+    this.columns = this.allocate();
+  }
+
+  /** Adds a row of zeros and returns its index. */
+  append(): number {
+    if (this.length === this.capacity) this.grow();
+    return this.length++;
+  }
+
+  private allocate(): Columns<L> {
+    const entries = Object.entries(this.layout).map(([name, Type]) => [name, new Type(this.capacity)]);
+    return Object.fromEntries(entries) as Columns<L>;
+  }
+
+  /** One leap to the forecast size spares the copies, and the peak of memory, that doubling would cost. */
+  private grow(): void {
+    const old = this.columns;
+    this.capacity = Math.ceil(
+      this.capacity * Math.min(Math.max(this.forecast.factor * 1.15, 2), LARGEST_GROWTH),
+    );
+    this.columns = this.allocate();
+    for (const name of Object.keys(old)) {
+      if (!isAllZero(old[name])) this.columns[name].set(old[name]);
+    }
+  }
+}
+
+function isAllZero(column: ArrayLike<number>): boolean {
+  for (let at = 0; at < column.length; at++) if (column[at] !== 0) return false;
+  return true;
+}

@@ -1,0 +1,155 @@
+import type { Capture, CaptureWarning } from '../capture/capture';
+import type { HandleId, NameId, TokenId } from '../protocols/facts';
+import type { Action, Procedure, Program } from '../protocols/program';
+import type * as layouts from './layouts';
+import type { Table } from './table';
+
+/** What an exchange is shown, filtered and measured as. */
+export interface Kind {
+  program: number;
+  version: number;
+  procedure: number;
+  /** `NFS`, or the number of a program that has no name. */
+  programName: string;
+  /** The RPC's own: `COMPOUND`. */
+  procedureName: string;
+  /** `WRITE`: the procedure, or the operation that a COMPOUND exists for. */
+  name: string;
+  /** The opcode of that operation, or -1. */
+  operation: number;
+  action: Action;
+  oneWay: boolean;
+  /** Both null for a program that we do not decode. */
+  definition: Program | null;
+  procedureDefinition: Procedure | null;
+}
+
+/** How an exchange ended: the program's status or, where there is none, the RPC layer's. */
+export interface Outcome {
+  layer: 'rpc' | 'program';
+  code: number;
+  /** `NFS3ERR_STALE`, `PROG_UNAVAIL`, `AUTH_TOOWEAK`. */
+  name: string;
+  /** As `Status.short`. `OK` is any success. */
+  short: string;
+  errno?: string;
+  text: string;
+  failed: boolean;
+  /** The operation of a COMPOUND that failed. */
+  failedOperation?: string;
+}
+
+export interface Credential {
+  flavor: string;
+  machinename?: string;
+  uid?: number;
+  gid?: number;
+  gids?: number[];
+  /** Of RPCSEC_GSS. */
+  service?: 'none' | 'integrity' | 'privacy';
+}
+
+/** Interned values. Ids run from 1 up to, but not including, `end`. */
+export interface Interned {
+  readonly end: number;
+  bytes(id: number): Uint8Array;
+}
+
+export interface Hosts extends Interned {
+  text(host: number): string;
+}
+
+export interface Names extends Interned {
+  text(name: NameId): string;
+  /** 0 if no message holds this name. */
+  find(text: string): NameId;
+}
+
+export interface Handles extends Interned {
+  /** Null for 0 and for a stand-in. */
+  hex(handle: HandleId): string | null;
+  /** The host that serves it. */
+  server(handle: HandleId): number;
+  /** snoop's four digits, by the rule of the program that first showed the handle. */
+  snoopHash(handle: HandleId): string;
+  /** Wireshark's `nfs.fh.hash`. */
+  crc32(handle: HandleId): number;
+  /** What a stand-in stands for, both 0 for the NFSv4 root; null for a real handle. */
+  standsFor(handle: HandleId): { directory: HandleId; name: NameId } | null;
+  /** Its last entry in `Trace.attributeChanges`, or -1. */
+  lastAttributes(handle: HandleId): number;
+}
+
+/** What the capture is worth. */
+export interface Health {
+  formats: string[];
+  packets: number;
+  /** On the wire. */
+  bytes: number;
+  /** The earliest and the latest packet, in nanoseconds since the origin. */
+  start: number;
+  end: number;
+  snapLength: number | null;
+  /** Packets of which only a part was stored, and the longest part among them. */
+  truncatedPackets: number;
+  truncatedAt: number;
+  dropped: number | null;
+  /** Holes in TCP streams that carry RPC. */
+  gaps: number;
+  bytesMissed: number;
+  /** Passed over in search of a record's start. */
+  bytesSkipped: number;
+  incompleteDatagrams: number;
+  /** Packets that were captured twice. */
+  duplicatePackets: number;
+  resentSegments: number;
+  clockStepsBack: number;
+  calls: number;
+  replies: number;
+  retransmissions: number;
+  unanswered: number;
+  repliesWithoutCall: number;
+  incompleteMessages: number;
+  malformedMessages: number;
+  encryptedExchanges: number;
+  /** Connections that went over to RPC over TLS, or that speak TLS on the NFS port. */
+  tlsConnections: number;
+  /** Traffic that is not RPC, the most packets first: `ARP`, `TCP port 445 (SMB)`, `RDMA (not decoded)`. */
+  otherTraffic: { name: string; packets: number }[];
+  warnings: CaptureWarning[];
+  /** The user ended the pass early. */
+  stopped: boolean;
+}
+
+/** All that one pass over a capture learnt. While the pass runs, the tables grow and rows may yet move. */
+export interface Trace {
+  readonly capture: Capture;
+  /** The whole second since 1970 that times count from. */
+  readonly origin: number;
+  readonly health: Health;
+  readonly hostNames: ReadonlyMap<string, string>;
+
+  readonly exchanges: Table<typeof layouts.EXCHANGES>;
+  readonly connections: Table<typeof layouts.CONNECTIONS>;
+  readonly nameEvents: Table<typeof layouts.NAME_EVENTS>;
+  readonly attributeChanges: Table<typeof layouts.ATTRIBUTE_CHANGES>;
+  readonly stateEvents: Table<typeof layouts.STATE_EVENTS>;
+  readonly transferLimits: Table<typeof layouts.TRANSFER_LIMITS>;
+  readonly portAnswers: Table<typeof layouts.PORT_ANSWERS>;
+  readonly retransmissions: Table<typeof layouts.RETRANSMISSIONS>;
+  readonly socketEvents: Table<typeof layouts.SOCKET_EVENTS>;
+
+  /** Entry 0 of each stands for "not known": program -1 and the name `?`; an empty name and `failed` false. */
+  readonly kinds: readonly Kind[];
+  readonly outcomes: readonly Outcome[];
+  readonly hosts: Hosts;
+  readonly handles: Handles;
+  readonly names: Names;
+  readonly tokens: Interned & { hex(token: TokenId): string };
+  readonly credentials: { readonly end: number; get(id: number): Credential | null };
+  /** Where the pieces of scattered messages lie; for `readMessages` alone. */
+  readonly pieces: Table<{ value: Float64ArrayConstructor }>;
+
+  /** The opcodes behind a value of the `operations` column. */
+  operationsOf(id: number): number[];
+}
