@@ -1,0 +1,102 @@
+import { PacketReader, type Verdict } from './reader';
+
+/** tcpdump's largest snap length is 256 kB; the rest is room for offloaded giants. */
+export const USUAL_PACKET_BYTES = 2 ** 20;
+/** A longer step of the clock between two packets is believed only if the next record bears it out. */
+const USUAL_STEP_SECONDS = 86_400;
+/** How far the clock may have moved across a corrupt stretch. */
+const LOST_SECONDS = 366 * 86_400;
+
+/**
+ * Reads formats whose records have no mark or checksum, only lengths and a time: pcap and snoop. A header is
+ * taken on trust while it is ordinary. Any other must be followed by one that is.
+ */
+export abstract class TimedRecordReader extends PacketReader {
+  protected headerBytes = 0;
+  /** Of the latest record; NaN, which is near no time, before the first. */
+  private seconds = NaN;
+  private started = false;
+
+  /** The record's whole length if its header is ordinary, else 0. */
+  protected abstract ordinaryLength(at: number): number;
+  /** The record's whole length if it could be read at all, else 0. */
+  protected abstract possibleLength(at: number): number;
+  protected abstract secondsAt(at: number): number;
+  /** Fills `packet` from the record at `at`. */
+  protected abstract take(at: number): void;
+  /** Whether a file header starts there, as it does where files were joined with `cat`. */
+  protected abstract isFileHeader(at: number): boolean;
+  /** Consumes the file header at the window's position, or returns false if it needs more bytes. */
+  protected abstract readFileHeader(): boolean;
+
+  next(): boolean {
+    // The path of nearly every packet: kept small, so that it is inlined into the scan's loop.
+    const { window } = this;
+    const at = window.at;
+    if (window.end - at >= this.headerBytes && this.started && this.lostAt < 0) {
+      const length = this.ordinaryLength(at);
+      const seconds = this.secondsAt(at);
+      if (length > 0 && Math.abs(seconds - this.seconds) < USUAL_STEP_SECONDS) {
+        if (!window.has(length)) return false;
+        this.seconds = seconds;
+        this.take(at);
+        window.at = at + length;
+        return true;
+      }
+    }
+    return this.nextUnusual();
+  }
+
+  private nextUnusual(): boolean {
+    const { window } = this;
+    for (;;) {
+      const recovered = this.lostAt >= 0;
+      if (recovered && !this.recover()) return false;
+      if (!window.has(this.headerBytes)) return false;
+      if (!this.started || this.isFileHeader(window.at)) {
+        if (!this.readFileHeader()) return false;
+        this.started = true;
+        this.seconds = NaN;
+        continue;
+      }
+      const ordinary = this.ordinaryLength(window.at) > 0;
+      const length = this.possibleLength(window.at);
+      const trusted = recovered || (ordinary && Number.isNaN(this.seconds));
+      const verdict = trusted ? 'record' : length > 0 ? this.judgeByNext(length) : 'garbage';
+      if (verdict === 'more' && !window.ended) return false;
+      // Near the end of the file nothing can bear a record out. An ordinary one is whole, or cut off.
+      if (verdict === 'record' || (verdict === 'more' && (ordinary || window.has(length)))) {
+        if (!window.has(length)) return false;
+        this.seconds = this.secondsAt(window.at);
+        this.take(window.at);
+        window.at += length;
+        return true;
+      }
+      this.lostAt = window.start + window.at++;
+    }
+  }
+
+  /** Whether what follows a record of this length is a record too, or the end of the file. */
+  private judgeByNext(length: number): Verdict {
+    const { window } = this;
+    const next = window.at + length;
+    if (!window.has(length + this.headerBytes))
+      return window.ended && next === window.end ? 'record' : 'more';
+    if (this.isFileHeader(next) || this.ordinaryLength(next) > 0) return 'record';
+    // Some writers get a field wrong in every record.
+    const step = Math.abs(this.secondsAt(next) - this.secondsAt(window.at));
+    return this.possibleLength(next) > 0 && step < USUAL_STEP_SECONDS ? 'record' : 'garbage';
+  }
+
+  protected judge(): Verdict {
+    const { window } = this;
+    if (!window.has(this.headerBytes)) return 'more';
+    const length = this.ordinaryLength(window.at);
+    if (length === 0) return 'garbage';
+    const seconds = this.secondsAt(window.at);
+    if (Math.abs(seconds - this.seconds) > LOST_SECONDS) return 'garbage';
+    const verdict = this.judgeByNext(length);
+    if (verdict !== 'record' || window.at + length === window.end) return verdict;
+    return Math.abs(this.secondsAt(window.at + length) - seconds) < USUAL_STEP_SECONDS ? 'record' : 'garbage';
+  }
+}

@@ -1,0 +1,17 @@
+/** Bounds on what a capture file can make us do. All are far above real use. */
+export const CAPTURE_LIMITS = {
+  /** The bytes of one packet record or pcapng block. A longer one is taken for corruption. */
+  recordBytes: 16 * 2 ** 20,
+  /** Layers of compression and archives around a capture. `.tar.gz` is two. */
+  nesting: 6,
+  /** Files in one capture, counting those inside archives. */
+  files: 65_536,
+  /** Compressed input may expand to `expansionAllowance` bytes, and `expansionRatio` times its size more. */
+  expansionAllowance: 2 ** 30,
+  expansionRatio: 500,
+  /** In one section of a pcapng file. */
+  interfaces: 65_536,
+  hostNames: 100_000,
+  /** Further warnings are only counted. */
+  warnings: 50,
+} as const;

@@ -1,0 +1,109 @@
+/** Bytes that can be read at any position: a file, a Blob, or a stream that is kept as it arrives. */
+export interface ByteSource {
+  readonly name: string;
+  /** Null while it is not known. */
+  readonly size: number | null;
+  /** Reads at least one byte and at most `target.length`; none means that `position` is past the end. */
+  readInto(target: Uint8Array, position: number): Promise<number>;
+  /** A faster way to read from start to end, where the source has one. */
+  cursor?(): Cursor | null;
+}
+
+/** Reads a source in order. */
+export interface Cursor {
+  /**
+   * Reads into `buffer` from `offset` on. The buffer may be detached on the way, so the caller goes on with
+   * the one that is returned. A count of 0 is the end.
+   */
+  read(buffer: ArrayBuffer, offset: number): Promise<{ buffer: ArrayBuffer; count: number }>;
+  close(): void;
+}
+
+/** Bytes that come only once, such as standard input. A chunk need only last until the next is asked for. */
+export interface ByteStream {
+  readonly name: string;
+  readonly chunks: AsyncIterable<Uint8Array>;
+}
+
+/** Temporary storage for expanded data: one run of bytes that only grows. Calls to `append` never overlap. */
+export interface Scratch {
+  /** Stores a copy of `bytes`. Throws if there is no room. */
+  append(bytes: Uint8Array): Promise<void>;
+  /** Fills `target` with bytes that were all stored by one call of `append`. */
+  readInto(target: Uint8Array, position: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+export function bytesSource(bytes: Uint8Array, name: string): ByteSource {
+  return {
+    name,
+    size: bytes.length,
+    async readInto(target, position) {
+      const part = bytes.subarray(position, position + target.length);
+      target.set(part);
+      return part.length;
+    },
+  };
+}
+
+export function blobSource(blob: Blob, name: string): ByteSource {
+  return {
+    name,
+    size: blob.size,
+    async readInto(target, position) {
+      const part = await blob.slice(position, position + target.length).arrayBuffer();
+      target.set(new Uint8Array(part));
+      return part.byteLength;
+    },
+    cursor: () => blobCursor(blob),
+  };
+}
+
+/** Streaming into the caller's own buffer is several times faster than `slice()`, which allocates each time. */
+function blobCursor(blob: Blob): Cursor | null {
+  let reader: ReadableStreamBYOBReader;
+  try {
+    reader = blob.stream().getReader({ mode: 'byob' });
+  } catch {
+    return null; // This browser's Blob streams are not byte streams.
+  }
+  return {
+    async read(buffer, offset) {
+      const { value } = await reader.read(new Uint8Array(buffer, offset));
+      if (!value) throw new Error('the stream was cancelled');
+      return { buffer: value.buffer, count: value.length };
+    },
+    close: () => void reader.cancel().catch(() => {}),
+  };
+}
+
+export function cursorOf(source: ByteSource): Cursor {
+  let position = 0;
+  return (
+    source.cursor?.() ?? {
+      async read(buffer, offset) {
+        const count = await source.readInto(new Uint8Array(buffer, offset), position);
+        position += count;
+        return { buffer, count };
+      },
+      close() {},
+    }
+  );
+}
+
+/** `length` bytes from `position`, or fewer at the end of the source. */
+export async function readAt(source: ByteSource, position: number, length: number): Promise<Uint8Array> {
+  const available = source.size === null ? length : Math.max(0, source.size - position);
+  const bytes = new Uint8Array(Math.min(length, available));
+  let filled = 0;
+  while (filled < bytes.length) {
+    const count = await source.readInto(bytes.subarray(filled), position + filled);
+    if (count === 0) return bytes.subarray(0, filled);
+    filled += count;
+  }
+  return bytes;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

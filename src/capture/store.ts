@@ -1,0 +1,68 @@
+import type { Scratch } from './source';
+
+/** So much stays in memory, so that a small capture needs no temporary storage. */
+const MEMORY_BYTES = 16 * 2 ** 20;
+
+/** Stored bytes: the bytes themselves, or their position in the Scratch. */
+export type Stored = Uint8Array | number;
+
+/** The index of the last of the rising `starts` that is not above `position`. */
+export function indexAt(starts: readonly number[], position: number): number {
+  let low = 0;
+  let high = starts.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (starts[middle] <= position) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** Browsers move large Blobs to disk. */
+export function blobScratch(): Scratch {
+  let blobs: Blob[] = [];
+  const starts = [0];
+  return {
+    async append(bytes) {
+      blobs.push(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+      starts.push(starts[starts.length - 1] + bytes.length);
+    },
+    async readInto(target, position) {
+      const index = indexAt(starts, position);
+      const offset = position - starts[index];
+      target.set(new Uint8Array(await blobs[index].slice(offset, offset + target.length).arrayBuffer()));
+    },
+    async close() {
+      blobs = [];
+    },
+  };
+}
+
+/** Keeps the expanded data of all the files of one capture, so that any number of them need one Scratch. */
+export class Store {
+  /** All that was put. */
+  size = 0;
+  private scratchSize = 0;
+  private appending: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly scratch: Scratch) {}
+
+  async put(bytes: Uint8Array): Promise<Stored> {
+    this.size += bytes.length;
+    if (this.size <= MEMORY_BYTES) return new Uint8Array(bytes);
+    const position = this.scratchSize;
+    this.scratchSize += bytes.length;
+    // After one failure every later append fails too, as its position would be wrong.
+    await (this.appending = this.appending.then(() => this.scratch.append(bytes)));
+    return position;
+  }
+
+  async readInto(target: Uint8Array, stored: Stored, offset: number): Promise<void> {
+    if (typeof stored === 'number') await this.scratch.readInto(target, stored + offset);
+    else target.set(stored.subarray(offset, offset + target.length));
+  }
+
+  close(): Promise<void> {
+    return this.scratch.close();
+  }
+}

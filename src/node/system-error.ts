@@ -1,0 +1,7 @@
+import { getSystemErrorMap } from 'node:util';
+
+/** The cause of a failed system call in plain words, such as "no such file or directory". */
+export function systemReason(error: unknown): string {
+  const { errno, message } = error as NodeJS.ErrnoException;
+  return getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
+}
