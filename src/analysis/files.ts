@@ -1,0 +1,98 @@
+import { FileType, type HandleId } from '../protocols/facts';
+import type { Trace } from '../trace/trace';
+import type { Rows } from './analysis';
+import type { Paths } from './paths/paths';
+import { highest, nonZero } from './ranking';
+import { failedOutcomes } from './statistics';
+
+/** Columns of totals. An exchange counts for the file that `Paths.fileOf` gives. */
+export interface Totals {
+  calls: Uint32Array;
+  failures: Uint32Array;
+  bytesRead: Float64Array;
+  bytesWritten: Float64Array;
+  /** The sum of the latencies, in nanoseconds. */
+  time: Float64Array;
+}
+
+/** The columns are indexed by handle. */
+export interface FileList extends Totals {
+  /**
+   * In the order in which the capture first shows them. For all rows, every real handle; for a choice of
+   * rows, those that they are about.
+   */
+  handles: Uint32Array;
+}
+
+export type FileMeasure = 'calls' | 'bytes' | 'time' | 'failures';
+
+export function emptyTotals(length: number): Totals {
+  return {
+    calls: new Uint32Array(length),
+    failures: new Uint32Array(length),
+    bytesRead: new Float64Array(length),
+    bytesWritten: new Float64Array(length),
+    time: new Float64Array(length),
+  };
+}
+
+export function listFiles(trace: Trace, paths: Paths, rows: Rows): FileList {
+  const { kind, outcome, latency, transferred } = trace.exchanges.columns;
+  const totals = emptyTotals(trace.handles.end);
+  const { calls, failures, bytesRead, bytesWritten, time } = totals;
+  const files = paths.files();
+  const failed = failedOutcomes(trace);
+  const reads = trace.kinds.map(({ action }) => action === 'read');
+  const length = rows === null ? files.length : rows.length;
+  for (let at = 0; at < length; at++) {
+    const row = rows === null ? at : rows[at];
+    const file = files[row];
+    if (file === 0) continue;
+    calls[file]++;
+    // Most rows leave most columns alone, and a page that is never written costs no memory.
+    if (failed[outcome[row]] === 1) failures[file]++;
+    if (latency[row] > 0) time[file] += latency[row];
+    if (transferred[row] !== 0) (reads[kind[row]] ? bytesRead : bytesWritten)[file] += transferred[row];
+  }
+  return { ...totals, handles: nonZero(rows === null ? realHandles(trace) : calls) };
+}
+
+/** The first `limit` handles by one measure, the highest first. Those with none of it are left out. */
+export function rankFiles(list: FileList, measure: FileMeasure, limit = Infinity): Uint32Array {
+  const scores =
+    measure === 'bytes'
+      ? list.bytesRead.map((read, handle) => read + list.bytesWritten[handle])
+      : list[measure];
+  return highest(
+    list.handles.filter((handle) => scores[handle] > 0),
+    scores,
+    limit,
+  );
+}
+
+const TYPE_NAMES: Record<number, string> = {
+  [FileType.File]: 'file',
+  [FileType.Directory]: 'directory',
+  [FileType.Block]: 'block device',
+  [FileType.Character]: 'character device',
+  [FileType.Link]: 'symbolic link',
+  [FileType.Socket]: 'socket',
+  [FileType.Pipe]: 'pipe',
+  [FileType.AttributeDirectory]: 'attribute directory',
+  [FileType.NamedAttribute]: 'named attribute',
+};
+
+/** A handle's type (`file`, `directory`, `symbolic link`, ...) and size as last seen, each null if it never was. */
+export function lastSeenAs(trace: Trace, handle: HandleId): { type: string | null; size: number | null } {
+  const entry = trace.handles.lastAttributes(handle);
+  if (entry < 0) return { type: null, size: null };
+  const { type, size } = trace.attributeChanges.columns;
+  return { type: TYPE_NAMES[type[entry]] ?? null, size: Number.isNaN(size[entry]) ? null : size[entry] };
+}
+
+function realHandles({ handles }: Trace): Uint8Array {
+  const real = new Uint8Array(handles.end);
+  for (let handle = 1; handle < real.length; handle++)
+    if (handles.standsFor(handle) === null) real[handle] = 1;
+  return real;
+}

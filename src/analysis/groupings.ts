@@ -1,0 +1,86 @@
+import { STABILITIES } from '../protocols/facts';
+import { Flag, Transport } from '../trace/layouts';
+import type { Kind, Trace } from '../trace/trace';
+import type { Paths } from './paths/paths';
+
+/**
+ * A group's key is: 0 for `all`; an index into `Trace.kinds`; a host; a host; a connection; a real handle; a
+ * position in STABILITIES, plus one. A callback counts for the client that receives it.
+ */
+export type Grouping = 'all' | 'procedure' | 'client' | 'server' | 'connection' | 'file' | 'stability';
+
+export interface Groups {
+  /** By row. */
+  keys: Uint8Array | Uint16Array | Uint32Array;
+  /** Keys are less than `end`. A row whose key is less than `first` is in no group. */
+  first: number;
+  end: number;
+  label(key: number): string;
+}
+
+export function groupsOf(trace: Trace, paths: Paths, grouping: Grouping): Groups {
+  const { length, columns } = trace.exchanges;
+  switch (grouping) {
+    case 'all':
+      return { keys: new Uint8Array(length), first: 0, end: 1, label: () => 'All' };
+    case 'procedure':
+      return {
+        keys: columns.kind,
+        first: 0,
+        end: trace.kinds.length,
+        label: (key) => kindLabel(trace.kinds[key]),
+      };
+    case 'client':
+    case 'server':
+      return {
+        keys: hostsOf(trace, grouping),
+        first: 1,
+        end: trace.hosts.end,
+        label: (key) => trace.hosts.text(key),
+      };
+    case 'connection':
+      return {
+        keys: columns.connection,
+        first: 0,
+        end: trace.connections.length,
+        label: (key) => connectionLabel(trace, key),
+      };
+    case 'file':
+      return { keys: paths.files(), first: 1, end: trace.handles.end, label: (key) => paths.at(key, length) };
+    case 'stability':
+      return {
+        keys: columns.stable,
+        first: 1,
+        end: STABILITIES.length + 1,
+        label: (key) => STABILITIES[key - 1],
+      };
+  }
+}
+
+/** `NFSv3 GETATTR`, `MOUNTv3 MNT`, `400123 v1 7`. */
+export function kindLabel({ program, programName, version, name }: Kind): string {
+  if (program < 0) return '(reply without a call)';
+  return `${programName}${/^[A-Z]+$/.test(programName) ? '' : ' '}v${version} ${name}`;
+}
+
+function hostsOf({ exchanges, connections }: Trace, role: 'client' | 'server'): Uint32Array {
+  const { connection, flags } = exchanges.columns;
+  const usual = connections.columns[role];
+  const reversed = connections.columns[role === 'client' ? 'server' : 'client'];
+  const hosts = new Uint32Array(exchanges.length);
+  for (let row = 0; row < hosts.length; row++) {
+    hosts[row] = flags[row] & Flag.Callback ? reversed[connection[row]] : usual[connection[row]];
+  }
+  return hosts;
+}
+
+function connectionLabel({ connections, hosts }: Trace, connection: number): string {
+  const { client, clientPort, server, serverPort, transport } = connections.columns;
+  const endpoint = (host: number, port: number) => {
+    const address = hosts.text(host);
+    return address.includes(':') ? `[${address}]:${port}` : `${address}:${port}`;
+  };
+  const from = endpoint(client[connection], clientPort[connection]);
+  const to = endpoint(server[connection], serverPort[connection]);
+  return `${from} → ${to} ${transport[connection] === Transport.Tcp ? 'TCP' : 'UDP'}`;
+}

@@ -1,0 +1,43 @@
+const SLOT_WORDS = 3;
+const FULLEST = 0.7;
+
+/** A map from two 32-bit ids to a third that is never 0. It is one typed array, so an entry is no object. */
+export class PairMap {
+  private mask = 255;
+  private slots = new Uint32Array((this.mask + 1) * SLOT_WORDS);
+  private size = 0;
+
+  /** 0 if there is no such pair. */
+  get(first: number, second: number): number {
+    return this.slots[this.find(first, second) + 2];
+  }
+
+  set(first: number, second: number, value: number): void {
+    const { slots } = this;
+    const at = this.find(first, second);
+    if (slots[at + 2] === 0) this.size++;
+    slots[at] = first;
+    slots[at + 1] = second;
+    slots[at + 2] = value;
+    if (this.size > this.mask * FULLEST) this.grow();
+  }
+
+  private find(first: number, second: number): number {
+    const { slots, mask } = this;
+    const mixed = Math.imul(Math.imul(first, 0x9e3779b1) ^ second, 0x85ebca6b);
+    for (let slot = (mixed ^ (mixed >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+      const at = slot * SLOT_WORDS;
+      if (slots[at + 2] === 0 || (slots[at] === first && slots[at + 1] === second)) return at;
+    }
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    this.mask = this.mask * 2 + 1;
+    this.slots = new Uint32Array((this.mask + 1) * SLOT_WORDS);
+    this.size = 0;
+    for (let at = 0; at < old.length; at += SLOT_WORDS) {
+      if (old[at + 2] !== 0) this.set(old[at], old[at + 1], old[at + 2]);
+    }
+  }
+}

@@ -1,0 +1,189 @@
+import type { HandleId, NameId } from '../../protocols/facts';
+import type { Trace } from '../../trace/trace';
+import { Began, Ended, NEVER, type Links } from './links';
+import { spansOf } from './name-spans';
+import { PathFinder } from './path-finder';
+import type { NameSpan, PathId, Paths, Removal } from './paths';
+import { Replay, type Mount } from './replay';
+import { ShownLinks } from './shown-links';
+import { StandIns } from './stand-ins';
+import { Subjects } from './subjects';
+
+const LAST_ROW = NEVER - 1;
+
+/** Works out which name each handle had, and when. The trace must not change while the result is in use. */
+export function resolvePaths(trace: Trace): Paths {
+  return new ResolvedPaths(trace);
+}
+
+class ResolvedPaths implements Paths {
+  private readonly links: Links;
+  private readonly mounts: ReadonlyMap<HandleId, Mount[]>;
+  private readonly shown: ShownLinks;
+  private readonly finder: PathFinder;
+  private readonly subjects: Subjects;
+  private idColumn: Uint32Array | null = null;
+  private fileColumn: Uint32Array | null = null;
+  private firstRows: Uint32Array | null = null;
+
+  constructor(private readonly trace: Trace) {
+    const standIns = new StandIns(trace);
+    ({ links: this.links, mounts: this.mounts } = new Replay(trace, standIns).run());
+    this.shown = new ShownLinks(this.links);
+    this.finder = new PathFinder(trace, this.links, this.shown, standIns, this.mounts);
+    this.subjects = new Subjects(trace, this.links, this.shown, standIns, this.finder);
+  }
+
+  get end(): number {
+    return this.finder.table.end;
+  }
+
+  idOf(row: number): PathId {
+    return this.idColumn === null ? this.subjects.pathOf(row) : this.idColumn[row];
+  }
+
+  ids(): Uint32Array {
+    if (this.idColumn === null) {
+      const column = new Uint32Array(this.trace.exchanges.length);
+      for (let row = 0; row < column.length; row++) column[row] = this.subjects.pathOf(row);
+      this.idColumn = column;
+    }
+    return this.idColumn;
+  }
+
+  text(path: PathId): string {
+    return this.finder.table.text(path);
+  }
+
+  parent(path: PathId): PathId {
+    return this.finder.table.parent(path);
+  }
+
+  lastPart(path: PathId): string {
+    return this.finder.table.lastPart(path);
+  }
+
+  select(test: (text: string) => boolean): Uint8Array {
+    const ids = this.ids();
+    const chosen = new Uint8Array(this.end);
+    for (let row = 0; row < ids.length; row++) chosen[ids[row]] = 1;
+    chosen[0] = 0;
+    for (let path = 1; path < chosen.length; path++) {
+      if (chosen[path] === 1 && !test(this.text(path))) chosen[path] = 0;
+    }
+    return chosen;
+  }
+
+  of(row: number): string | null {
+    const path = this.idOf(row);
+    return path === 0 ? null : this.text(path);
+  }
+
+  fileOf(row: number): HandleId {
+    return this.fileColumn === null ? this.subjects.fileOf(row) : this.fileColumn[row];
+  }
+
+  files(): Uint32Array {
+    if (this.fileColumn === null) {
+      const column = new Uint32Array(this.trace.exchanges.length);
+      for (let row = 0; row < column.length; row++) column[row] = this.subjects.fileOf(row);
+      this.fileColumn = column;
+    }
+    return this.fileColumn;
+  }
+
+  real(handle: HandleId, row: number): HandleId {
+    return this.subjects.real(handle, row);
+  }
+
+  lookUp(directory: HandleId, name: NameId, row: number): HandleId {
+    return this.subjects.lookUp(directory, name, row);
+  }
+
+  at(handle: HandleId, row: number): string {
+    return this.text(this.idAt(handle, row));
+  }
+
+  idAt(handle: HandleId, row: number): PathId {
+    return this.subjects.pathAt(handle, Math.max(0, Math.min(row, LAST_ROW)));
+  }
+
+  final(handle: HandleId): string[] {
+    const spans = this.names(handle);
+    if (spans.length === 0) return [this.at(handle, LAST_ROW)];
+    return [...lastingPaths(spans)].map((path) => this.text(path));
+  }
+
+  former(handle: HandleId): string[] {
+    const spans = this.names(handle);
+    const lasting = lastingPaths(spans);
+    const paths = new Set(spans.map((span) => span.path).filter((path) => !lasting.has(path)));
+    return [...paths].map((path) => this.text(path));
+  }
+
+  names(handle: HandleId): NameSpan[] {
+    const { links, finder } = this;
+    const spans: NameSpan[] = [];
+    for (const link of this.shown.all(handle)) {
+      const labelsEarlierCalls = spans.length === 0 && links.table.columns.began[link] === Began.Seen;
+      const firstRow = Math.min(links.from(link), labelsEarlierCalls ? this.firstRow(handle) : NEVER);
+      for (const span of spansOf(links, finder, link, firstRow)) spans.push(span);
+    }
+    for (const mount of this.mounts.get(handle) ?? []) {
+      const path = finder.table.ofExport(mount.path);
+      if (spans.some((span) => span.path === path)) continue;
+      spans.push({ path, began: 'mounted', startRow: mount.row, ended: null, endRow: -1 });
+    }
+    return spans.sort((one, other) => one.startRow - other.startRow);
+  }
+
+  createdBy(handle: HandleId): number {
+    const [first] = this.shown.all(handle);
+    const { began, startRow } = this.links.table.columns;
+    // A create may only open a file that is there, which shows if the handle was in use before.
+    return began[first] === Began.Created && this.firstRow(handle) >= startRow[first] ? startRow[first] : -1;
+  }
+
+  removal(handle: HandleId): Removal | null {
+    const { ended, endRow } = this.links.table.columns;
+    let last = 0;
+    for (const link of this.shown.all(handle)) {
+      if (ended[link] === Ended.Not) return null;
+      if (ended[link] !== Ended.Renamed && endRow[link] >= endRow[last]) last = link;
+    }
+    if (last === 0) return null;
+    const how =
+      ended[last] === Ended.Removed ? 'removed' : ended[last] === Ended.Replaced ? 'replaced' : 'vanished';
+    return { row: endRow[last], how };
+  }
+
+  eachName(visit: (path: PathId, handle: HandleId, server: number) => void): void {
+    const { links, finder, trace } = this;
+    const { name, startRow } = links.table.columns;
+    for (const handle of this.mounts.keys()) {
+      if (finder.isTop(handle)) visit(finder.pathAt(handle, LAST_ROW), handle, trace.handles.server(handle));
+    }
+    for (let link = 1; link < links.table.length; link++) {
+      if (!links.isOpen(link)) continue;
+      const path = finder.pathIn(finder.directoryOf(link), name[link], LAST_ROW);
+      const file = links.fileOf(link);
+      if (!links.isPlaceholder(file)) visit(path, file, trace.handles.server(file));
+      else
+        visit(path, 0, trace.connections.columns.server[trace.exchanges.columns.connection[startRow[link]]]);
+    }
+  }
+
+  /** The first exchange about a handle, or NEVER. */
+  private firstRow(handle: HandleId): number {
+    if (this.firstRows === null) {
+      const files = this.files();
+      this.firstRows = new Uint32Array(this.trace.handles.end).fill(NEVER);
+      for (let row = files.length - 1; row >= 0; row--) this.firstRows[files[row]] = row;
+    }
+    return this.firstRows[handle];
+  }
+}
+
+function lastingPaths(spans: NameSpan[]): Set<PathId> {
+  return new Set(spans.filter((span) => span.ended === null).map((span) => span.path));
+}

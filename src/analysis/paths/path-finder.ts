@@ -1,0 +1,158 @@
+import type { HandleId, NameId } from '../../protocols/facts';
+import type { Trace } from '../../trace/trace';
+import { NEVER, type FileId, type LinkId, type Links } from './links';
+import { PathTable } from './path-table';
+import type { PathId } from './paths';
+import type { Mount } from './replay';
+import type { ShownLinks } from './shown-links';
+import type { StandIns } from './stand-ins';
+
+/** A file below this many parts, or in a cycle, has a path that starts at its directory's handle. */
+const DEEPEST = 1024;
+/** Each rename of a directory can make new paths for all below it. Past this many, paths are cut as deep ones are. */
+const PATHS_PER_ITEM = 4;
+const SPARE_PATHS = 1 << 20;
+
+/** Works out a file's path at a row. */
+export class PathFinder {
+  readonly table: PathTable;
+  /** Each file's last answer, and the rows that it holds for. Most files keep one path, so most rows end here. */
+  private readonly known: Uint32Array;
+  private readonly knownFrom: Uint32Array;
+  private readonly knownUntil: Uint32Array;
+  private readonly tooDeep: Uint8Array;
+  /** The export's path, for the files at which paths start. */
+  private readonly tops: Uint32Array;
+  private readonly mostPaths: number;
+  /** The way up from a file. Twice the limit, so that giving up settles many files and not just one. */
+  private readonly trail = new Uint32Array(2 * DEEPEST);
+  private readonly trailRows = new Uint32Array(2 * DEEPEST);
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly links: Links,
+    private readonly shown: ShownLinks,
+    private readonly standIns: StandIns,
+    mounts: ReadonlyMap<HandleId, Mount[]>,
+  ) {
+    const { length } = links.files;
+    this.table = new PathTable(trace.names);
+    this.known = new Uint32Array(length);
+    this.knownFrom = new Uint32Array(length);
+    this.knownUntil = new Uint32Array(length);
+    this.tooDeep = new Uint8Array(length);
+    this.tops = new Uint32Array(length);
+    this.mostPaths = SPARE_PATHS + PATHS_PER_ITEM * (trace.exchanges.length + links.table.length);
+    for (const root of standIns.roots.values()) this.tops[root] = this.table.top('/');
+    for (const [handle, [first]] of mounts) this.tops[handle] = this.table.ofExport(first.path);
+    const nested = [...mounts].filter(([handle, [first]]) => this.isNested(handle, first.row));
+    for (const [handle] of nested) this.tops[handle] = 0;
+  }
+
+  /** Whether paths start at this file, and not at an export above it. */
+  isTop(file: FileId): boolean {
+    return this.tops[file] !== 0;
+  }
+
+  pathAt(file: FileId, row: number): PathId {
+    if (row >= this.knownUntil[file] || row < this.knownFrom[file]) this.find(file, row);
+    return this.known[file];
+  }
+
+  /** The first row for which the last `pathAt` of this file holds. */
+  since(file: FileId): number {
+    return this.knownFrom[file];
+  }
+
+  /** The path of a name in a directory. */
+  pathIn(directory: FileId, name: NameId, row: number): PathId {
+    const above = this.pathAt(directory, row);
+    return this.table.child(this.isFull(directory) ? this.label(directory) : above, name);
+  }
+
+  directoryOf(link: LinkId): FileId {
+    return this.links.identity(this.links.table.columns.directory[link]);
+  }
+
+  /** Whether what is in a directory must start a new path. Its own must be known. */
+  private isFull(directory: FileId): boolean {
+    if (this.tooDeep[directory] === 1 || this.table.depth(this.known[directory]) >= DEEPEST) return true;
+    return this.table.end > this.mostPaths;
+  }
+
+  private find(start: FileId, startRow: number): void {
+    const { links, shown, trail, trailRows, knownFrom, knownUntil } = this;
+    let file = start;
+    let row = startRow;
+    let steps = 0;
+    while (steps < trail.length && (row >= knownUntil[file] || row < knownFrom[file])) {
+      const link = this.isTop(file) ? 0 : shown.at(file, row);
+      if (link === 0) {
+        this.known[file] = this.tops[file] || this.label(file);
+        knownUntil[file] = NEVER;
+        break;
+      }
+      trail[steps] = file;
+      trailRows[steps++] = row;
+      // A removed file keeps the path that it had, whatever becomes of its directory.
+      row = Math.min(row, links.until(link) - 1);
+      file = this.directoryOf(link);
+    }
+    if (steps === trail.length) this.giveUp();
+    else while (steps-- > 0) this.settle(trail[steps], trailRows[steps]);
+  }
+
+  /** Works out a file's path from its directory's, which must be known. */
+  private settle(file: FileId, row: number): void {
+    const { links, shown, table } = this;
+    const link = shown.at(file, row);
+    const directory = this.directoryOf(link);
+    const end = links.until(link);
+    const full = this.isFull(directory);
+    const from = row >= end ? end : this.knownFrom[directory];
+    const until = row >= end || this.knownUntil[directory] >= end ? NEVER : this.knownUntil[directory];
+    const above = full ? this.label(directory) : this.known[directory];
+    this.known[file] = table.child(above, links.table.columns.name[link]);
+    this.tooDeep[file] = full ? 1 : 0;
+    this.knownFrom[file] = Math.max(shown.from, from);
+    this.knownUntil[file] = Math.min(shown.until, until);
+  }
+
+  /** The trail met no top. Its lower half is too deep for as long as every step of it stays as it is. */
+  private giveUp(): void {
+    const { links, shown, trail, trailRows } = this;
+    let from = 0;
+    let until = NEVER;
+    for (let step = trail.length - 1; step >= 0; step--) {
+      const file = trail[step];
+      const link = shown.at(file, trailRows[step]);
+      const end = links.until(link);
+      if (trailRows[step] >= end) [from, until] = [end, NEVER];
+      from = Math.max(from, shown.from);
+      until = Math.min(until, shown.until);
+      if (step >= DEEPEST) continue;
+      this.known[file] = this.table.child(this.label(this.directoryOf(link)), links.table.columns.name[link]);
+      this.tooDeep[file] = 1;
+      this.knownFrom[file] = from;
+      this.knownUntil[file] = until;
+    }
+  }
+
+  private label(file: FileId): PathId {
+    const isReal = !this.links.isPlaceholder(file) && !this.standIns.has(file);
+    return this.table.top(`<FH=${isReal ? this.trace.handles.snoopHash(file) : '????'}>`);
+  }
+
+  /** Whether look-ups from another export reach this one by its own path. If so it follows their renames. */
+  private isNested(handle: HandleId, row: number): boolean {
+    const { table, tops } = this;
+    let file = handle;
+    for (let path = tops[handle]; table.parent(path) !== 0; path = table.parent(path)) {
+      const link = this.shown.at(file, row);
+      if (link === 0 || this.links.table.columns.name[link] !== table.part(path)) return false;
+      file = this.directoryOf(link);
+      if (tops[file] === table.parent(path)) return true;
+    }
+    return false;
+  }
+}
