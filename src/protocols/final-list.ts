@@ -1,0 +1,25 @@
+import { asXdrError, linkedList, type Schema } from '../xdr';
+
+const cutLists = new WeakSet<object>();
+
+/** A linked list that ends its message, so that no later field can tell whether it was cut. */
+export function finalList<T>(item: Schema<T>): Schema<T[]> {
+  const list = linkedList(item);
+  return {
+    ...list,
+    read(reader) {
+      try {
+        return list.read(reader);
+      } catch (thrown) {
+        const { partial } = asXdrError(thrown);
+        if (Array.isArray(partial)) cutLists.add(partial);
+        throw thrown;
+      }
+    },
+  };
+}
+
+/** The length of a decoded `finalList` as snoop prints it: `2`, or `2+` if it was cut. */
+export function lengthText(items: unknown[] | undefined): string {
+  return items === undefined ? '0+' : `${items.length}${cutLists.has(items) ? '+' : ''}`;
+}

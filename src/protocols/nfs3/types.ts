@@ -1,0 +1,139 @@
+// The basic types of RFC 1813, under its names.
+import { fixedOpaque, opaque, optional, shownAs, struct, text, u32, u64, union } from '../../xdr';
+import type { Infer, Survived } from '../../xdr';
+import { proceduresWithStatus } from '../define';
+import { accessText } from '../explain/access';
+import { modeText, roundSizeText, timeText } from '../explain/readable';
+import { snoopStability } from '../explain/stability';
+import { commonStatuses, statusSet, wireEnum } from '../status-set';
+import { hashOf } from '../summary-line';
+
+/** The errors that NFSv2 has too. */
+export const UNIX_ERRORS = {
+  PERM: 1,
+  NOENT: 2,
+  IO: 5,
+  NXIO: 6,
+  ACCES: 13,
+  EXIST: 17,
+  XDEV: 18,
+  NODEV: 19,
+  NOTDIR: 20,
+  ISDIR: 21,
+  INVAL: 22,
+  FBIG: 27,
+  NOSPC: 28,
+  ROFS: 30,
+  MLINK: 31,
+  NAMETOOLONG: 63,
+  NOTEMPTY: 66,
+  DQUOT: 69,
+  STALE: 70,
+  REMOTE: 71,
+};
+
+export const nfsstat3 = statusSet(
+  'nfsstat3',
+  commonStatuses('NFS3', {
+    ...UNIX_ERRORS,
+    BADHANDLE: 10001,
+    NOT_SYNC: 10002,
+    BAD_COOKIE: 10003,
+    NOTSUPP: 10004,
+    TOOSMALL: 10005,
+    SERVERFAULT: 10006,
+    BADTYPE: 10007,
+    JUKEBOX: 10008,
+  }),
+);
+
+export const procedure3 = proceduresWithStatus('NFS', 3, nfsstat3);
+
+export const MAX_HANDLE_SIZE = 64;
+
+export function handleText(hex: string): string {
+  return `${hex} (FH=${hashOf(hex)})`;
+}
+
+export const nfs_fh3 = shownAs(opaque(MAX_HANDLE_SIZE), handleText);
+/** Names and paths have no bound on the wire: one that is too long is for the server to refuse. */
+export const filename3 = text();
+export const verifier3 = fixedOpaque(8);
+export const mode3 = shownAs(u32, modeText);
+export const access3 = shownAs(u32, accessText);
+export const size3 = shownAs(u64, (size) =>
+  Number(size) < 1024 ? size : `${size} (${roundSizeText(size)})`,
+);
+
+export const ftype3 = wireEnum('ftype3', {
+  NF3REG: 1,
+  NF3DIR: 2,
+  NF3BLK: 3,
+  NF3CHR: 4,
+  NF3LNK: 5,
+  NF3SOCK: 6,
+  NF3FIFO: 7,
+});
+
+export const stable_how = {
+  ...wireEnum('stable_how', { UNSTABLE: 0, DATA_SYNC: 1, FILE_SYNC: 2 }),
+  show: (how: string): string => `${how} (snoop: ${snoopStability(how)})`,
+};
+
+export const createmode3 = wireEnum('createmode3', { UNCHECKED: 0, GUARDED: 1, EXCLUSIVE: 2 });
+
+export const specdata3 = struct({ specdata1: u32, specdata2: u32 });
+
+export const timePair = struct({ seconds: u32, nseconds: u32 });
+export const nfstime3 = shownAs(timePair, ({ seconds, nseconds }) => timeText(seconds, nseconds));
+
+export const fattr3 = struct({
+  type: ftype3,
+  mode: mode3,
+  nlink: u32,
+  uid: u32,
+  gid: u32,
+  size: size3,
+  used: size3,
+  rdev: specdata3,
+  fsid: u64,
+  fileid: u64,
+  atime: nfstime3,
+  mtime: nfstime3,
+  ctime: nfstime3,
+});
+
+export const post_op_attr = optional(fattr3);
+export const post_op_fh3 = optional(nfs_fh3);
+export const pre_op_attr = optional(struct({ size: size3, mtime: nfstime3, ctime: nfstime3 }));
+export const wcc_data = struct({ before: pre_op_attr, after: post_op_attr });
+
+const time_how = wireEnum('time_how', { DONT_CHANGE: 0, SET_TO_SERVER_TIME: 1, SET_TO_CLIENT_TIME: 2 });
+
+export const sattr3 = struct({
+  mode: optional(mode3),
+  uid: optional(u32),
+  gid: optional(u32),
+  size: optional(size3),
+  atime: union('set_it', time_how, { SET_TO_CLIENT_TIME: { atime: nfstime3 } }, {}),
+  mtime: union('set_it', time_how, { SET_TO_CLIENT_TIME: { mtime: nfstime3 } }, {}),
+});
+
+export const sattrguard3 = optional(struct({ obj_ctime: nfstime3 }));
+export const diropargs3 = struct({ dir: nfs_fh3, name: filename3 });
+
+const device = { dev_attributes: sattr3, spec: specdata3 };
+const pipe = { pipe_attributes: sattr3 };
+
+export const mknoddata3 = union(
+  'type',
+  ftype3,
+  { NF3CHR: { device: struct(device) }, NF3BLK: { device: struct(device) }, NF3SOCK: pipe, NF3FIFO: pipe },
+  {},
+);
+
+export type Time3 = Survived<Infer<typeof nfstime3>>;
+export type Attributes3 = Survived<Infer<typeof fattr3>>;
+export type Settings3 = Survived<Infer<typeof sattr3>>;
+export type Change3 = Survived<Infer<typeof wcc_data>>;
+export type Place3 = Survived<Infer<typeof diropargs3>>;

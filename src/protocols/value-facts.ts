@@ -1,0 +1,46 @@
+// Facts from decoded values, for programs that are too rare in a capture to need extractors of their own.
+import { asXdrError, fromHex, fromText, type Schema, type Survived, type XdrReader } from '../xdr';
+import type { Facts, HandleId, NameId, TokenId } from './facts';
+
+export type Extractor = (reader: XdrReader, facts: Facts) => void;
+export type Reporter<T> = (value: Survived<T>, facts: Facts) => void;
+
+/** Decodes a body and gives `report` all of it that survived. Without `report` it only checks the body. */
+export function extractorOf<T>(schema: Schema<T>, report?: Reporter<T>): Extractor {
+  if (!report) return (reader) => schema.skip(reader);
+  return (reader, facts) => {
+    let value: unknown;
+    try {
+      value = schema.read(reader);
+    } catch (thrown) {
+      value = asXdrError(thrown).partial;
+      throw thrown;
+    } finally {
+      if (value !== undefined) report(value as Survived<T>, facts);
+    }
+  };
+}
+
+function interner(
+  kind: 'handle' | 'name' | 'token',
+  decode: (text: string) => Uint8Array,
+): (facts: Facts, value: string | null | undefined) => number {
+  return (facts, value) => {
+    if (value == null) return 0;
+    const bytes = decode(value);
+    return facts[kind](bytes, 0, bytes.length);
+  };
+}
+
+/** Each gives 0 for a value that was cut off. */
+export const handleId: (facts: Facts, hex: string | null | undefined) => HandleId = interner(
+  'handle',
+  fromHex,
+);
+export const nameId: (facts: Facts, text: string | undefined) => NameId = interner('name', fromText);
+export const tokenId: (facts: Facts, hex: string | undefined) => TokenId = interner('token', fromHex);
+
+/** The call's next note as a handle or a name: 0 if the call was cut before it. */
+export function nextId(facts: Facts): number {
+  return Math.max(0, facts.nextNote());
+}
