@@ -1,0 +1,121 @@
+const FIRST_SLOTS = 256;
+/** Each value is stored as its scope, its length and then its bytes, in 32-bit words. */
+const HEADER_WORDS = 2;
+
+/** One round of a multiply-and-rotate hash. */
+export function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
+/** Differs from run to run, so that no capture can be made to collide. No result depends on it. */
+export const HASH_SEED = (Math.random() * 0x3fffffff) | 0;
+
+function lastWord(view: DataView, at: number, length: number): number {
+  let word = 0;
+  for (let byte = 0; byte < length; byte++) word |= view.getUint8(at + byte) << (24 - 8 * byte);
+  return word;
+}
+
+/**
+ * Gives each distinct run of bytes, within a scope, a number from 1 up. It works a word at a time on typed
+ * arrays because it runs several times for every message, and a Map would need a string for each look-up.
+ */
+export class ByteInterner {
+  /** One past the highest id. */
+  end = 1;
+  /** Pairs of a hash and an id. */
+  private slots = new Int32Array(FIRST_SLOTS * 2);
+  private starts = new Uint32Array(FIRST_SLOTS);
+  private words = new Int32Array(FIRST_SLOTS * 4);
+  /** Id 0 is the empty value at the start. */
+  private used = HEADER_WORDS;
+
+  intern(view: DataView, start: number, length: number, scope = 0): number {
+    return this.search(view, start, length, scope, true);
+  }
+
+  /** 0 if it was never interned. */
+  lookUp(view: DataView, start: number, length: number, scope = 0): number {
+    return this.search(view, start, length, scope, false);
+  }
+
+  scope(id: number): number {
+    return this.words[this.starts[id]];
+  }
+
+  word(id: number, index: number): number {
+    return this.words[this.starts[id] + HEADER_WORDS + index] >>> 0;
+  }
+
+  bytes(id: number): Uint8Array {
+    const first = this.starts[id] + HEADER_WORDS;
+    const bytes = new Uint8Array(this.words[first - 1]);
+    for (let at = 0; at < bytes.length; at++)
+      bytes[at] = this.words[first + (at >> 2)] >>> (24 - 8 * (at & 3));
+    return bytes;
+  }
+
+  private search(view: DataView, start: number, length: number, scope: number, add: boolean): number {
+    const whole = length >> 2;
+    const tail = lastWord(view, start + whole * 4, length & 3);
+    let hash = mix(HASH_SEED + length, scope);
+    for (let index = 0; index < whole; index++) hash = mix(hash, view.getInt32(start + index * 4));
+    hash = mix(mix(hash, tail), 0);
+
+    const { slots, words } = this;
+    const mask = slots.length - 2;
+    for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
+      const id = slots[slot + 1];
+      if (id === 0) return add ? this.add(slot, hash, view, start, length, scope) : 0;
+      if (slots[slot] !== hash) continue;
+      const first = this.starts[id] + HEADER_WORDS;
+      if (words[first - 2] !== scope || words[first - 1] !== length) continue;
+      let same = 0;
+      while (same < whole && words[first + same] === view.getInt32(start + same * 4)) same++;
+      if (same === whole && ((length & 3) === 0 || words[first + whole] === tail)) return id;
+    }
+  }
+
+  private add(
+    slot: number,
+    hash: number,
+    view: DataView,
+    start: number,
+    length: number,
+    scope: number,
+  ): number {
+    const id = this.end++;
+    const needed = this.used + HEADER_WORDS + ((length + 3) >> 2);
+    if (needed > this.words.length) {
+      const larger = new Int32Array(needed * 2);
+      larger.set(this.words.subarray(0, this.used));
+      this.words = larger;
+    }
+    this.starts[id] = this.used;
+    this.words[this.used++] = scope;
+    this.words[this.used++] = length;
+    for (let at = 0; at < length; at += 4)
+      this.words[this.used++] = lastWord(view, start + at, Math.min(4, length - at));
+    this.slots[slot] = hash;
+    this.slots[slot + 1] = id;
+    if (this.end * 4 > this.slots.length) this.grow();
+    return id;
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    const slots = (this.slots = new Int32Array(old.length * 2));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = (old[from] << 1) & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+    const starts = new Uint32Array(old.length);
+    starts.set(this.starts.subarray(0, this.end));
+    this.starts = starts;
+  }
+}

@@ -1,0 +1,100 @@
+import { HASH_SEED, mix } from '../base/byte-interner';
+import { type Route, type Side, Socket } from './socket';
+
+/** Finds the socket of a packet, whichever way it travels. */
+export class SocketTable {
+  /** Which side sent the packet that was last looked up. */
+  side: Side = 0;
+  private readonly chains = new Map<number, Socket>();
+  private count = 0;
+  private nextId = 0;
+  /** Packets come in runs on one socket, so most look-ups end here. */
+  private last: Socket | null = null;
+
+  constructor(
+    private readonly capacity: number,
+    private readonly retire: (socket: Socket) => void,
+  ) {}
+
+  lookUp(route: Route, protocol: number, from: number, to: number): Socket {
+    if (this.last !== null && this.matches(this.last, route, protocol, from, to)) return this.last;
+    const key = keyOf(route.source, from, route.destination, to);
+    let socket = this.chains.get(key) ?? null;
+    while (socket !== null && !this.matches(socket, route, protocol, from, to)) socket = socket.next;
+    if (socket === null) {
+      if (this.count >= this.capacity) this.forgetOlderHalf();
+      socket = new Socket(
+        this.nextId++,
+        protocol,
+        route.ipv6,
+        route.vlan,
+        route.source,
+        from,
+        route.destination,
+        to,
+      );
+      socket.next = this.chains.get(key) ?? null;
+      this.chains.set(key, socket);
+      this.count++;
+      this.side = 0;
+    }
+    return (this.last = socket);
+  }
+
+  /** Retires a socket, so that the next packet between its ports starts a new one. */
+  remove(socket: Socket): void {
+    const key = keyOf(socket.address0, socket.port0, socket.address1, socket.port1);
+    let before = this.chains.get(key)!;
+    if (before !== socket) {
+      while (before.next !== socket) before = before.next!;
+      before.next = socket.next;
+    } else if (socket.next) this.chains.set(key, socket.next);
+    else this.chains.delete(key);
+    this.count--;
+    this.last = null;
+    this.retire(socket);
+  }
+
+  /** In the order in which they were first seen. */
+  all(): Socket[] {
+    const sockets: Socket[] = [];
+    for (const first of this.chains.values()) {
+      for (let socket: Socket | null = first; socket; socket = socket.next) sockets.push(socket);
+    }
+    return sockets.sort((a, b) => a.id - b.id);
+  }
+
+  private matches(socket: Socket, route: Route, protocol: number, from: number, to: number): boolean {
+    if (socket.protocol !== protocol || socket.ipv6 !== route.ipv6) return false;
+    const { source, destination } = route;
+    if (
+      socket.port0 === from &&
+      socket.port1 === to &&
+      socket.address0 === source &&
+      socket.address1 === destination
+    ) {
+      this.side = 0;
+      return true;
+    }
+    this.side = 1;
+    return (
+      socket.port1 === from &&
+      socket.port0 === to &&
+      socket.address1 === source &&
+      socket.address0 === destination
+    );
+  }
+
+  /** Those that are closed or never spoke RPC go first, so that a flood does not cost a mount its place. */
+  private forgetOlderHalf(): void {
+    const worth = (socket: Socket): number =>
+      (socket.carriesRpc && !socket.closed ? 2 ** 32 : 0) + socket.lastFrame;
+    const sockets = this.all().sort((a, b) => worth(a) - worth(b));
+    for (const socket of sockets.slice(0, Math.ceil(sockets.length / 2))) this.remove(socket);
+  }
+}
+
+/** The same in both directions, and small enough to be an unboxed integer. */
+function keyOf(addressA: number, portA: number, addressB: number, portB: number): number {
+  return (mix(mix(HASH_SEED, addressA), portA) + mix(mix(HASH_SEED, addressB), portB)) & 0x3fffffff;
+}

@@ -1,0 +1,81 @@
+import type { Chunk } from './chunk';
+import type { SocketEvent } from './events';
+import type { TcpStream } from './tcp-stream';
+
+export const TCP = 6;
+export const UDP = 17;
+
+/** Which end of a socket sent something. 0 is the end that was heard first. */
+export type Side = 0 | 1;
+
+export function otherSide(side: Side): Side {
+  return (side ^ 1) as Side;
+}
+
+/** The IP header in force. An IPv4 address is its 32 bits; an IPv6 address is its number in the host table. */
+export class Route {
+  source = 0;
+  destination = 0;
+  ipv6 = false;
+  /** IPv4's identification, or 0. */
+  id = 0;
+  /** The VLAN's number plus one. */
+  vlan = 0;
+}
+
+/** Two endpoints that talk over TCP or UDP. */
+export class Socket {
+  /** The next with the same hash. */
+  next: Socket | null = null;
+  packets = 0;
+  lastFrame = 0;
+  /** A bit for each side that has sent a packet. */
+  heard = 0;
+  handshake = false;
+  closed = false;
+  readonly streams: [TcpStream | null, TcpStream | null] = [null, null];
+
+  // Kept here for the layers above, which would otherwise need a look-up for every message.
+  carriesRpc = false;
+  carriesTls = false;
+  /** The trace's connection on which each side is the caller, or -1. */
+  readonly connections: [number, number] = [-1, -1];
+  readonly hosts: [number, number] = [0, 0];
+
+  constructor(
+    readonly id: number,
+    readonly protocol: number,
+    readonly ipv6: boolean,
+    readonly vlan: number,
+    readonly address0: number,
+    readonly port0: number,
+    readonly address1: number,
+    readonly port1: number,
+  ) {}
+
+  port(side: Side): number {
+    return side === 0 ? this.port0 : this.port1;
+  }
+}
+
+/** Takes one direction of a TCP connection, in order. Holes arrive as chunks too. */
+export interface StreamConsumer {
+  /** It knows where the next record starts, so a hole that it has just been given hid none. */
+  readonly isInStep: boolean;
+  /** The consumer may change the chunk. Unless it is `owned`, it is gone after the call. */
+  data(chunk: Chunk): void;
+  end(): void;
+}
+
+export interface SocketObserver {
+  event(socket: Socket, sender: Side, event: SocketEvent, chunk: Chunk, bytes: number): void;
+  /** Nothing more will come from it. */
+  retire(socket: Socket): void;
+}
+
+/** What the network layer hands its work to. */
+export interface TransportSink extends SocketObserver {
+  /** `atStart` says that the first chunk is the first that was sent. */
+  openStream(socket: Socket, sender: Side, atStart: boolean): StreamConsumer;
+  datagram(socket: Socket, sender: Side, chunk: Chunk): void;
+}

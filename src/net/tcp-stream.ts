@@ -1,0 +1,181 @@
+import { Buffers, inMebibytes } from './buffers';
+import { Chunk } from './chunk';
+import { SocketEvent } from './events';
+import { LateSegments } from './late-segments';
+import type { Side, Socket, StreamConsumer, TransportSink } from './socket';
+
+/** A hole that the peer has acknowledged is never sent again, but a capture may still show it a little late. */
+const GRACE_PACKETS = 64;
+const GRACE_NS = 200e6;
+/** How long to wait for a resend when no acknowledgements are to be seen, and when they are. */
+const BLIND_PATIENCE_NS = 5e9;
+const PATIENCE_NS = 120e9;
+/** A hole that fills sooner than this was reordering, and not loss. */
+const REORDER_NS = 3e6;
+/** No window is this large: such a leap is a new connection whose handshake was not captured. */
+const LARGEST_STEP_BACK = 64 * 2 ** 20;
+const LARGEST_STEP_AHEAD = 2 ** 30;
+
+interface Held {
+  sequence: number;
+  chunk: Chunk;
+  cost: number;
+  /** The socket's count of packets when it came. */
+  arrival: number;
+}
+
+/** Puts one direction of a TCP connection in order. Sequence numbers are compared by 32-bit difference. */
+export class TcpStream {
+  /** The peer's latest acknowledgement, once `isAcknowledged`. */
+  acknowledged = 0;
+  isAcknowledged = false;
+  /** The sequence number of the FIN, once `finished`. */
+  finish = 0;
+  finished = false;
+  windowClosed = false;
+  private next: number;
+  private consumer: StreamConsumer | null = null;
+  private held: Held[] = [];
+  private heldBytes = 0;
+  private readonly late: LateSegments;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly side: Side,
+    readonly first: number,
+    private atStart: boolean,
+    private readonly sink: TransportSink,
+    private readonly buffers: Buffers,
+  ) {
+    this.next = first;
+    this.late = new LateSegments(() => sink.openStream(socket, side, false));
+    if (!atStart) this.late.expect((first - LARGEST_STEP_BACK) | 0, LARGEST_STEP_BACK);
+  }
+
+  get isWaiting(): boolean {
+    return this.held.length > 0;
+  }
+
+  segment(sequence: number, chunk: Chunk): void {
+    const ahead = (sequence - this.next) | 0;
+    if (ahead === 0 && this.held.length === 0) this.deliver(chunk);
+    else this.outOfOrder(sequence, ahead, chunk);
+  }
+
+  /** Gives up on the holes that are no longer worth waiting for. */
+  expire(now: number): void {
+    while (this.held.length > 0) {
+      const { sequence, chunk, arrival } = this.held[0];
+      const waited = Math.abs(now - chunk.time);
+      const received = this.isAcknowledged && ((this.acknowledged - sequence) | 0) >= 0;
+      const overdue = received
+        ? waited > GRACE_NS || this.socket.packets - arrival > GRACE_PACKETS
+        : waited > (this.isAcknowledged ? PATIENCE_NS : BLIND_PATIENCE_NS);
+      if (!overdue && !this.isOverLimit()) return;
+      this.skipHole();
+    }
+  }
+
+  /** Delivers all that is held, and what is known to be missing after it. `last` dates that. */
+  end(last: Chunk): void {
+    while (this.held.length > 0) this.skipHole();
+    // An acknowledgement may count a FIN that was not captured, which is no data.
+    const sent = this.finished ? this.finish : this.isAcknowledged ? this.acknowledged - 1 : this.next;
+    const lost = (sent - this.next) | 0;
+    if (lost > 0 && lost < LARGEST_STEP_AHEAD) this.gap(this.finished ? lost : lost + 1, last);
+    this.consumer?.end();
+    this.consumer = null;
+    this.late.end();
+  }
+
+  private deliver(chunk: Chunk): void {
+    this.next = (this.next + chunk.length) | 0;
+    this.consumer ??= this.sink.openStream(this.socket, this.side, this.atStart);
+    this.consumer.data(chunk);
+  }
+
+  private outOfOrder(sequence: number, ahead: number, chunk: Chunk): void {
+    if (ahead < -LARGEST_STEP_BACK || ahead > LARGEST_STEP_AHEAD) {
+      this.restart(sequence, chunk);
+    } else if (ahead > 0) {
+      this.hold(sequence, chunk);
+    } else {
+      const isKeepAlive = ahead === -1 && chunk.length === 1;
+      if (isKeepAlive) return;
+      const isLate = this.held.length > 0 && chunk.time - this.held[0].chunk.time > REORDER_NS;
+      if (ahead + chunk.length <= 0 && this.late.take(sequence, chunk)) return;
+      if (ahead < 0 || isLate)
+        this.sink.event(this.socket, this.side, SocketEvent.Resend, chunk, chunk.length);
+      this.deliverNewPart(sequence, chunk);
+      this.drain();
+    }
+  }
+
+  private restart(sequence: number, chunk: Chunk): void {
+    this.isAcknowledged = this.finished = this.atStart = false;
+    this.end(chunk);
+    this.next = sequence;
+    this.deliver(chunk);
+  }
+
+  private deliverNewPart(sequence: number, chunk: Chunk): void {
+    const seen = (this.next - sequence) | 0;
+    if (seen >= chunk.length) return;
+    chunk.dropFront(seen);
+    this.deliver(chunk);
+  }
+
+  private hold(sequence: number, chunk: Chunk): void {
+    const { held } = this;
+    let low = 0;
+    for (let high = held.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (((held[middle].sequence - sequence) | 0) <= 0) low = middle + 1;
+      else high = middle;
+    }
+    const before = low > 0 ? held[low - 1] : null;
+    if (before && ((sequence - before.sequence) | 0) + chunk.length <= before.chunk.length) {
+      this.sink.event(this.socket, this.side, SocketEvent.Resend, chunk, chunk.length);
+      return;
+    }
+    const cost = Buffers.costOf(chunk);
+    held.splice(low, 0, { sequence, chunk: this.buffers.keep(chunk), cost, arrival: this.socket.packets });
+    this.heldBytes += cost;
+    this.buffers.held += cost;
+  }
+
+  private drain(): void {
+    while (this.held.length > 0 && ((this.held[0].sequence - this.next) | 0) <= 0) {
+      const { sequence, chunk, cost } = this.held.shift()!;
+      this.heldBytes -= cost;
+      this.buffers.held -= cost;
+      this.deliverNewPart(sequence, chunk);
+    }
+  }
+
+  private skipHole(): void {
+    const { sequence, chunk } = this.held[0];
+    this.gap((sequence - this.next) | 0, chunk);
+    this.drain();
+  }
+
+  private gap(length: number, after: Chunk): void {
+    const sequence = this.next;
+    this.deliver(Chunk.gap(length));
+    if (!this.consumer?.isInStep) this.late.expect(sequence, length);
+    this.sink.event(this.socket, this.side, SocketEvent.Gap, after, length);
+  }
+
+  private isOverLimit(): boolean {
+    const { limits, warnings } = this.buffers;
+    if (this.heldBytes <= limits.flowBytes && this.held.length <= limits.flowSegments)
+      return this.buffers.exhausted();
+    // Without acknowledgements this is the usual way to learn that a hole will not fill.
+    if (this.isAcknowledged) {
+      warnings.add(
+        `More than ${inMebibytes(limits.flowBytes)} or ${limits.flowSegments} segments waited behind one hole in a TCP stream, which was then taken as lost.`,
+      );
+    }
+    return true;
+  }
+}
