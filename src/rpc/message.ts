@@ -1,0 +1,82 @@
+import { Chunk } from '../net/chunk';
+import type { Side, Socket, SocketObserver } from '../net/socket';
+
+const NO_CHUNK = new Chunk();
+
+/** An RPC message without its record marks. The object and its bytes are valid only while the sink runs. */
+export class Message {
+  bytes = NO_CHUNK.bytes;
+  view = NO_CHUNK.view;
+  start = 0;
+  end = 0;
+  /** The index in `bytes` at which file data was left out, or -1. */
+  elidedAt = -1;
+  /** On the wire. */
+  length = 0;
+  /** The capture lacks some of its bytes, if only file data. */
+  incomplete = false;
+  /** `bytes` stop before the message does. */
+  cut = false;
+  /** Where its bytes lie in the capture: at `address` if `pieces` is null, or else in pairs of an address and a length. */
+  address = 0;
+  pieces: number[] | null = null;
+  /** Of the packet that completed it. */
+  frame = 0;
+  time = 0;
+  timeRest = 0;
+  /** Every packet that carried a part of it, if the sink `wantsFrames`. */
+  frames: number[] | null = null;
+
+  /** Becomes the message of `length` bytes that starts at `start` in the chunk, without copying. */
+  inPlace(chunk: Chunk, start: number, length: number, wantsFrames: boolean): this {
+    if (this.bytes !== chunk.bytes) {
+      this.bytes = chunk.bytes;
+      this.view = chunk.view;
+    }
+    this.start = start;
+    this.end = Math.min(start + length, chunk.end);
+    this.elidedAt = -1;
+    this.length = length;
+    this.incomplete = this.cut = this.end - start < length;
+    this.address = chunk.base + start;
+    this.pieces = null;
+    if (chunk.provenance) chunk.locate(start, this.end - start, (this.pieces = []));
+    this.frame = chunk.frame;
+    this.time = chunk.time;
+    this.timeRest = chunk.timeRest;
+    if (wantsFrames) chunk.addFrames((this.frames = []));
+    return this;
+  }
+
+  /** A copy that may be kept. */
+  clone(): Message {
+    const copy = Object.assign(new Message(), this);
+    copy.bytes = new Uint8Array(this.bytes.subarray(this.start, this.end));
+    copy.view = new DataView(copy.bytes.buffer);
+    copy.start = 0;
+    copy.end = copy.bytes.length;
+    copy.elidedAt = this.elidedAt < 0 ? -1 : this.elidedAt - this.start;
+    copy.pieces = this.pieces && [...this.pieces];
+    return copy;
+  }
+}
+
+/** What to keep of a long message, judged from its head. */
+export type Keep =
+  /** All but the file data, which starts at `at` and takes `length` bytes with its padding. */
+  | { kind: 'around-data'; at: number; length: number }
+  /** The first `length` bytes: the rest cannot be decoded. */
+  | { kind: 'head'; length: number }
+  /** Ask again when there is more. */
+  | { kind: 'undecided' }
+  | { kind: 'all' };
+
+/** What the RPC layer hands its messages to. */
+export interface MessageSink extends SocketObserver {
+  readonly wantsFrames: boolean;
+  message(socket: Socket, sender: Side, message: Message): void;
+  /** `head` is the start of a message that is still arriving. */
+  whatToKeep(socket: Socket, sender: Side, head: Message): Keep;
+  /** Whether the other side has made a call with this XID that has no reply yet. */
+  awaitsReply(socket: Socket, sender: Side, xid: number): boolean;
+}
