@@ -1,26 +1,7 @@
-import type { HandleId } from '../protocols/facts';
 import type { Trace } from '../trace/trace';
+import type { Paths } from './paths/paths';
 
-/** An interned path; 0 is none. Equal ids are equal text. */
-export type PathId = number;
-
-/** Which name each handle had, and when. */
-export interface Paths {
-  /** What the exchange is about, as it was called then: its file, or its directory and name. */
-  idOf(row: number): PathId;
-  /** Ids run from 1 up to, but not including, `end`. Asking for a path can add one. */
-  readonly end: number;
-  text(path: PathId): string;
-  /** `text(idOf(row))`, or null. */
-  of(row: number): string | null;
-  /** The real handle that the exchange is about: for a REMOVE, the file and not its directory. 0 if unknown. */
-  fileOf(row: number): HandleId;
-  /** A handle's path when `row` was sent; `<FH=01C4>` if it never had a name. */
-  at(handle: HandleId, row: number): string;
-  /** A handle's paths when the capture ends, and those that it had before. */
-  final(handle: HandleId): string[];
-  former(handle: HandleId): string[];
-}
+export type { PathId, Paths } from './paths/paths';
 
 export const SEVERITIES = ['error', 'warning', 'info'] as const;
 export type Severity = (typeof SEVERITIES)[number];

@@ -173,12 +173,20 @@ export const PORT_ANSWERS = {
   port: Uint32Array,
 } as const;
 
-/** Each time that a call was sent again. */
+/** Each transmission of a call other than the one in its row. One that the capture lacks a part of may be the earlier. */
 export const RETRANSMISSIONS = {
   row: Uint32Array,
   frame: Uint32Array,
   time: Float64Array,
   connection: Uint32Array,
+} as const;
+
+/** Each reply after an exchange's first. A server that runs a resent call again may answer differently. */
+export const REPEATED_REPLIES = {
+  row: Uint32Array,
+  frame: Uint32Array,
+  time: Float64Array,
+  outcome: Uint16Array,
 } as const;
 
 /** Trouble on sockets that carry RPC; `event` is a `SocketEvent`, and `sender` and `senderPort` its source. */

@@ -137,6 +137,7 @@ export interface Trace {
   readonly transferLimits: Table<typeof layouts.TRANSFER_LIMITS>;
   readonly portAnswers: Table<typeof layouts.PORT_ANSWERS>;
   readonly retransmissions: Table<typeof layouts.RETRANSMISSIONS>;
+  readonly repeatedReplies: Table<typeof layouts.REPEATED_REPLIES>;
   readonly socketEvents: Table<typeof layouts.SOCKET_EVENTS>;
 
   /** Entry 0 of each stands for "not known": program -1 and the name `?`; an empty name and `failed` false. */

@@ -10,6 +10,8 @@ export interface FieldNode {
   /** The value as a person reads it; empty where the children say it all. */
   text: string;
   children: FieldNode[];
+  /** A length, and then the contents of a file unless those were left out. */
+  isFileData?: true;
 }
 
 /** Builds the tree of fields while a message is read. */
@@ -20,6 +22,7 @@ export class FieldRecorder {
   record<T>(reader: XdrReader, name: string, schema: Schema<T>): T {
     const siblings = this.siblings;
     const node: FieldNode = { name, start: reader.at, end: reader.at, text: '', children: [] };
+    if (schema.shape.kind === 'fileData') node.isFileData = true;
     siblings.push(node);
     this.siblings = node.children;
     try {

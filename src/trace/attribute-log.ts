@@ -1,0 +1,66 @@
+import type { Attributes, HandleId } from '../protocols/facts';
+import { UNKNOWN_MODE, UNKNOWN_NUMBER } from './layouts';
+import type { TraceTables } from './tables';
+
+/** NaN is an attribute that was not given, and so no news. */
+function differs(given: number, known: number): boolean {
+  return given !== known && !Number.isNaN(given);
+}
+
+function either(given: number, known: number): number {
+  return Number.isNaN(given) ? known : given;
+}
+
+/**
+ * Adds an entry if the attributes tell anything new, which most replies do not. Returns whether a value that
+ * was known has changed.
+ */
+export function logAttributes(trace: TraceTables, row: number, handle: HandleId, given: Attributes): boolean {
+  const { lastAttributes } = trace.handles.details.columns;
+  const last = lastAttributes[handle] - 1;
+  let log = trace.attributeChanges.columns;
+  const isKnown = last >= 0;
+  if (
+    isKnown &&
+    !differs(given.ctime, log.ctime[last]) &&
+    !differs(given.mtime, log.mtime[last]) &&
+    !differs(given.size, log.size[last]) &&
+    !differs(given.fileid, log.fileid[last]) &&
+    !differs(given.type, log.type[last]) &&
+    !differs(given.mode, log.mode[last]) &&
+    !differs(given.links, log.links[last]) &&
+    !differs(given.uid, log.uid[last]) &&
+    !differs(given.gid, log.gid[last])
+  ) {
+    return false;
+  }
+
+  const entry = trace.attributeChanges.append();
+  log = trace.attributeChanges.columns;
+  lastAttributes[handle] = entry + 1;
+  log.row[entry] = row;
+  log.handle[entry] = handle;
+  log.previous[entry] = last + 1;
+  log.type[entry] = either(given.type, isKnown ? log.type[last] : 0);
+  log.mode[entry] = either(given.mode, isKnown ? log.mode[last] : UNKNOWN_MODE);
+  log.links[entry] = either(given.links, isKnown ? log.links[last] : UNKNOWN_NUMBER);
+  log.uid[entry] = either(given.uid, isKnown ? log.uid[last] : UNKNOWN_NUMBER);
+  log.gid[entry] = either(given.gid, isKnown ? log.gid[last] : UNKNOWN_NUMBER);
+  log.size[entry] = either(given.size, isKnown ? log.size[last] : NaN);
+  log.fileid[entry] = either(given.fileid, isKnown ? log.fileid[last] : NaN);
+  log.mtime[entry] = either(given.mtime, isKnown ? log.mtime[last] : NaN);
+  log.ctime[entry] = either(given.ctime, isKnown ? log.ctime[last] : NaN);
+  if (!isKnown) return false;
+
+  const changed = (column: ArrayLike<number>, unknown: number): boolean =>
+    column[last] !== unknown && differs(column[last], column[entry]);
+  return (
+    changed(log.ctime, NaN) ||
+    changed(log.mtime, NaN) ||
+    changed(log.size, NaN) ||
+    changed(log.mode, UNKNOWN_MODE) ||
+    changed(log.links, UNKNOWN_NUMBER) ||
+    changed(log.uid, UNKNOWN_NUMBER) ||
+    changed(log.gid, UNKNOWN_NUMBER)
+  );
+}

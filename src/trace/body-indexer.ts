@@ -1,0 +1,179 @@
+import { mix } from '../base/byte-interner';
+import type { Procedure } from '../protocols/program';
+import { AcceptStat, HEADER_INVALID, RejectStat, ReplyStat, type RpcHeader } from '../rpc/header';
+import type { Keep, Message } from '../rpc/message';
+import { Protection, unwrapIntegrity } from '../rpc/protection';
+import { asXdrError, padded, type XdrFault, XdrReader } from '../xdr';
+import { type Catalogue, USUAL_CALLBACK_PROGRAM } from './catalogue';
+import { FactRecorder } from './fact-recorder';
+import { Flag } from './layouts';
+import type { Notes } from './notes';
+import type { TraceTables } from './tables';
+
+/** Arguments that agree this far are taken to be the same. */
+const DIGEST_BYTES = 320;
+const KEEP_ALL: Keep = { kind: 'all' };
+const UNDECIDED: Keep = { kind: 'undecided' };
+/** Of a body that cannot be decoded, enough to look at. */
+export const KEEP_SAMPLE = { kind: 'head', length: 1024 } as const;
+const NFS = 100003;
+
+/** Who is to blame for a fault in decoding: the capture, the sender, or nobody. */
+export function blame(
+  fault: XdrFault,
+  { cut, incomplete }: Pick<Message, 'cut' | 'incomplete'>,
+): 'capture' | 'sender' | null {
+  if (fault === 'limit') return 'capture';
+  if (fault !== 'short' || !cut) return 'sender';
+  return incomplete ? 'capture' : null;
+}
+
+/** Runs a program's index functions over the body of a message, and turns their faults into flags. */
+export class BodyIndexer {
+  /** After `call` or `reply`, its `dataAt` says where the message's file data lies. */
+  readonly reader = new XdrReader();
+  private readonly facts: FactRecorder;
+  private bodyAt = 0;
+
+  constructor(
+    private readonly trace: TraceTables,
+    private readonly catalogue: Catalogue,
+    private readonly notes: Notes,
+  ) {
+    this.facts = new FactRecorder(trace, catalogue, notes, this.reader);
+  }
+
+  /** Puts the reader at the body, or at the end if the header has none. */
+  open(message: Message, header: RpcHeader): XdrReader {
+    this.bodyAt = header.bodyAt < 0 ? message.end : header.bodyAt;
+    return this.reader.reset(message.bytes, message.view, this.bodyAt, message.end, message.elidedAt);
+  }
+
+  call(row: number, message: Message, header: RpcHeader, protection: Protection): void {
+    const procedure = this.prepare(row, protection);
+    if (header.bodyAt < 0) this.headerFault(row, message, header, Flag.CallMalformed);
+    if (!procedure) return;
+    try {
+      if (protection === Protection.Integrity) this.unwrap();
+      procedure.indexCall(this.reader, this.facts);
+      this.reader.expectEnd();
+    } catch (thrown) {
+      this.fault(row, asXdrError(thrown).fault, message, Flag.CallIncomplete, Flag.CallMalformed);
+    }
+  }
+
+  /** For a reply whose call is missing, only the RPC status can be read. */
+  reply(row: number, message: Message, header: RpcHeader, notesAt: number): void {
+    const { columns } = this.trace.exchanges;
+    if (header.bodyAt < 0) return this.headerFault(row, message, header, Flag.ReplyMalformed);
+    if (!header.succeeded) {
+      columns.outcome[row] = this.refusal(row, message, header);
+      return;
+    }
+    const protection = this.trace.credentials.protection(columns.credential[row]);
+    const procedure = this.prepare(row, protection);
+    if (procedure) {
+      this.notes.rewind(notesAt);
+      try {
+        if (protection === Protection.Integrity) this.unwrap();
+        procedure.indexReply(this.reader, this.facts);
+        this.reader.expectEnd();
+      } catch (thrown) {
+        return this.fault(row, asXdrError(thrown).fault, message, Flag.ReplyIncomplete, Flag.ReplyMalformed);
+      }
+    }
+    // Where the program's status cannot be read, RPC's own success would pass for it.
+    const isHidden = protection === Protection.Privacy || columns.kind[row] === 0;
+    if (columns.outcome[row] === 0 && !isHidden)
+      columns.outcome[row] = this.catalogue.rpcOutcome(header.replyStat, header.stat, -1);
+  }
+
+  /** How a reply ended, without recording anything. Every NFS result starts with its status. */
+  outcomeOnly(row: number, message: Message, header: RpcHeader): number {
+    const { kind, credential, outcome } = this.trace.exchanges.columns;
+    if (header.bodyAt < 0) return 0;
+    if (!header.succeeded) return this.refusal(-1, message, header);
+    const isPlain = this.trace.credentials.protection(credential[row]) === Protection.Plain;
+    if (this.trace.kinds[kind[row]].program !== NFS || !isPlain || this.reader.remaining < 4)
+      return outcome[row];
+    return this.catalogue.programOutcome(kind[row], this.reader.u32());
+  }
+
+  /** A hash of the arguments that were just read, up to any file data; 0 if they are not all there to compare. */
+  digest(message: Message, protection: Protection): number {
+    const { view, dataAt } = this.reader;
+    const start = this.bodyAt;
+    const end = Math.min(dataAt < 0 ? this.reader.end : dataAt, start + DIGEST_BYTES);
+    const isOpaque = protection !== Protection.Plain && protection !== Protection.Integrity;
+    if (isOpaque || (message.cut && dataAt < 0 && end < start + DIGEST_BYTES)) return 0;
+    let hash = 0;
+    for (let at = start; at + 4 <= end; at += 4) hash = mix(hash, view.getInt32(at));
+    return hash | 1;
+  }
+
+  /** Walks a body without recording anything, which finds its file data and its bounds. */
+  survey(procedure: Procedure | null, side: 'args' | 'result', protection: Protection): Keep {
+    if (!procedure || protection === Protection.Privacy) return KEEP_SAMPLE;
+    const { reader } = this;
+    try {
+      if (protection === Protection.Integrity) this.unwrap();
+      procedure[side].skip(reader);
+      return KEEP_ALL;
+    } catch (thrown) {
+      if (asXdrError(thrown).fault !== 'short') return KEEP_ALL;
+      return reader.dataAt === reader.at && reader.dataLength > reader.remaining
+        ? { kind: 'around-data', at: reader.dataAt, length: padded(reader.dataLength) }
+        : UNDECIDED;
+    }
+  }
+
+  private unwrap(): void {
+    unwrapIntegrity(this.reader);
+    this.bodyAt = this.reader.at;
+  }
+
+  /** Points the recorder at the row, and returns the procedure if its bodies can be read. */
+  private prepare(row: number, protection: Protection): Procedure | null {
+    const { columns } = this.trace.exchanges;
+    if (protection === Protection.Privacy) {
+      columns.flags[row] |= Flag.Encrypted;
+      return null;
+    }
+    const { definition, procedureDefinition } = this.trace.kinds[columns.kind[row]];
+    if (!procedureDefinition) return null;
+    const isCallback =
+      procedureDefinition.fromServer === true || definition?.number === USUAL_CALLBACK_PROGRAM;
+    const { client, server } = this.trace.connections.columns;
+    if (isCallback) columns.flags[row] |= Flag.Callback;
+    this.facts.row = row;
+    this.facts.server = (isCallback ? client : server)[columns.connection[row]];
+    if (this.facts.program !== definition) this.facts.program = definition;
+    return procedureDefinition;
+  }
+
+  /** The outcome of a reply that RPC itself refused. A row of -1 is not flagged. */
+  private refusal(row: number, message: Message, { replyStat, stat }: RpcHeader): number {
+    const { reader } = this;
+    const isAuthError = replyStat === ReplyStat.Denied && stat === RejectStat.AuthError;
+    const hasRange =
+      stat === (replyStat === ReplyStat.Denied ? RejectStat.RpcMismatch : AcceptStat.ProgramMismatch);
+    if (row >= 0 && !message.cut && reader.remaining < (isAuthError ? 4 : hasRange ? 8 : 0)) {
+      this.trace.exchanges.columns.flags[row] |= Flag.ReplyMalformed;
+    }
+    return this.catalogue.rpcOutcome(
+      replyStat,
+      stat,
+      isAuthError && reader.remaining >= 4 ? reader.u32() : -1,
+    );
+  }
+
+  private headerFault(row: number, message: Message, header: RpcHeader, malformed: number): void {
+    if (header.bodyAt === HEADER_INVALID || !message.cut)
+      this.trace.exchanges.columns.flags[row] |= malformed;
+  }
+
+  private fault(row: number, fault: XdrFault, message: Message, incomplete: number, malformed: number): void {
+    const culprit = blame(fault, message);
+    if (culprit) this.trace.exchanges.columns.flags[row] |= culprit === 'capture' ? incomplete : malformed;
+  }
+}

@@ -1,0 +1,211 @@
+import type { Buffers } from '../net/buffers';
+import type { Procedure, Program } from '../protocols/program';
+import { programName } from '../protocols/program-names';
+import { findProgram } from '../protocols/programs';
+import { SECURITY_PROCEDURES } from '../protocols/security';
+import type { RpcHeader } from '../rpc/header';
+import type { Protection } from '../rpc/protection';
+import { asXdrError, XdrReader } from '../xdr';
+import { rpcOutcome } from './rpc-outcomes';
+import type { Kind, Outcome } from './trace';
+
+const UNKNOWN_KIND: Kind = {
+  program: -1,
+  version: -1,
+  procedure: -1,
+  programName: '?',
+  procedureName: '?',
+  name: '?',
+  operation: -1,
+  action: 'other',
+  oneWay: false,
+  definition: null,
+  procedureDefinition: null,
+};
+const UNKNOWN_OUTCOME: Outcome = { layer: 'rpc', code: -1, name: '', short: '', text: '', failed: false };
+/** The number that Linux and most other clients choose for their callback service. */
+export const USUAL_CALLBACK_PROGRAM = 0x40000000;
+const CB_COMPOUND = 1;
+const nfs4Callback = findProgram(USUAL_CALLBACK_PROGRAM, 1) ?? null;
+
+/** One version of one program as this capture uses it, with the ids that it has been given. */
+interface Service {
+  program: number;
+  version: number;
+  definition: Program | null;
+  /** By procedure number. The security layer's own calls come under negative numbers. */
+  kinds: Map<number, number>;
+  operationKinds: Map<number, number>;
+  /** By status code, and then by the opcode that failed. */
+  outcomes: Map<number, Map<number, number>>;
+  /** The id of status 0, which nearly every reply has. */
+  success: number;
+}
+
+/** Numbers the kinds of exchange and the outcomes that a capture holds. */
+export class Catalogue {
+  readonly kinds: Kind[] = [UNKNOWN_KIND];
+  readonly outcomes: Outcome[] = [UNKNOWN_OUTCOME];
+  /** Program numbers that clients have announced for NFSv4 callbacks. */
+  readonly callbackPrograms = new Set<number>([USUAL_CALLBACK_PROGRAM]);
+  private readonly services = new Map<number, Map<number, Service>>();
+  private readonly serviceOfKind: (Service | null)[] = [null];
+  private readonly rpcOutcomes = new Map<number, number>();
+  private last: Service | null = null;
+
+  constructor(private readonly buffers: Buffers) {}
+
+  /** `body` is at the call's arguments, and is left there. */
+  kindOf(header: RpcHeader, protection: Protection, body: XdrReader): number {
+    let service = this.last;
+    if (service === null || service.program !== header.program || service.version !== header.version) {
+      service = this.last = this.serviceOf(header.program, header.version);
+    }
+    if (service === null) return 0;
+    if (service.definition === null && this.isCallback(header, body)) {
+      service.definition = nfs4Callback;
+      service.kinds.clear();
+    }
+    const control = protection === 0 ? undefined : SECURITY_PROCEDURES[protection];
+    const key = control ? -protection : header.procedure;
+    return (
+      service.kinds.get(key) ??
+      this.addKind(service, service.kinds, key, describe(service, header.procedure, control))
+    );
+  }
+
+  /** The kind of a COMPOUND that exists for `opcode`. */
+  operationKind(compoundKind: number, opcode: number): number {
+    const service = this.serviceOfKind[compoundKind];
+    const known = service?.operationKinds.get(opcode);
+    if (known !== undefined) return known;
+    const operation = service?.definition?.operations?.get(opcode);
+    if (!service || !operation) return compoundKind;
+    const kind = {
+      ...this.kinds[compoundKind],
+      name: operation.name,
+      action: operation.action,
+      operation: opcode,
+    };
+    return this.addKind(service, service.operationKinds, opcode, kind) || compoundKind;
+  }
+
+  programOutcome(kind: number, code: number, failedOperation = -1): number {
+    const service = this.serviceOfKind[kind];
+    if (!service) return 0;
+    if (code === 0 && service.success !== 0) return service.success;
+    const known = service.outcomes.get(code)?.get(failedOperation);
+    if (known !== undefined) return known;
+    const id = this.add(
+      this.outcomes,
+      statusOutcome(service.definition, code, code === 0 ? -1 : failedOperation),
+    );
+    if (code === 0) service.success = id;
+    else if (id !== 0)
+      service.outcomes.set(code, (service.outcomes.get(code) ?? new Map()).set(failedOperation, id));
+    return id;
+  }
+
+  rpcOutcome(replyStat: number, stat: number, authStat: number): number {
+    const key = (authStat + 1) * 16 + replyStat * 8 + stat;
+    let id = this.rpcOutcomes.get(key);
+    if (id === undefined) {
+      id = this.add(this.outcomes, rpcOutcome(replyStat, stat, authStat));
+      if (id !== 0) this.rpcOutcomes.set(key, id);
+    }
+    return id;
+  }
+
+  private serviceOf(program: number, version: number): Service | null {
+    const known = this.services.get(program)?.get(version);
+    if (known) return known;
+    if (this.isFull(this.kinds)) return null;
+    const definition = findProgram(program, version) ?? null;
+    const service = {
+      program,
+      version,
+      definition,
+      kinds: new Map(),
+      operationKinds: new Map(),
+      outcomes: new Map(),
+      success: 0,
+    };
+    this.services.set(program, (this.services.get(program) ?? new Map()).set(version, service));
+    return service;
+  }
+
+  /** A client picks any number for callbacks. If the capture missed that, a sound CB_COMPOUND gives it away. */
+  private isCallback({ program, version, procedure }: RpcHeader, body: XdrReader): boolean {
+    if (version !== 1 && version !== 4) return false;
+    if (this.callbackPrograms.has(program)) return true;
+    const compound = nfs4Callback?.procedures[CB_COMPOUND];
+    const isAssigned = program < USUAL_CALLBACK_PROGRAM && programName(program) !== undefined;
+    // A tag, a minor version, an identifier and a count fit in 16 bytes, but so do four zeros of any program.
+    if (procedure !== CB_COMPOUND || !compound || isAssigned || body.remaining <= 16) return false;
+    const trial = new XdrReader().reset(body.bytes, body.view, body.at, body.end);
+    try {
+      compound.args.skip(trial);
+      return trial.remaining === 0;
+    } catch (thrown) {
+      asXdrError(thrown);
+      return false;
+    }
+  }
+
+  private addKind(service: Service, index: Map<number, number>, key: number, kind: Kind): number {
+    const id = this.add(this.kinds, kind);
+    if (id !== 0) {
+      this.serviceOfKind[id] = service;
+      index.set(key, id);
+    }
+    return id;
+  }
+
+  private add<Entry>(list: Entry[], entry: Entry): number {
+    return this.isFull(list) ? 0 : list.push(entry) - 1;
+  }
+
+  private isFull(list: unknown[]): boolean {
+    const { limits, warnings } = this.buffers;
+    if (list.length <= limits.kinds) return false;
+    warnings.add(
+      `The capture holds more than ${limits.kinds} different procedures or statuses; the rest are shown as unknown.`,
+    );
+    return true;
+  }
+}
+
+function describe(
+  { program, version, definition }: Service,
+  procedure: number,
+  control: Procedure | undefined,
+): Kind {
+  const own = definition?.procedures[procedure];
+  const procedureName = own?.name ?? (procedure === 0 ? 'NULL' : `PROC_${procedure}`);
+  const used = control ?? own ?? null;
+  return {
+    program,
+    version,
+    procedure,
+    programName: definition?.name ?? programName(program) ?? String(program),
+    procedureName,
+    name: control?.name ?? procedureName,
+    operation: -1,
+    action: used?.action ?? (procedure === 0 ? 'ping' : 'other'),
+    oneWay: used?.oneWay ?? false,
+    definition,
+    procedureDefinition: used,
+  };
+}
+
+function statusOutcome(definition: Program | null, code: number, failedOpcode: number): Outcome {
+  const status = definition?.statuses.get(code) ?? {
+    code,
+    name: String(code),
+    short: code === 0 ? 'OK' : String(code),
+    text: 'Unknown status',
+  };
+  const failedOperation = definition?.operations?.get(failedOpcode)?.name;
+  const { name, short, errno, text } = status;
+  return { layer: 'program', code, name, short, errno, text, failed: short !== 'OK', failedOperation };
+}

@@ -1,0 +1,57 @@
+import { ByteInterner } from '../base/byte-interner';
+import { Flavor, type RpcHeader } from '../rpc/header';
+import { GSS_SERVICES, gssService, Protection, protectionOf } from '../rpc/protection';
+import { flavorName, sysIdentity } from '../rpc/schema';
+import { asXdrError, struct, XdrReader } from '../xdr';
+import type { Credential } from './trace';
+
+const STAMP_BYTES = 4;
+const identity = struct(sysIdentity);
+
+/** Who made a call, without what changes from call to call: AUTH_SYS's stamp and RPCSEC_GSS's sequence number. */
+export class CredentialTable extends ByteInterner {
+  private readonly decoded = new Map<number, Credential>();
+  private readonly scratch = new DataView(new ArrayBuffer(8));
+
+  /** 0 if the capture cut the credential off. */
+  of(view: DataView, header: RpcHeader): number {
+    const { flavor, credentialAt, credentialLength } = header;
+    if (flavor === Flavor.Sys) {
+      return this.intern(
+        view,
+        credentialAt + STAMP_BYTES,
+        Math.max(0, credentialLength - STAMP_BYTES),
+        flavor,
+      );
+    }
+    if (flavor < 0) return 0;
+    this.scratch.setUint32(0, protectionOf(view, header));
+    this.scratch.setUint32(4, gssService(view, header));
+    return this.intern(this.scratch, 0, 8, flavor | 0);
+  }
+
+  protection(id: number): Protection {
+    return id === 0 || this.scope(id) === Flavor.Sys ? Protection.Plain : (this.word(id, 0) as Protection);
+  }
+
+  get(id: number): Credential | null {
+    if (id === 0) return null;
+    let credential = this.decoded.get(id);
+    if (!credential) this.decoded.set(id, (credential = this.decode(id)));
+    return credential;
+  }
+
+  private decode(id: number): Credential {
+    const code = this.scope(id) >>> 0;
+    const flavor = flavorName(code);
+    if (code !== Flavor.Sys) {
+      const service = GSS_SERVICES[this.word(id, 1)];
+      return service ? { flavor, service } : { flavor };
+    }
+    try {
+      return { flavor, ...identity.read(XdrReader.over(this.bytes(id))) };
+    } catch (thrown) {
+      return { flavor, ...(asXdrError(thrown).partial as Partial<Credential> | undefined) };
+    }
+  }
+}

@@ -1,0 +1,273 @@
+import type { Attributes, Facts, HandleId, NameId, StateFact, TokenId } from '../protocols/facts';
+import type { Program } from '../protocols/program';
+import { viewOf, type XdrReader } from '../xdr';
+import { logAttributes } from './attribute-log';
+import type { Catalogue } from './catalogue';
+import { Flag, NameEvent } from './layouts';
+import type { Notes } from './notes';
+import type { TraceTables } from './tables';
+
+const NFS = 100003;
+
+/** Writes what programs report into the tables, for the exchange that `row` names. */
+export class FactRecorder implements Facts {
+  row = 0;
+  /** The host whose files the exchange is about. */
+  server = 0;
+  program: Program | null = null;
+  /** The NFSv4 root of each server that has shown it. */
+  private readonly roots = new Map<number, HandleId>();
+  /** One-way calls that await an answer, by asker, asked and cookie. */
+  private readonly asked = new Map<string, number>();
+  private opcodes: Uint32Array | null = null;
+  private opcodesView = viewOf(new Uint8Array(0));
+
+  constructor(
+    private readonly trace: TraceTables,
+    private readonly catalogue: Catalogue,
+    private readonly notes: Notes,
+    private readonly reader: XdrReader,
+  ) {}
+
+  handle(bytes: Uint8Array, start: number, length: number): HandleId {
+    return length === 0
+      ? 0
+      : this.trace.handles.real(this.viewOf(bytes), start, length, this.server, this.program?.hashHandle);
+  }
+
+  name(bytes: Uint8Array, start: number, length: number): NameId {
+    return length === 0 ? 0 : this.trace.names.intern(this.viewOf(bytes), start, length);
+  }
+
+  token(bytes: Uint8Array, start: number, length: number): TokenId {
+    return this.trace.tokens.intern(this.viewOf(bytes), start, length);
+  }
+
+  root(): HandleId {
+    return this.roots.get(this.server) ?? this.trace.handles.standIn(0, 0, this.server);
+  }
+
+  standIn(directory: HandleId, name: NameId): HandleId {
+    return directory === 0 || name === 0 ? 0 : this.trace.handles.standIn(directory, name, this.server);
+  }
+
+  note(value: number): void {
+    this.notes.add(value);
+  }
+
+  nextNote(): number {
+    return this.notes.next();
+  }
+
+  get subjectHandle(): HandleId {
+    return this.trace.exchanges.columns.handle[this.row];
+  }
+
+  get subjectName(): NameId {
+    return this.trace.exchanges.columns.name[this.row];
+  }
+
+  subject(handle: HandleId, name: NameId): void {
+    const { columns } = this.trace.exchanges;
+    columns.handle[this.row] = handle;
+    columns.name[this.row] = name;
+  }
+
+  operations(opcodes: Uint32Array, count: number, main: number): void {
+    if (opcodes !== this.opcodes) {
+      this.opcodes = opcodes;
+      this.opcodesView = new DataView(opcodes.buffer, opcodes.byteOffset, opcodes.byteLength);
+    }
+    const { columns } = this.trace.exchanges;
+    columns.operations[this.row] = this.trace.operationLists.intern(
+      this.opcodesView,
+      0,
+      Math.min(count, opcodes.length) * 4,
+    );
+    columns.kind[this.row] = this.catalogue.operationKind(columns.kind[this.row], main);
+  }
+
+  range(offset: number, count: number): void {
+    const { columns } = this.trace.exchanges;
+    columns.offset[this.row] = offset;
+    columns.count[this.row] = Math.min(count, 0xffffffff);
+    this.flag(Flag.Range);
+  }
+
+  cookie(key: number): void {
+    this.trace.exchanges.columns.offset[this.row] = key;
+    this.flag(Flag.Cookie);
+  }
+
+  stable(how: number): void {
+    this.trace.exchanges.columns.stable[this.row] = how + 1;
+  }
+
+  createMode(mode: number): void {
+    this.trace.exchanges.columns.createMode[this.row] = mode + 1;
+  }
+
+  usesState(state: TokenId): void {
+    this.trace.exchanges.columns.state[this.row] = state;
+  }
+
+  status(code: number, failedOperation?: number): void {
+    const { columns } = this.trace.exchanges;
+    columns.outcome[this.row] = this.catalogue.programOutcome(columns.kind[this.row], code, failedOperation);
+  }
+
+  transferred(count: number, dataLength = count): void {
+    this.trace.exchanges.columns.transferred[this.row] = Math.min(count, 0xffffffff);
+    this.flag(count === dataLength ? Flag.Transferred : Flag.Transferred | Flag.CountMismatch);
+  }
+
+  endOfFile(): void {
+    this.flag(Flag.EndOfFile);
+  }
+
+  committed(how: number): void {
+    this.trace.exchanges.columns.committed[this.row] = how + 1;
+  }
+
+  writeVerifier(verifier: TokenId): void {
+    this.trace.exchanges.columns.verifier[this.row] = verifier;
+  }
+
+  mismatch(): void {
+    this.flag(Flag.ReplyMismatch);
+  }
+
+  mounted(handle: HandleId, path: NameId): void {
+    if (handle === 0) return;
+    if (this.program?.number === NFS) this.roots.set(this.server, handle);
+    this.nameEvent(NameEvent.Mounted, 0, path, handle);
+  }
+
+  found(directory: HandleId, name: NameId, handle: HandleId): void {
+    this.nameEvent(NameEvent.Found, directory, name, handle);
+  }
+
+  missing(directory: HandleId, name: NameId): void {
+    this.nameEvent(NameEvent.Missing, directory, name, 0);
+  }
+
+  created(directory: HandleId, name: NameId, handle: HandleId): void {
+    this.nameEvent(NameEvent.Created, directory, name, handle);
+  }
+
+  linked(directory: HandleId, name: NameId, handle: HandleId): void {
+    this.nameEvent(NameEvent.Linked, directory, name, handle);
+  }
+
+  removed(directory: HandleId, name: NameId): void {
+    this.nameEvent(NameEvent.Removed, directory, name, 0);
+  }
+
+  renamed(directory: HandleId, name: NameId, toDirectory: HandleId, toName: NameId): void {
+    const entry = this.nameEvent(NameEvent.Renamed, directory, name, 0);
+    const { columns } = this.trace.nameEvents;
+    columns.toDirectory[entry] = toDirectory;
+    columns.toName[entry] = toName;
+  }
+
+  listed(directory: HandleId, name: NameId, handle: HandleId, fileid: number, cookie: number): void {
+    const entry = this.nameEvent(NameEvent.Listed, directory, name, handle);
+    const { columns } = this.trace.nameEvents;
+    columns.fileid[entry] = fileid;
+    columns.cookie[entry] = cookie;
+  }
+
+  attributes(handle: HandleId, attributes: Attributes): void {
+    if (handle === 0) return;
+    const { row } = this;
+    const { columns } = this.trace.exchanges;
+    const hasChanged = logAttributes(this.trace, row, handle, attributes);
+    if (handle !== (columns.name[row] === 0 ? columns.handle[row] : columns.resultHandle[row])) return;
+    if (hasChanged) this.flag(Flag.AttributesChanged);
+    if (Number.isNaN(attributes.size)) return;
+    columns.size[row] = attributes.size;
+    this.flag(Flag.Size);
+  }
+
+  state(fact: StateFact): void {
+    const entry = this.trace.stateEvents.append();
+    const { columns } = this.trace.stateEvents;
+    columns.row[entry] = this.row;
+    columns.kind[entry] = fact.kind;
+    columns.handle[entry] = fact.handle;
+    columns.state[entry] = fact.state ?? 0;
+    columns.parent[entry] = fact.parent ?? 0;
+    columns.owner[entry] = fact.owner ?? 0;
+    columns.offset[entry] = fact.offset ?? 0;
+    columns.length[entry] = fact.length ?? 0;
+    columns.exclusive[entry] = fact.exclusive ? 1 : 0;
+  }
+
+  expectsAnswer(cookie: TokenId): void {
+    this.asked.set(this.askedKey(cookie, 'client', 'server'), this.row);
+  }
+
+  answers(cookie: TokenId, statusCode: number): void {
+    this.status(statusCode);
+    const key = this.askedKey(cookie, 'server', 'client');
+    const question = this.asked.get(key);
+    if (question === undefined) return;
+    this.asked.delete(key);
+    const { related, outcome, handle, name } = this.trace.exchanges.columns;
+    related[question] = this.row + 1;
+    related[this.row] = question + 1;
+    outcome[question] = outcome[this.row];
+    this.subject(handle[question], name[question]);
+  }
+
+  transferLimits(handle: HandleId, read: number, write: number): void {
+    const entry = this.trace.transferLimits.append();
+    const { columns } = this.trace.transferLimits;
+    columns.row[entry] = this.row;
+    columns.handle[entry] = handle;
+    columns.read[entry] = read;
+    columns.write[entry] = write;
+  }
+
+  callbackProgram(program: number): void {
+    this.catalogue.callbackPrograms.add(program);
+  }
+
+  port(program: number, version: number, port: number): void {
+    const entry = this.trace.portAnswers.append();
+    const { columns } = this.trace.portAnswers;
+    columns.row[entry] = this.row;
+    columns.program[entry] = program;
+    columns.version[entry] = version;
+    columns.port[entry] = port;
+  }
+
+  private viewOf(bytes: Uint8Array): DataView {
+    return bytes === this.reader.bytes ? this.reader.view : viewOf(bytes);
+  }
+
+  private flag(flag: number): void {
+    this.trace.exchanges.columns.flags[this.row] |= flag;
+  }
+
+  private nameEvent(event: number, directory: HandleId, name: NameId, handle: HandleId): number {
+    const { row } = this;
+    const entry = this.trace.nameEvents.append();
+    const log = this.trace.nameEvents.columns;
+    log.row[entry] = row;
+    log.event[entry] = event;
+    log.directory[entry] = directory;
+    log.name[entry] = name;
+    log.handle[entry] = handle;
+    const { columns } = this.trace.exchanges;
+    if (handle !== 0 && columns.handle[row] === directory && columns.name[row] === name)
+      columns.resultHandle[row] = handle;
+    return entry;
+  }
+
+  private askedKey(cookie: TokenId, asker: 'client' | 'server', asked: 'client' | 'server'): string {
+    const connection = this.trace.exchanges.columns.connection[this.row];
+    const { columns } = this.trace.connections;
+    return `${columns[asker][connection]} ${columns[asked][connection]} ${cookie}`;
+  }
+}

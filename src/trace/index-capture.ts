@@ -1,0 +1,76 @@
+import { LIMITS, type Limits } from '../base/limits';
+import type { Capture, CaptureReport } from '../capture/capture';
+import { Buffers } from '../net/buffers';
+import { Network } from '../net/network';
+import type { Message } from '../rpc/message';
+import { rpcOver } from '../rpc/transport-sink';
+import { Catalogue } from './catalogue';
+import { countMessages, countPackets } from './health';
+import { Indexer } from './indexer';
+import { sortByFirstFrame } from './order';
+import { TraceTables } from './tables';
+import type { Trace } from './trace';
+
+export interface IndexOptions {
+  /** Ends the pass early; what was read is kept. */
+  signal?: AbortSignal;
+  /** The trace is live: its rows can be read and decoded, though they may yet move. */
+  onProgress?: (fraction: number | null, trace: Trace) => void | Promise<void>;
+  limits?: Partial<Limits>;
+  /** Sees each message, with the frames that carried it. */
+  onMessage?: (xid: number, message: Message) => void;
+}
+
+/** The one streaming pass: packets, streams, messages, exchanges. */
+export async function indexCapture(capture: Capture, options: IndexOptions = {}): Promise<Trace> {
+  const buffers = new Buffers({ ...LIMITS, ...options.limits });
+  const catalogue = new Catalogue(buffers);
+  const trace = new TraceTables(capture, catalogue);
+  const indexer = new Indexer(trace, catalogue, buffers, options.onMessage);
+  const network = new Network(rpcOver(indexer, buffers), trace.hosts, buffers);
+
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  if (options.signal?.aborted) abort();
+  options.signal?.addEventListener('abort', abort);
+  const onProgress = (fraction: number | null): void | Promise<void> => {
+    if (indexer.isFull) abort();
+    trace.origin = network.clock.origin;
+    trace.forecast.factor = fraction ? 1 / fraction : 1;
+    countPackets(trace.health, network);
+    return options.onProgress?.(fraction, trace);
+  };
+  const report = await capture.scan(network, { signal: stop.signal, onProgress }).finally(() => {
+    options.signal?.removeEventListener('abort', abort);
+  });
+
+  network.finish();
+  if (indexer.isFull) {
+    buffers.warnings.add(
+      `The capture holds more than ${buffers.limits.exchanges} exchanges; only the first were read. Split it with editcap -c.`,
+    );
+  }
+  conclude(trace, network, { ...report, stopped: report.stopped && !indexer.isFull }, buffers);
+  return trace;
+}
+
+function conclude(trace: TraceTables, network: Network, report: CaptureReport, buffers: Buffers): void {
+  const { health } = trace;
+  trace.origin = network.clock.origin;
+  trace.hostNames = report.hostNames;
+  sortByFirstFrame(trace);
+  countPackets(health, network);
+  countMessages(trace);
+  if (network.fragments.headless > 0)
+    network.other.add('IP fragments without their first', network.fragments.headless);
+  health.formats = report.formats;
+  health.snapLength = report.snapLength;
+  health.dropped = report.dropped;
+  health.stopped = report.stopped;
+  health.tlsConnections = network.other.tlsConnections;
+  health.otherTraffic = network.other.list();
+  health.warnings = [
+    ...report.warnings,
+    ...[...buffers.warnings].map((message) => ({ kind: 'limit' as const, message })),
+  ];
+}

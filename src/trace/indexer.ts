@@ -1,0 +1,257 @@
+import type { Buffers } from '../net/buffers';
+import type { Chunk } from '../net/chunk';
+import type { SocketEvent } from '../net/events';
+import { otherSide, type Side, type Socket } from '../net/socket';
+import { CALL, HEADER_SHORT, RpcHeader } from '../rpc/header';
+import type { Keep, Message, MessageSink } from '../rpc/message';
+import { protectionOf } from '../rpc/protection';
+import { BodyIndexer, KEEP_SAMPLE } from './body-indexer';
+import type { Catalogue } from './catalogue';
+import { ConnectionLog } from './connection-log';
+import { EarlyReplies } from './early-replies';
+import { Flag, Seen } from './layouts';
+import { Notes } from './notes';
+import { Pairing } from './pairing';
+import { place } from './placement';
+import { RecentCalls } from './recent-calls';
+import type { TraceTables } from './tables';
+
+/** Of a reply without a call: enough for any listing of the usual size, should the call turn up. */
+const KEEP_UNCLAIMED: Keep = { kind: 'head', length: 64 * 1024 };
+const CALL_FLAGS = Flag.CallIncomplete | Flag.CallMalformed | Flag.CallScattered;
+const REPLY_FLAGS = Flag.ReplyIncomplete | Flag.ReplyMalformed | Flag.ReplyScattered;
+
+/** Makes exchanges of messages. */
+export class Indexer implements MessageSink {
+  /** Set when the table of exchanges has reached its limit. */
+  isFull = false;
+  readonly wantsFrames: boolean;
+  private readonly header = new RpcHeader();
+  private readonly notes = new Notes();
+  private readonly earlyReplies = new EarlyReplies();
+  private readonly connections: ConnectionLog;
+  private readonly calls: RecentCalls;
+  private readonly pairing: Pairing;
+  private readonly bodies: BodyIndexer;
+
+  /** @param observe Sees each message, with the frames that carried it. */
+  constructor(
+    private readonly trace: TraceTables,
+    private readonly catalogue: Catalogue,
+    private readonly buffers: Buffers,
+    private readonly observe?: (xid: number, message: Message) => void,
+  ) {
+    this.wantsFrames = observe !== undefined;
+    this.connections = new ConnectionLog(trace);
+    this.calls = new RecentCalls(trace, this.notes, buffers);
+    this.pairing = new Pairing(trace, this.calls, this.connections);
+    this.bodies = new BodyIndexer(trace, catalogue, this.notes);
+  }
+
+  message(socket: Socket, sender: Side, message: Message): void {
+    const { header } = this;
+    if (!header.read(message.view, message.start, message.end)) return;
+    this.observe?.(header.xid >>> 0, message);
+    if (header.type === CALL) this.call(socket, sender, message);
+    else this.reply(socket, sender, message);
+  }
+
+  whatToKeep(socket: Socket, sender: Side, head: Message): Keep {
+    const { header, trace } = this;
+    if (!header.read(head.view, head.start, head.end) || header.bodyAt === HEADER_SHORT)
+      return { kind: 'undecided' };
+    if (header.bodyAt < 0) return KEEP_SAMPLE;
+    const body = this.bodies.open(head, header);
+    if (header.type === CALL) {
+      if (!socket.carriesRpc && header.program < 100_000) return KEEP_SAMPLE;
+      const protection = protectionOf(head.view, header);
+      return this.bodies.survey(
+        trace.kinds[this.catalogue.kindOf(header, protection, body)].procedureDefinition,
+        'args',
+        protection,
+      );
+    }
+    const slot = this.pairing.forReply(socket, sender, header.xid);
+    if (slot < 0 || !header.succeeded) return KEEP_UNCLAIMED;
+    const { kind, credential } = trace.exchanges.columns;
+    const row = this.calls.row(slot);
+    return this.bodies.survey(
+      trace.kinds[kind[row]].procedureDefinition,
+      'result',
+      trace.credentials.protection(credential[row]),
+    );
+  }
+
+  awaitsReply(socket: Socket, sender: Side, xid: number): boolean {
+    if (!socket.carriesRpc) return false;
+    const slot = this.pairing.forReply(socket, sender, xid);
+    return slot >= 0 && (this.trace.exchanges.columns.flags[this.calls.row(slot)] & Flag.Reply) === 0;
+  }
+
+  event(socket: Socket, sender: Side, event: SocketEvent, chunk: Chunk, bytes: number): void {
+    this.connections.event(socket, sender, event, chunk, bytes);
+  }
+
+  retire(socket: Socket): void {
+    this.connections.retire(socket);
+  }
+
+  private call(socket: Socket, caller: Side, message: Message): void {
+    const { header, trace, calls } = this;
+    const { xid } = header;
+    const connection = this.connections.connection(socket, caller);
+    const credential = trace.credentials.of(message.view, header);
+    const protection = trace.credentials.protection(credential);
+    const kind = this.catalogue.kindOf(header, protection, this.bodies.open(message, header));
+    const key = RecentCalls.keyOf(socket.hosts[caller], xid);
+
+    let row = -1;
+    if (calls.first(key) >= 0) {
+      this.bodies.survey(trace.kinds[kind].procedureDefinition, 'args', protection);
+      const resent = this.pairing.forResend(
+        key,
+        xid,
+        connection,
+        kind,
+        this.bodies.digest(message, protection),
+        message.time,
+      );
+      const slot = resent >= 0 ? resent : this.pairing.forLateCall(key, xid, connection, message.time);
+      if (slot >= 0) row = calls.row(slot);
+      if (resent >= 0 && !this.resend(key, resent, connection, message)) return;
+      this.bodies.open(message, header);
+    }
+    if (row < 0 && (row = this.addRow(xid)) < 0) return;
+
+    const { columns } = trace.exchanges;
+    const hasReply = (columns.flags[row] & Flag.Reply) !== 0;
+    const sinceRow = message.time - columns.time[row] + (message.timeRest - columns.timeRest[row]);
+    columns.latency[row] = hasReply ? (columns.latency[row] || 0) - sinceRow : NaN;
+    this.setTime(row, message);
+    columns.connection[row] = connection;
+    columns.kind[row] = kind;
+    columns.credential[row] = credential;
+    columns.callFrame[row] = message.frame;
+    columns.callLength[row] = message.length;
+    columns.flags[row] =
+      (columns.flags[row] & ~CALL_FLAGS) | Flag.Call | (message.incomplete ? Flag.CallIncomplete : 0);
+    this.bodies.call(row, message, header, protection);
+    columns.callAt[row] = this.place(row, message, Flag.CallScattered);
+    const notesAt = this.notes.close();
+    const digest = this.bodies.digest(message, protection);
+
+    const early = hasReply ? this.earlyReplies.get(row) : undefined;
+    if (early && header.read(early.view, early.start, early.end)) this.indexReply(row, early, notesAt);
+    calls.put(key, row, connection, digest, notesAt);
+  }
+
+  /**
+   * Logs another transmission. Returns true if it is to take the first one's place: a call that never arrived
+   * whole was never run, and the whole one is what the reply answers.
+   */
+  private resend(key: number, slot: number, connection: number, message: Message): boolean {
+    const { calls, trace } = this;
+    const row = calls.row(slot);
+    const { columns } = trace.exchanges;
+    const replaces =
+      (columns.flags[row] & (Flag.CallIncomplete | Flag.Reply)) === Flag.CallIncomplete &&
+      !message.incomplete;
+    const entry = trace.retransmissions.append();
+    const log = trace.retransmissions.columns;
+    log.row[entry] = row;
+    log.frame[entry] = replaces ? columns.callFrame[row] : message.frame;
+    log.time[entry] = replaces ? columns.time[row] : message.time;
+    log.connection[entry] = replaces ? columns.connection[row] : connection;
+    columns.retransmits[row] = Math.min(columns.retransmits[row] + 1, 0xffff);
+    if (!replaces) calls.put(key, row, connection, calls.digest(slot), calls.notesAt(slot));
+    return replaces;
+  }
+
+  private reply(socket: Socket, replier: Side, message: Message): void {
+    const { header, trace, calls } = this;
+    const slot = this.pairing.forReply(socket, replier, header.xid);
+    if (slot < 0) return this.replyWithoutCall(socket, replier, message);
+    const row = calls.row(slot);
+    const { columns } = trace.exchanges;
+    const flags = columns.flags[row];
+    // A datagram that lacks fragments never reached the client, if the server had to send it again.
+    const replaces = flags & Flag.ReplyIncomplete && flags & Flag.Call && !message.incomplete;
+    if (flags & Flag.Reply && !replaces) return this.repeatedReply(row, message);
+    if (calls.connection(slot) !== socket.connections[replier ^ 1])
+      trace.connections.columns.seen[calls.connection(slot)] |= Seen.FromServer;
+    columns.latency[row] = message.time - columns.time[row] + (message.timeRest - columns.timeRest[row]);
+    this.indexReply(row, message, calls.notesAt(slot));
+  }
+
+  private replyWithoutCall(socket: Socket, replier: Side, message: Message): void {
+    const { xid } = this.header;
+    const row = this.addRow(xid);
+    if (row < 0) return;
+    const caller = otherSide(replier);
+    const connection = this.connections.connection(socket, caller);
+    const { columns } = this.trace.exchanges;
+    columns.connection[row] = connection;
+    columns.latency[row] = NaN;
+    this.setTime(row, message);
+    this.indexReply(row, message, 0);
+    this.earlyReplies.keep(row, message);
+    this.calls.put(RecentCalls.keyOf(socket.hosts[caller], xid), row, connection, 0, 0);
+  }
+
+  private indexReply(row: number, message: Message, notesAt: number): void {
+    const { columns } = this.trace.exchanges;
+    columns.replyFrame[row] = message.frame;
+    columns.replyLength[row] = message.length;
+    columns.flags[row] =
+      (columns.flags[row] & ~REPLY_FLAGS) | Flag.Reply | (message.incomplete ? Flag.ReplyIncomplete : 0);
+    this.bodies.open(message, this.header);
+    this.bodies.reply(row, message, this.header, notesAt);
+    columns.replyAt[row] = this.place(row, message, Flag.ReplyScattered);
+  }
+
+  private repeatedReply(row: number, message: Message): void {
+    const { repeatedReplies } = this.trace;
+    const entry = repeatedReplies.append();
+    const { columns } = repeatedReplies;
+    this.bodies.open(message, this.header);
+    columns.row[entry] = row;
+    columns.frame[entry] = message.frame;
+    columns.time[entry] = message.time;
+    columns.outcome[entry] = this.bodies.outcomeOnly(row, message, this.header);
+  }
+
+  /** -1 past the limit. */
+  private addRow(xid: number): number {
+    const { exchanges } = this.trace;
+    if (exchanges.length >= this.buffers.limits.exchanges) {
+      this.isFull = true;
+      return -1;
+    }
+    const row = exchanges.append();
+    exchanges.columns.xid[row] = xid;
+    return row;
+  }
+
+  private setTime(row: number, message: Message): void {
+    const { time, timeRest } = this.trace.exchanges.columns;
+    time[row] = message.time;
+    // Writing a zero would make the column's pages take memory.
+    if (timeRest[row] !== message.timeRest) timeRest[row] = message.timeRest;
+  }
+
+  /** The value for `callAt` or `replyAt`. */
+  private place(row: number, message: Message, scattered: number): number {
+    const { flags, kind } = this.trace.exchanges.columns;
+    const isOpaque =
+      (flags[row] & Flag.Encrypted) !== 0 || this.trace.kinds[kind[row]].procedureDefinition === null;
+    const position = place(
+      this.trace.pieces,
+      message,
+      this.bodies.reader,
+      isOpaque ? KEEP_SAMPLE.length : 0x3fffffff,
+    );
+    if (position < 0) return message.address;
+    flags[row] |= scattered;
+    return position;
+  }
+}

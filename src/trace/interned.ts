@@ -1,0 +1,85 @@
+import { ByteInterner } from '../base/byte-interner';
+import type { HandleId, NameId, TokenId } from '../protocols/facts';
+import { crc32, snoopHash } from '../protocols/handle-hashes';
+import { fromText, toHex, toText, viewOf } from '../xdr';
+import { Table } from './table';
+import type { Handles, Names } from './trace';
+
+export class NameTable extends ByteInterner implements Names {
+  text(name: NameId): string {
+    return toText(this.bytes(name));
+  }
+
+  find(text: string): NameId {
+    const bytes = fromText(text);
+    return this.lookUp(viewOf(bytes), 0, bytes.length);
+  }
+}
+
+export class TokenTable extends ByteInterner {
+  hex(token: TokenId): string {
+    return toHex(this.bytes(token));
+  }
+}
+
+type HandleHash = (handle: Uint8Array) => string;
+
+/** A real handle's scope is its server's number. A stand-in's is the complement of that, so it is negative. */
+export class HandleTable extends ByteInterner implements Handles {
+  readonly details = new Table({ lastAttributes: Uint32Array, hash: Uint8Array });
+  private readonly hashes: HandleHash[] = [snoopHash];
+  private readonly scratch = new DataView(new ArrayBuffer(8));
+
+  constructor() {
+    super();
+    this.details.append();
+  }
+
+  real(
+    view: DataView,
+    start: number,
+    length: number,
+    server: number,
+    hash: HandleHash | undefined,
+  ): HandleId {
+    const handle = this.intern(view, start, length, server);
+    if (handle < this.details.length) return handle;
+    this.details.append();
+    if (hash) {
+      if (!this.hashes.includes(hash)) this.hashes.push(hash);
+      this.details.columns.hash[handle] = this.hashes.indexOf(hash);
+    }
+    return handle;
+  }
+
+  standIn(directory: HandleId, name: NameId, server: number): HandleId {
+    this.scratch.setUint32(0, directory);
+    this.scratch.setUint32(4, name);
+    return this.real(this.scratch, 0, 8, ~server, undefined);
+  }
+
+  hex(handle: HandleId): string | null {
+    return handle === 0 || this.scope(handle) < 0 ? null : toHex(this.bytes(handle));
+  }
+
+  server(handle: HandleId): number {
+    const scope = this.scope(handle);
+    return scope < 0 ? ~scope : scope;
+  }
+
+  snoopHash(handle: HandleId): string {
+    return this.hashes[this.details.columns.hash[handle]](this.bytes(handle));
+  }
+
+  crc32(handle: HandleId): number {
+    return crc32(this.bytes(handle));
+  }
+
+  standsFor(handle: HandleId): { directory: HandleId; name: NameId } | null {
+    return this.scope(handle) < 0 ? { directory: this.word(handle, 0), name: this.word(handle, 1) } : null;
+  }
+
+  lastAttributes(handle: HandleId): number {
+    return this.details.columns.lastAttributes[handle] - 1;
+  }
+}

@@ -1,0 +1,60 @@
+import { firstFrame } from './rows';
+import type { Trace } from './trace';
+
+/**
+ * Puts the exchanges in the order of their first messages. They are added as they are read, and a message
+ * behind a hole in its stream is read late.
+ */
+export function sortByFirstFrame(trace: Trace): void {
+  const count = trace.exchanges.length;
+  let sorted = 1;
+  while (sorted < count && firstFrame(trace, sorted - 1) <= firstFrame(trace, sorted)) sorted++;
+  if (sorted >= count) return;
+
+  // The frame above the row in one 64-bit key lets the engine's native sort do the work.
+  const keys = new BigUint64Array(count);
+  const halves = new Uint32Array(keys.buffer);
+  const low = new Uint32Array(BigUint64Array.of(1n).buffer).indexOf(1);
+  for (let row = 0; row < count; row++) {
+    halves[row * 2 + low] = row;
+    halves[row * 2 + 1 - low] = firstFrame(trace, row);
+  }
+  keys.sort();
+  const newRow = new Uint32Array(count);
+  const moved: number[] = [];
+  for (let row = 0; row < count; row++) {
+    const old = halves[row * 2 + low];
+    newRow[old] = row;
+    if (old !== row) moved.push(old);
+  }
+
+  const values = new Float64Array(moved.length);
+  for (const column of Object.values(trace.exchanges.columns)) {
+    for (let at = 0; at < moved.length; at++) values[at] = column[moved[at]];
+    if (values.every((value) => value === 0)) continue;
+    for (let at = 0; at < moved.length; at++) column[newRow[moved[at]]] = values[at];
+  }
+  const { related } = trace.exchanges.columns;
+  for (let row = 0; row < count; row++) if (related[row] !== 0) related[row] = newRow[related[row] - 1] + 1;
+  const {
+    nameEvents,
+    attributeChanges,
+    stateEvents,
+    transferLimits,
+    portAnswers,
+    retransmissions,
+    repeatedReplies,
+  } = trace;
+  for (const log of [
+    nameEvents,
+    attributeChanges,
+    stateEvents,
+    transferLimits,
+    portAnswers,
+    retransmissions,
+    repeatedReplies,
+  ]) {
+    const { row } = log.columns;
+    for (let entry = 0; entry < log.length; entry++) row[entry] = newRow[row[entry]];
+  }
+}

@@ -1,0 +1,52 @@
+import { slicePieces } from '../net/chunk';
+import type { Message } from '../rpc/message';
+import { padded, type XdrReader } from '../xdr';
+import type { Trace } from './trace';
+
+/**
+ * A message that is not simply its length in bytes at one address is described in `Trace.pieces`: these three
+ * values, and then an address and a length for each piece.
+ */
+export const PIECE_COUNT = 0;
+export const ELIDED_AT = 1;
+export const IS_CUT = 2;
+export const FIRST_PIECE = 3;
+
+/** Less file data than this is cheaper to read again than to describe a way around. */
+const SMALLEST_ELISION = 512;
+
+/**
+ * Records where the bytes of a message lie, leaving out the file data that `reader` has just met and all but
+ * the first `mostBytes`. Returns the position of that record, or -1 if the message's address says it all.
+ */
+export function place(
+  table: Trace['pieces'],
+  message: Message,
+  reader: XdrReader,
+  mostBytes: number,
+): number {
+  const kept = message.end - message.start;
+  const canElide = message.elidedAt < 0 && reader.dataAt >= 0 && reader.dataLength >= SMALLEST_ELISION;
+  if (message.pieces === null && !message.cut && !canElide && kept <= mostBytes) return -1;
+
+  let pieces = message.pieces ?? [message.address, kept];
+  let elidedAt = message.elidedAt < 0 ? -1 : message.elidedAt - message.start;
+  const dataEnd = reader.dataAt - message.start + padded(reader.dataLength);
+  if (canElide && dataEnd <= message.length) {
+    const whole = pieces;
+    elidedAt = reader.dataAt - message.start;
+    slicePieces(whole, 0, elidedAt, (pieces = []));
+    slicePieces(whole, dataEnd, kept - dataEnd, pieces);
+  } else if (kept > mostBytes) {
+    const whole = pieces;
+    slicePieces(whole, 0, mostBytes, (pieces = []));
+  }
+  const position = table.length;
+  for (let count = 0; count < FIRST_PIECE + pieces.length; count++) table.append();
+  const { value } = table.columns;
+  value[position + PIECE_COUNT] = pieces.length / 2;
+  value[position + ELIDED_AT] = elidedAt;
+  value[position + IS_CUT] = message.cut || kept > mostBytes ? 1 : 0;
+  for (let at = 0; at < pieces.length; at++) value[position + FIRST_PIECE + at] = pieces[at];
+  return position;
+}

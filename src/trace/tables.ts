@@ -1,0 +1,51 @@
+import { ByteInterner } from '../base/byte-interner';
+import type { Capture } from '../capture/capture';
+import { HostTable } from '../net/hosts';
+import type { Catalogue } from './catalogue';
+import { CredentialTable } from './credentials';
+import { emptyHealth } from './health';
+import { HandleTable, NameTable, TokenTable } from './interned';
+import * as layouts from './layouts';
+import { type Forecast, Table } from './table';
+import type { Kind, Outcome, Trace } from './trace';
+
+/** A trace as the pass that fills it sees it. */
+export class TraceTables implements Trace {
+  origin = 0;
+  health = emptyHealth();
+  hostNames: ReadonlyMap<string, string> = new Map();
+  readonly forecast: Forecast = { factor: 1 };
+
+  readonly exchanges = new Table(layouts.EXCHANGES, this.forecast);
+  readonly connections = new Table(layouts.CONNECTIONS, this.forecast);
+  readonly nameEvents = new Table(layouts.NAME_EVENTS, this.forecast);
+  readonly attributeChanges = new Table(layouts.ATTRIBUTE_CHANGES, this.forecast);
+  readonly stateEvents = new Table(layouts.STATE_EVENTS, this.forecast);
+  readonly transferLimits = new Table(layouts.TRANSFER_LIMITS);
+  readonly portAnswers = new Table(layouts.PORT_ANSWERS);
+  readonly retransmissions = new Table(layouts.RETRANSMISSIONS);
+  readonly repeatedReplies = new Table(layouts.REPEATED_REPLIES);
+  readonly socketEvents = new Table(layouts.SOCKET_EVENTS);
+  readonly pieces = new Table({ value: Float64Array }, this.forecast);
+
+  readonly kinds: readonly Kind[];
+  readonly outcomes: readonly Outcome[];
+  readonly hosts = new HostTable();
+  readonly handles = new HandleTable();
+  readonly names = new NameTable();
+  readonly tokens = new TokenTable();
+  readonly credentials = new CredentialTable();
+  readonly operationLists = new ByteInterner();
+
+  constructor(
+    readonly capture: Capture,
+    catalogue: Catalogue,
+  ) {
+    this.kinds = catalogue.kinds;
+    this.outcomes = catalogue.outcomes;
+  }
+
+  operationsOf(id: number): number[] {
+    return [...new Uint32Array(this.operationLists.bytes(id).buffer)];
+  }
+}
