@@ -1,0 +1,65 @@
+import { Flag } from '../../trace/layouts';
+import { Table } from '../../trace/table';
+import type { Trace } from '../../trace/trace';
+
+export const HoldKind = { Open: 0, Delegation: 1, Lock: 2 } as const;
+
+/** How far it had come when the capture ended. */
+export const HoldStatus = { Held: 0, Released: 1, Waiting: 2, Denied: 3, Cancelled: 4 } as const;
+
+/** A row that is not in the capture. */
+export const NO_ROW = 0xffffffff;
+
+const HOLDS = {
+  kind: Uint8Array,
+  status: Uint8Array,
+  /** The host that holds it or asked for it. */
+  client: Uint32Array,
+  /** A name, or 0. */
+  owner: Uint32Array,
+  /** Tokens: its stateid, and that of the open that it came from. Both are 0 for NLM. */
+  state: Uint32Array,
+  parent: Uint32Array,
+  exclusive: Uint8Array,
+  /** Of a lock. Infinity reaches the end of the file. */
+  offset: Float64Array,
+  length: Float64Array,
+  /** Any of these can be NO_ROW. A lock that had to wait is granted later than it is asked for. */
+  askedRow: Uint32Array,
+  grantedRow: Uint32Array,
+  recalledRow: Uint32Array,
+  endRow: Uint32Array,
+} as const;
+
+/** Opens, delegations and locks, in the order in which the capture first shows them. */
+export type Holds = Table<typeof HOLDS>;
+
+export function emptyHolds(): Holds {
+  return new Table(HOLDS);
+}
+
+/** Adds a hold, with no rows yet, as an entry of `Trace.stateEvents` describes it. */
+export function addHold(holds: Holds, trace: Trace, kind: number, event: number): number {
+  const events = trace.stateEvents.columns;
+  const { connection, flags } = trace.exchanges.columns;
+  const row = events.row[event];
+  const hold = holds.append();
+  const { columns } = holds;
+  columns.kind[hold] = kind;
+  columns.client[hold] =
+    trace.connections.columns[flags[row] & Flag.Callback ? 'server' : 'client'][connection[row]];
+  for (const field of ['owner', 'state', 'parent', 'exclusive', 'offset', 'length'] as const) {
+    columns[field][hold] = events[field][event];
+  }
+  columns.askedRow[hold] =
+    columns.grantedRow[hold] =
+    columns.recalledRow[hold] =
+    columns.endRow[hold] =
+      NO_ROW;
+  return hold;
+}
+
+export function endHold({ columns }: Holds, hold: number, status: number, row: number): void {
+  columns.status[hold] = status;
+  columns.endRow[hold] = row;
+}

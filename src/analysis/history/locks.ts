@@ -1,0 +1,181 @@
+import { StateKind, type TokenId } from '../../protocols/facts';
+import type { Trace } from '../../trace/trace';
+import { addHold, endHold, HoldKind, HoldStatus, NO_ROW, type Holds } from './hold-table';
+
+/** An owner with more locks on one file than this has them matched by their offsets alone, to stay linear. */
+const MOST_COMPARED = 256;
+
+/** One owner's locks that are held or waited for, by offset. */
+type Ranges = Map<number, number>;
+
+/** Follows the byte-range locks of one file, for NLM and NFSv4 alike. */
+export class Locks {
+  private readonly events: Trace['stateEvents']['columns'];
+  /** By owner or, where a call names none, by the negative of its stateid. */
+  private readonly held = new Map<number, Ranges>();
+  private readonly waiting = new Map<number, Ranges>();
+  private readonly heldUnderOpen = new Map<TokenId, number[]>();
+  /** A lock that was granted under each stateid: later calls give only that, and not the owner or the open. */
+  private readonly byState = new Map<TokenId, number>();
+  /** The rows whose calls have been dealt with, and the lock that each asked for, or -1. */
+  private readonly asked = new Map<number, number>();
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly holds: Holds,
+  ) {
+    this.events = trace.stateEvents.columns;
+  }
+
+  /** Takes the next entry of `Trace.stateEvents`. */
+  add(event: number): void {
+    const { kind, row } = this.events;
+    const asked = this.asked.get(row[event]);
+    if (kind[event] === StateKind.LockAsked) this.ask(event);
+    else if (kind[event] === StateKind.Locked) this.locked(event, asked);
+    else if (asked !== undefined) return;
+    else if (kind[event] === StateKind.Unlocked) this.unlock(event);
+    else if (kind[event] === StateKind.Cancelled) this.cancel(event);
+  }
+
+  /** Closing a file releases the locks that were taken through that open. */
+  closed(open: TokenId, row: number): void {
+    for (const hold of this.heldUnderOpen.get(open) ?? []) {
+      if (this.holds.columns.status[hold] === HoldStatus.Held) this.release(hold, row);
+    }
+    this.heldUnderOpen.delete(open);
+  }
+
+  /** A one-way call has no reply to report from, so the outcome of the call's row decides for every kind. */
+  private ask(event: number): void {
+    const { exchanges, kinds, outcomes } = this.trace;
+    const row = this.events.row[event];
+    const { action } = kinds[exchanges.columns.kind[row]];
+    const { short, failed } = outcomes[exchanges.columns.outcome[row]];
+    if (action === 'lock') {
+      const hold = this.takeWaiting(event) ?? this.create(event);
+      const { askedRow, status } = this.holds.columns;
+      askedRow[hold] = Math.min(askedRow[hold], row);
+      this.asked.set(row, hold);
+      if (short === 'OK') this.grant(hold, row);
+      else if (failed && short !== 'BLOCKED') endHold(this.holds, hold, HoldStatus.Denied, row);
+      else {
+        status[hold] = HoldStatus.Waiting;
+        rangesOf(this.waiting, this.holderOf(hold)).set(this.events.offset[event], hold);
+      }
+    } else if (short === 'OK' && (action === 'unlock' || action === 'cancel-lock')) {
+      this.asked.set(row, -1);
+      if (action === 'unlock') this.unlock(event);
+      else this.cancel(event);
+    }
+  }
+
+  private locked(event: number, asked: number | undefined): void {
+    const { state, parent, row } = this.events;
+    let hold = asked ?? this.takeWaiting(event);
+    if (hold === undefined) {
+      // A grant that is sent again, or confirmed by its answer, is the lock that is held already.
+      if (this.held.get(this.holderAt(event))?.has(this.events.offset[event])) return;
+      hold = this.create(event);
+    }
+    if (hold < 0) return;
+    const { columns } = this.holds;
+    if (columns.grantedRow[hold] === NO_ROW) this.grant(hold, row[event]);
+    columns.state[hold] = state[event] || columns.state[hold];
+    columns.parent[hold] ||= parent[event];
+    if (state[event] !== 0 && !this.byState.has(state[event])) this.byState.set(state[event], hold);
+    this.tieToOpen(hold);
+  }
+
+  private grant(hold: number, row: number): void {
+    const { offset, length, status, grantedRow } = this.holds.columns;
+    status[hold] = HoldStatus.Held;
+    grantedRow[hold] = row;
+    // An owner's new lock takes the place of whatever it held in that range.
+    this.releaseRange(this.holderOf(hold), offset[hold], offset[hold] + length[hold], row);
+    rangesOf(this.held, this.holderOf(hold)).set(offset[hold], hold);
+  }
+
+  private unlock(event: number): void {
+    const { offset, length, row } = this.events;
+    this.releaseRange(this.holderAt(event), offset[event], offset[event] + length[event], row[event]);
+  }
+
+  private cancel(event: number): void {
+    const hold = this.takeWaiting(event);
+    if (hold !== undefined) endHold(this.holds, hold, HoldStatus.Cancelled, this.events.row[event]);
+  }
+
+  /** What is left of a lock on either side of the range goes on as a lock of its own. */
+  private releaseRange(holder: number, start: number, end: number, row: number): void {
+    const ranges = this.held.get(holder);
+    if (ranges === undefined) return;
+    const compareAll = ranges.size <= MOST_COMPARED || (start === 0 && end === Infinity);
+    for (const hold of compareAll ? [...ranges.values()] : [ranges.get(start)]) {
+      if (hold === undefined) continue;
+      const low = this.holds.columns.offset[hold];
+      const high = low + this.holds.columns.length[hold];
+      if (high <= start || low >= end) continue;
+      this.release(hold, row);
+      if (low < start) ranges.set(low, this.remainder(hold, low, start, row));
+      if (high > end) ranges.set(end, this.remainder(hold, end, high, row));
+    }
+  }
+
+  private release(hold: number, row: number): void {
+    endHold(this.holds, hold, HoldStatus.Released, row);
+    this.held.get(this.holderOf(hold))?.delete(this.holds.columns.offset[hold]);
+  }
+
+  private remainder(whole: number, start: number, end: number, row: number): number {
+    const part = this.holds.append();
+    const { columns } = this.holds;
+    for (const column of Object.values(columns)) column[part] = column[whole];
+    columns.offset[part] = start;
+    columns.length[part] = end - start;
+    columns.grantedRow[part] = row;
+    columns.askedRow[part] = NO_ROW;
+    endHold(this.holds, part, HoldStatus.Held, NO_ROW);
+    this.tieToOpen(part);
+    return part;
+  }
+
+  private create(event: number): number {
+    const hold = addHold(this.holds, this.trace, HoldKind.Lock, event);
+    const { owner, parent } = this.holds.columns;
+    const first = this.byState.get(this.events.state[event]);
+    if (first !== undefined) [owner[hold], parent[hold]] = [owner[first], parent[first]];
+    return hold;
+  }
+
+  private tieToOpen(hold: number): void {
+    const open = this.holds.columns.parent[hold];
+    if (open === 0) return;
+    const locks = this.heldUnderOpen.get(open);
+    if (locks === undefined) this.heldUnderOpen.set(open, [hold]);
+    else locks.push(hold);
+  }
+
+  private takeWaiting(event: number): number | undefined {
+    const ranges = this.waiting.get(this.holderAt(event));
+    const hold = ranges?.get(this.events.offset[event]);
+    if (hold === undefined || this.holds.columns.length[hold] !== this.events.length[event]) return undefined;
+    ranges?.delete(this.events.offset[event]);
+    return hold;
+  }
+
+  private holderOf(hold: number): number {
+    return this.holds.columns.owner[hold] || -this.holds.columns.state[hold];
+  }
+
+  private holderAt(event: number): number {
+    const first = this.byState.get(this.events.state[event]);
+    return first === undefined ? this.events.owner[event] || -this.events.state[event] : this.holderOf(first);
+  }
+}
+
+function rangesOf(byHolder: Map<number, Ranges>, holder: number): Ranges {
+  let ranges = byHolder.get(holder);
+  if (ranges === undefined) byHolder.set(holder, (ranges = new Map()));
+  return ranges;
+}
