@@ -9,6 +9,7 @@ const WINDOW_WITHOUT_ID_NS = 1e6;
 
 /** Recognises a packet that was captured twice: on a bridge, a bond or a mirror port. */
 export class DuplicateFilter {
+  /** Kept by the callers, who know which copies matter. */
   count = 0;
   private readonly marks = new Int32Array(SLOTS * 2);
   private readonly times = new Float64Array(SLOTS).fill(-Infinity);
@@ -19,10 +20,8 @@ export class DuplicateFilter {
     const slot = mix(hash, first) & (SLOTS - 1);
     const { marks, times } = this;
     if (marks[slot * 2] === hash && marks[slot * 2 + 1] === first) {
-      if (Math.abs(time - times[slot]) <= (route.id === 0 ? WINDOW_WITHOUT_ID_NS : WINDOW_WITH_ID_NS)) {
-        this.count++;
+      if (Math.abs(time - times[slot]) <= (route.id === 0 ? WINDOW_WITHOUT_ID_NS : WINDOW_WITH_ID_NS))
         return true;
-      }
     }
     marks[slot * 2] = hash;
     marks[slot * 2 + 1] = first;

@@ -102,8 +102,9 @@ export class Network implements PacketSink {
   private fragment(route: Route, protocol: number, chunk: Chunk): void {
     const { fragmentOffset, isLastFragment } = this.ip;
     const sample = chunk.end - chunk.start >= 12 ? chunk.view.getInt32(chunk.start + 8) : 0;
-    if (this.duplicates.isCopy(route, sample, mix(fragmentOffset, chunk.length), chunk.time)) return;
-    this.fragments.add(route, protocol, fragmentOffset, isLastFragment, chunk);
+    if (this.duplicates.isCopy(route, sample, mix(fragmentOffset, chunk.length), chunk.time))
+      this.duplicates.count++;
+    else this.fragments.add(route, protocol, fragmentOffset, isLastFragment, chunk);
   }
 
   private payload(route: Route, first: number, chunk: Chunk, lacksFragments: boolean): void {

@@ -68,15 +68,17 @@ export class OtherTraffic {
     const ports = [socket.port0, socket.port1];
     const isRpcOverTls = socket.carriesTls && (socket.carriesRpc || ports.includes(NFS_PORT));
     if (isRpcOverTls) this.tlsConnections++;
-    if (socket.carriesRpc || socket.packets === 0) return;
-    if (isRpcOverTls) return this.add('RPC over TLS (encrypted)', socket.packets);
-    if (ports.some((port) => RDMA_PORTS.includes(port))) return this.add(RDMA, socket.packets);
+    const packets = socket.packets + socket.copies;
+    if (socket.carriesRpc) return;
+    if (isRpcOverTls) return this.add('RPC over TLS (encrypted)', packets);
+    if (ports.some((port) => RDMA_PORTS.includes(port))) return this.add(RDMA, packets);
     const port =
       ports.find((known) => known === NFS_PORT) ??
       ports.find((known) => known in SERVICES) ??
       Math.min(...ports);
     const service = SERVICES[port] ? ` (${SERVICES[port]})` : '';
-    this.add(`${socket.protocol === TCP ? 'TCP' : 'UDP'} port ${port}${service}`, socket.packets);
+    const note = socket.protocol === TCP && !socket.hasData ? ', connections without data' : '';
+    this.add(`${socket.protocol === TCP ? 'TCP' : 'UDP'} port ${port}${service}${note}`, packets);
   }
 
   /** The most packets first. */

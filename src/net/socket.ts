@@ -28,6 +28,9 @@ export class Socket {
   /** The next with the same hash. */
   next: Socket | null = null;
   packets = 0;
+  /** Packets that were captured twice, which `packets` leaves out. */
+  copies = 0;
+  hasData = false;
   lastFrame = 0;
   /** A bit for each side that has sent a packet. */
   heard = 0;

@@ -49,7 +49,8 @@ export class TcpStream {
   ) {
     this.next = first;
     this.late = new LateSegments(() => sink.openStream(socket, side, false));
-    if (!atStart) this.late.expect((first - LARGEST_STEP_BACK) | 0, LARGEST_STEP_BACK);
+    // Bytes from before the first are reordered, or belong to a later connection whose handshake was missed.
+    this.late.expect((first - LARGEST_STEP_BACK) | 0, LARGEST_STEP_BACK);
   }
 
   get isWaiting(): boolean {

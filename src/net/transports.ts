@@ -49,15 +49,14 @@ export class Transports {
     if (headerLength < TCP_HEADER || headerLength > chunk.length) return this.other.add('TCP, damaged');
     chunk.dropFront(headerLength);
     const { length } = chunk;
-    // Bare acknowledgements repeat by design, and only the IP identification tells those from copies.
-    const canTell = length > 0 || route.id !== 0 || flags !== ACK;
-    if (
-      canTell &&
-      this.duplicates.isCopy(route, sequence, mix(mix(mix(ports, acknowledged), control), length), chunk.time)
-    )
-      return;
-
     let socket = this.sockets.lookUp(route, TCP, ports >>> 16, ports & 0xffff);
+    // Bare acknowledgements and resets repeat by design, and only the IP identification tells those from copies.
+    const canTell = length > 0 || route.id !== 0 || (flags & (SYN | FIN)) !== 0;
+    const rest = mix(mix(mix(ports, acknowledged), control), length);
+    if (canTell && this.duplicates.isCopy(route, sequence, rest, chunk.time)) {
+      socket.copies++;
+      return;
+    }
     if (flags & SYN) socket = this.synchronise(socket, route, ports, (sequence + 1) | 0);
     const { side } = this.sockets;
     this.count(socket, side, chunk);
@@ -91,13 +90,12 @@ export class Transports {
     }
     chunk.dropFront(UDP_HEADER);
     const firstWord = chunk.end - chunk.start >= 4 ? view.getInt32(chunk.start) : 0;
-    if (
-      !chunk.provenance &&
-      this.duplicates.isCopy(route, firstWord, mix(ports, view.getInt32(start + 4)), chunk.time)
-    )
-      return;
-
     const socket = this.sockets.lookUp(route, UDP, ports >>> 16, ports & 0xffff);
+    const rest = mix(ports, view.getInt32(start + 4));
+    if (!chunk.provenance && this.duplicates.isCopy(route, firstWord, rest, chunk.time)) {
+      socket.copies++;
+      return;
+    }
     const { side } = this.sockets;
     this.count(socket, side, chunk);
     this.sink.datagram(socket, side, chunk);
@@ -138,6 +136,7 @@ export class Transports {
       this.buffers,
     ));
     stream.segment(sequence, chunk);
+    socket.hasData = true;
     if (!stream.isWaiting) return;
     stream.expire(this.now.time);
     this.waiting.add(stream);
@@ -165,6 +164,7 @@ export class Transports {
 
   private retire(socket: Socket): void {
     for (const stream of socket.streams) stream?.end(this.now);
+    if (socket.carriesRpc) this.duplicates.count += socket.copies;
     this.other.addSocket(socket);
     this.sink.retire(socket);
   }

@@ -79,11 +79,11 @@ export class BoundaryFinder {
     if (header === Likeness.Possible) return 'no';
     // A call's header is distinctive. A reply's is mostly zeros, and attributes can pass for one.
     const ifUnconfirmed = !isReply || (mark < 0 && this.cursorStartsSegment) ? 'yes' : 'no';
-    return this.confirm(mark) ?? ifUnconfirmed;
+    return this.confirm(mark, isReply) ?? ifUnconfirmed;
   }
 
   /** Looks at where the record would end. Null if the capture does not show that place. */
-  private confirm(firstMark: number): Verdict | null {
+  private confirm(firstMark: number, isReply: boolean): Verdict | null {
     const { backlog } = this;
     let position = this.cursor;
     for (let mark = firstMark, followed = 0; followed < FRAGMENTS_TO_FOLLOW; followed++) {
@@ -95,6 +95,8 @@ export class BoundaryFinder {
       if (end - start < 4) return whenShort;
       if (mark < 0) {
         const next = headerLikeness(view, start, end);
+        // A reply that nobody awaits, on the side that makes the calls, is the tail of a capture being copied.
+        if (isReply && end - start >= SIGNATURE && view.getInt32(start + 8) !== REPLY) return 'no';
         return next === Likeness.No ? 'no' : next === Likeness.Possible ? whenShort : 'yes';
       }
       mark = view.getInt32(start);

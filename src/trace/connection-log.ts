@@ -4,8 +4,16 @@ import { otherSide, type Side, type Socket, type SocketObserver, TCP } from '../
 import { Seen, Transport } from './layouts';
 import type { TraceTables } from './tables';
 
+type Moment = Pick<Chunk, 'frame' | 'time'>;
+
+/** Enough for a first record of a megabyte, and a bound for traffic that never turns out to be RPC. */
+const MOST_EARLY_GAPS = 256;
+
 /** Keeps the table of connections, and the log of trouble on their sockets. */
 export class ConnectionLog implements SocketObserver {
+  /** Gaps on sockets that have yet to show whether they carry RPC. */
+  private readonly earlyGaps = new Map<Socket, { sender: Side; moment: Moment; bytes: number }[]>();
+
   constructor(private readonly trace: TraceTables) {}
 
   host(socket: Socket, side: Side): number {
@@ -21,8 +29,14 @@ export class ConnectionLog implements SocketObserver {
     return known >= 0 ? known : (socket.connections[caller] = this.add(socket, caller));
   }
 
-  event(socket: Socket, sender: Side, event: SocketEvent, chunk: Chunk, bytes: number): void {
-    if (!socket.carriesRpc) return;
+  event(socket: Socket, sender: Side, event: SocketEvent, { frame, time }: Moment, bytes: number): void {
+    if (!socket.carriesRpc) {
+      if (event !== SocketEvent.Gap) return;
+      const gaps = this.earlyGaps.get(socket) ?? [];
+      if (gaps.length < MOST_EARLY_GAPS) gaps.push({ sender, moment: { frame, time }, bytes });
+      this.earlyGaps.set(socket, gaps);
+      return;
+    }
     const { health, socketEvents } = this.trace;
     if (event === SocketEvent.Gap) {
       health.gaps++;
@@ -37,12 +51,13 @@ export class ConnectionLog implements SocketObserver {
     columns.event[entry] = event;
     columns.sender[entry] = this.host(socket, sender);
     columns.senderPort[entry] = socket.port(sender);
-    columns.frame[entry] = chunk.frame;
-    columns.time[entry] = chunk.time;
+    columns.frame[entry] = frame;
+    columns.time[entry] = time;
     columns.bytes[entry] = Math.min(bytes, 0xffffffff);
   }
 
   retire(socket: Socket): void {
+    this.earlyGaps.delete(socket);
     for (const caller of [0, 1] as const) {
       const connection = socket.connections[caller];
       if (connection < 0) continue;
@@ -64,6 +79,9 @@ export class ConnectionLog implements SocketObserver {
     columns.transport[connection] = socket.protocol === TCP ? Transport.Tcp : Transport.Udp;
     columns.socket[connection] = socket.id;
     columns.vlan[connection] = socket.vlan;
+    for (const gap of this.earlyGaps.get(socket) ?? [])
+      this.event(socket, gap.sender, SocketEvent.Gap, gap.moment, gap.bytes);
+    this.earlyGaps.delete(socket);
     return connection;
   }
 }

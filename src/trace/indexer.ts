@@ -156,12 +156,14 @@ export class Indexer implements MessageSink {
     const replaces =
       (columns.flags[row] & (Flag.CallIncomplete | Flag.Reply)) === Flag.CallIncomplete &&
       !message.incomplete;
+    // A record that its connection did not live to finish was never sent, so this is not a second time.
+    if (replaces && columns.connection[row] !== connection) return true;
     const entry = trace.retransmissions.append();
     const log = trace.retransmissions.columns;
     log.row[entry] = row;
     log.frame[entry] = replaces ? columns.callFrame[row] : message.frame;
     log.time[entry] = replaces ? columns.time[row] : message.time;
-    log.connection[entry] = replaces ? columns.connection[row] : connection;
+    log.connection[entry] = connection;
     columns.retransmits[row] = Math.min(columns.retransmits[row] + 1, 0xffff);
     if (!replaces) calls.put(key, row, connection, calls.digest(slot), calls.notesAt(slot));
     return replaces;

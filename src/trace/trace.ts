@@ -100,7 +100,7 @@ export interface Health {
   /** Passed over in search of a record's start. */
   bytesSkipped: number;
   incompleteDatagrams: number;
-  /** Packets that were captured twice. */
+  /** Packets of RPC traffic that were captured twice. */
   duplicatePackets: number;
   resentSegments: number;
   clockStepsBack: number;
