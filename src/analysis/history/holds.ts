@@ -18,9 +18,18 @@ export function holdsOf(trace: Trace, paths: Paths, handle: HandleId): Holds {
     return hold;
   };
 
+  const restarts = restartsOf(trace, trace.handles.server(handle)).reverse();
+  const restartBefore = (row: number) => {
+    for (let next = restarts.at(-1); next !== undefined && next.row < row; next = restarts.at(-1)) {
+      locks.restarted(next.client, next.row);
+      restarts.pop();
+    }
+  };
+
   for (let event = 0; event < trace.stateEvents.length; event++) {
     const row = events.row[event];
     if (paths.real(events.handle[event], row) !== handle) continue;
+    restartBefore(row);
     const kind = events.kind[event];
     if (kind === StateKind.Opened || kind === StateKind.Delegated) {
       const hold = holdFor(kind === StateKind.Opened ? HoldKind.Open : HoldKind.Delegation, event);
@@ -40,5 +49,23 @@ export function holdsOf(trace: Trace, paths: Paths, handle: HandleId): Holds {
       locks.add(event);
     }
   }
+  restartBefore(Infinity);
   return holds;
+}
+
+/** NSM notices to or from a server. `client` is the host that has lost its locks on it. */
+function restartsOf({ exchanges, connections, kinds }: Trace, server: number) {
+  const isNotice = kinds.map(({ action }) => action === 'notify-restart');
+  const restarts: { row: number; client: number }[] = [];
+  if (!isNotice.includes(true)) return restarts;
+  const { kind, connection } = exchanges.columns;
+  for (let row = 0; row < exchanges.length; row++) {
+    if (!isNotice[kind[row]]) continue;
+    const [from, to] = [
+      connections.columns.client[connection[row]],
+      connections.columns.server[connection[row]],
+    ];
+    if (from === server || to === server) restarts.push({ row, client: from === server ? to : from });
+  }
+  return restarts;
 }

@@ -46,6 +46,17 @@ export class Locks {
     this.heldUnderOpen.delete(open);
   }
 
+  /** A restart of either side ends a client's NLM locks. Those that it reclaims are new ones. */
+  restarted(host: number, row: number): void {
+    const { client, state } = this.holds.columns;
+    for (const [holder, ranges] of this.held) {
+      for (const hold of ranges.values()) {
+        if (client[hold] === host && state[hold] === 0) this.release(hold, row);
+      }
+      if (ranges.size === 0) this.held.delete(holder);
+    }
+  }
+
   /** A one-way call has no reply to report from, so the outcome of the call's row decides for every kind. */
   private ask(event: number): void {
     const { exchanges, kinds, outcomes } = this.trace;

@@ -132,18 +132,27 @@ export class Replay {
     const { links } = this;
     if (directory === toDirectory && name === toName) return;
     const source = directory && this.changedLink(directory, name);
-    const file = links.fileOf(source);
     const target = toDirectory && links.latest(toDirectory, toName);
-    if (links.isOpen(target)) {
-      const { began, startRow } = links.table.columns;
-      const seenEarly = began[target] === Began.Seen && this.inFlightWith(startRow[target]);
-      if (links.fileOf(target) !== file) this.destroy(target, Ended.Replaced);
-      else if (seenEarly) links.end(target, Ended.Duplicate, this.row);
-      // A rename between two links of one file does nothing.
-      else return;
-    }
+    if (links.isOpen(target) && !this.clearTarget(target, links.fileOf(source))) return;
     if (source !== 0) links.end(source, toDirectory === 0 ? Ended.Vanished : Ended.Renamed, this.row);
-    if (toDirectory !== 0) links.add(toDirectory, toName, file, Began.Renamed, this.row);
+    if (toDirectory !== 0) links.add(toDirectory, toName, links.fileOf(source), Began.Renamed, this.row);
+  }
+
+  /** Ends the link that `file` is renamed onto. False if that is the same file's: such a rename does nothing. */
+  private clearTarget(target: LinkId, file: FileId): boolean {
+    const { links } = this;
+    const { began, startRow, earlier } = links.table.columns;
+    const isSame = links.fileOf(target) === file;
+    const seenMeanwhile = began[target] === Began.Seen && this.inFlightWith(startRow[target]);
+    if (seenMeanwhile && (isSame || links.isPlaceholder(file))) {
+      // A quicker look-up has already shown what this rename did.
+      links.identify(file, links.fileOf(target));
+      links.end(target, Ended.Duplicate, this.row);
+      if (this.vanishedMeanwhile(earlier[target])) this.destroy(earlier[target], Ended.Replaced);
+      return true;
+    }
+    if (!isSame) this.destroy(target, Ended.Replaced);
+    return !isSame;
   }
 
   private destroy(link: LinkId, how: number): void {
@@ -154,12 +163,19 @@ export class Replay {
   /** The link that a remove or a rename acted on. A quicker reply may already have shown that it is gone. */
   private changedLink(directory: FileId, name: NameId): LinkId {
     const { links } = this;
-    const { earlier, ended, endRow } = links.table.columns;
+    const { earlier, began } = links.table.columns;
     const latest = links.latest(directory, name);
-    const open = links.isOpen(latest);
-    const gone = open ? earlier[latest] : latest;
-    if (gone !== 0 && ended[gone] === Ended.Vanished && this.inFlightWith(endRow[gone])) return gone;
-    return open ? latest : links.add(directory, name, 0, Began.Seen, this.row);
+    if (links.isOpen(latest)) {
+      return began[latest] !== Began.Seen && this.vanishedMeanwhile(earlier[latest])
+        ? earlier[latest]
+        : latest;
+    }
+    return this.vanishedMeanwhile(latest) ? latest : links.add(directory, name, 0, Began.Seen, this.row);
+  }
+
+  private vanishedMeanwhile(link: LinkId): boolean {
+    const { ended, endRow } = this.links.table.columns;
+    return ended[link] === Ended.Vanished && this.inFlightWith(endRow[link]);
   }
 
   /** Whether the present exchange was sent before an earlier-answered one had its reply. */

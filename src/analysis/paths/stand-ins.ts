@@ -43,7 +43,7 @@ export class StandIns {
   ): number {
     const names = [];
     let top = handle;
-    for (; this.name[top] !== 0; top = this.directory[top]) names.push(this.name[top]);
+    for (; this.name[top] > 0; top = this.directory[top]) names.push(this.name[top]);
     return names.reduceRight(step, start(this.roots.get(top) ?? (this.has(top) ? 0 : top)));
   }
 
