@@ -5,6 +5,7 @@ import tseslint from 'typescript-eslint';
 
 // Each folder of src/ may import only from those before it.
 const ENGINE = [
+  'base',
   'xdr',
   'capture',
   'net',

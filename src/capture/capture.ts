@@ -56,7 +56,7 @@ export interface Capture {
   readonly names: readonly string[];
   /** The bytes of the inputs as they were given, or 0 for a stream. */
   readonly size: number;
-  /** Tells this capture from others, whatever its name. Known once a scan has reported progress or ended. */
+  /** Tells this capture from others, whatever its name. That of a stream is final once a scan has ended. */
   readonly fingerprint: string;
   /** Gives every packet to the sink. May be called again, and gives the same frames. */
   scan(sink: PacketSink, options?: ScanOptions): Promise<CaptureReport>;

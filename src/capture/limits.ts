@@ -2,6 +2,8 @@
 export const CAPTURE_LIMITS = {
   /** The bytes of one packet record or pcapng block. A longer one is taken for corruption. */
   recordBytes: 16 * 2 ** 20,
+  /** Corrupt bytes in a row, after which the search for the next record is given up. */
+  corruptBytes: 256 * 2 ** 20,
   /** Layers of compression and archives around a capture. `.tar.gz` is two. */
   nesting: 6,
   /** Files in one capture, counting those inside archives. */
@@ -9,6 +11,8 @@ export const CAPTURE_LIMITS = {
   /** Compressed input may expand to `expansionAllowance` bytes, and `expansionRatio` times its size more. */
   expansionAllowance: 2 ** 30,
   expansionRatio: 500,
+  /** The memory that a zstd frame may ask for: as much as the zstd command allows. */
+  zstdWindowBytes: 128 * 2 ** 20,
   /** In one section of a pcapng file. */
   interfaces: 65_536,
   hostNames: 100_000,

@@ -1,19 +1,22 @@
-import { type Capture, CaptureError, type CaptureReport, type PacketSink, type ScanOptions } from './capture';
-import { combineDigests, digest } from './fingerprint';
+import { type Capture, type CaptureReport, type PacketSink, type ScanOptions } from './capture';
+import { digest, FINGERPRINTED_BYTES, fingerprintOf } from './fingerprint';
 import type { PacketReader } from './formats/reader';
 import { compareTimes, merge, type Time } from './merge';
 import { pace } from './pace';
 import { ReportBuilder } from './report';
 import { type ByteSource, type ByteStream, readAt, type Scratch } from './source';
 import { blobScratch, Store } from './store';
-import { type CaptureFile, Unwrapper } from './unwrap';
+import { type CaptureFile, rest, statedLength, Unwrapper } from './unwrap';
 import { Window } from './window';
 
 /** Large enough that reads are cheap, and small enough to stay in the processor's cache. */
 const CHUNK_BYTES = 2 ** 20;
 const SMALLEST_CHUNK_BYTES = 2 ** 13;
+/** Any more files give up their decompressors until their time comes. */
+const FILES_KEPT_READY = 4;
 
-export interface OpenOptions {
+/** `signal` and `onProgress` matter for a compressed archive, which must be expanded to find its files. */
+export interface OpenOptions extends ScanOptions {
   /** Where expanded data goes; Blobs by default. Closing the capture closes it. */
   scratch?: Scratch;
   /** How much is read at a time. Tests make it tiny. */
@@ -22,29 +25,42 @@ export interface OpenOptions {
 
 interface PlacedFile extends CaptureFile {
   start: Time;
+  /** Of the file's start. */
   digest: string;
 }
 
-/** Opens one or more files as one capture. Throws a CaptureError if there is nothing to read. */
+/**
+ * Opens one or more files as one capture. An input that is no capture is left out with a warning; if that
+ * leaves nothing, it throws a CaptureError.
+ */
 export async function openCapture(
   sources: readonly (ByteSource | ByteStream)[],
-  options: OpenOptions = {},
+  { scratch = blobScratch(), chunkBytes = CHUNK_BYTES, signal, onProgress }: OpenOptions = {},
 ): Promise<Capture> {
-  const store = new Store(options.scratch ?? blobScratch());
+  const store = new Store(scratch);
   try {
-    if (sources.length === 0) throw new CaptureError('No capture file was given.');
-    const unwrapper = new Unwrapper(store);
+    const unwrapper = new Unwrapper(sources, store, { signal, onProgress });
     const files: PlacedFile[] = [];
-    for (const source of sources) {
-      const file = await unwrapper.unwrap(source);
-      files.push({ ...file, start: await firstTime(file), digest: digest(file.head) });
+    for await (const file of unwrapper.files()) {
+      const head = await readAt(file.source, 0, FINGERPRINTED_BYTES);
+      files.push({ ...file, start: await firstTime(file), digest: digest(head) });
+      if (files.length > FILES_KEPT_READY) await rest(file);
     }
-    files.sort((a, b) => compareTimes(a.start, b.start) || (a.digest < b.digest ? -1 : 1));
-    return new MergedCapture(sources, files, unwrapper, store, options.chunkBytes ?? CHUNK_BYTES);
+    unwrapper.watch = {};
+    // Neither the names of the files nor the order that they came in may change the result.
+    files.sort((a, b) => compareTimes(a.start, b.start) || compareFiles(a, b));
+    const capture = new MergedCapture(sources, files, unwrapper, store, chunkBytes);
+    await capture.takeFingerprint();
+    return capture;
   } catch (error) {
     await store.close();
     throw error;
   }
+}
+
+function compareFiles(a: PlacedFile, b: PlacedFile): number {
+  if (a.digest !== b.digest) return a.digest < b.digest ? -1 : 1;
+  return (a.origin.size ?? 0) - (b.origin.size ?? 0);
 }
 
 async function firstTime({ source, format }: CaptureFile): Promise<Time> {
@@ -58,7 +74,7 @@ async function firstTime({ source, format }: CaptureFile): Promise<Time> {
 class MergedCapture implements Capture {
   readonly names: string[];
   readonly size: number;
-  readonly fingerprint: string;
+  fingerprint = '';
   /** The distance between the addresses of two files. */
   private readonly stride: number;
 
@@ -71,9 +87,14 @@ class MergedCapture implements Capture {
   ) {
     this.names = sources.map((source) => source.name);
     const sizes = sources.map((source) => ('size' in source ? source.size : null) ?? NaN);
-    this.size = sizes.reduce((sum, size) => sum + size) || 0;
-    this.fingerprint = combineDigests(files.map((file) => file.digest));
+    this.size = sizes.reduce((sum, size) => sum + size, 0) || 0;
     this.stride = 2 ** Math.min(44, 53 - Math.ceil(Math.log2(files.length)));
+  }
+
+  async takeFingerprint(): Promise<void> {
+    const parts = [];
+    for (const file of this.files) parts.push({ digest: file.digest, length: await statedLength(file) });
+    this.fingerprint = fingerprintOf(parts);
   }
 
   async scan(sink: PacketSink, { signal, onProgress }: ScanOptions = {}): Promise<CaptureReport> {
@@ -81,6 +102,7 @@ class MergedCapture implements Capture {
     const report = new ReportBuilder();
     const readers = new Set<PacketReader>();
     const consumed = new Float64Array(files.length);
+    const whole = files.reduce((sum, file) => sum + (file.origin.size ?? NaN), 0);
     let total = 0;
 
     const openReader = (rank: number, open: number): PacketReader => {
@@ -96,10 +118,10 @@ class MergedCapture implements Capture {
 
     const refill = async (reader: PacketReader, rank: number): Promise<boolean> => {
       if (reader.window.end > 0) {
-        const now = files[rank].consumed(reader.window.position);
+        const now = files[rank].fractionAt(reader.window.position) * (files[rank].origin.size ?? 0);
         total += now - consumed[rank];
         consumed[rank] = now;
-        await onProgress?.(this.size > 0 ? Math.min(1, total / this.size) : null);
+        await onProgress?.(whole > 0 ? Math.min(1, total / whole) : null);
       }
       await pace();
       if (signal?.aborted) return false;
@@ -116,6 +138,8 @@ class MergedCapture implements Capture {
       for (const reader of readers) reader.window.close();
     }
     for (const { kind, message } of this.unwrapper.warnings) report.warn(kind, message);
+    // The length of a stream is known only now.
+    if (Number.isNaN(whole)) await this.takeFingerprint();
     return report.build(stopped());
   }
 

@@ -1,8 +1,12 @@
+import type { CaptureWarning } from './capture';
+
 /** Bytes that can be read at any position: a file, a Blob, or a stream that is kept as it arrives. */
 export interface ByteSource {
   readonly name: string;
   /** Null while it is not known. */
   readonly size: number | null;
+  /** Why it ends early, if it does. */
+  readonly warning?: CaptureWarning | null;
   /** Reads at least one byte and at most `target.length`; none means that `position` is past the end. */
   readInto(target: Uint8Array, position: number): Promise<number>;
   /** A faster way to read from start to end, where the source has one. */
@@ -77,6 +81,16 @@ function blobCursor(blob: Blob): Cursor | null {
   };
 }
 
+/** A part of a source, as a source. */
+export function sliceSource(whole: ByteSource, name: string, start: number, size: number): ByteSource {
+  return {
+    name,
+    size,
+    readInto: async (target, position) =>
+      position < size ? whole.readInto(target.subarray(0, size - position), start + position) : 0,
+  };
+}
+
 export function cursorOf(source: ByteSource): Cursor {
   let position = 0;
   return (
@@ -102,6 +116,12 @@ export async function readAt(source: ByteSource, position: number, length: numbe
     filled += count;
   }
   return bytes;
+}
+
+/** Reads a stream to its end, if that is what it takes. */
+export async function sizeOf(source: ByteSource): Promise<number> {
+  if (source.size === null) await source.readInto(new Uint8Array(1), Infinity);
+  return source.size ?? 0;
 }
 
 export function viewOf(bytes: Uint8Array): DataView {

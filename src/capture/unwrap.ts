@@ -1,50 +1,205 @@
-import { CaptureError, type CaptureWarning } from './capture';
+import { type Archive, ARCHIVES } from './archives';
+import { CaptureError, type CaptureWarning, type ScanOptions } from './capture';
+import { type Compression, COMPRESSIONS, gzip } from './compression';
+import { CutOff } from './compression/input';
+import { noCaptureIn, refusalOf } from './foreign';
 import { FORMATS } from './formats';
 import type { Format } from './formats/reader';
-import { type ByteSource, type ByteStream, readAt } from './source';
+import { CAPTURE_LIMITS } from './limits';
+import { pace } from './pace';
+import { type ByteSource, type ByteStream, readAt, viewOf } from './source';
 import { reasonOf, Spool, SpoolError } from './spool';
 import type { Store } from './store';
 import { Window } from './window';
 
-/** One capture file, out of its wrappings. */
-export interface CaptureFile {
+/** Enough of a file's start to tell what it is. */
+const SNIFF_BYTES = 4096;
+const COMPRESSED_CHUNK_BYTES = 2 ** 18;
+
+/** A file as it was given or as an archive holds it, or what it expands to. */
+interface Layer {
   source: ByteSource;
-  format: Format;
-  head: Uint8Array;
-  /** How far into the inputs a reader is that has come to `position`. */
-  consumed(position: number): number;
+  /** The file that it is or that it came out of, before any decompression. */
+  origin: ByteSource;
+  /** The compressions between the two, outermost first. */
+  expansions: { compression: Compression; spool: Spool }[];
+  /** How much of the origin lies before a position, from 0 to 1. */
+  fractionAt(position: number): number;
+  /** The wrappings around it. */
+  depth: number;
+  inArchive: boolean;
 }
 
+/** One capture file, out of its wrappings. */
+export interface CaptureFile extends Layer {
+  format: Format;
+}
+
+/** Frees a file's decompressors until it is read again. */
+export async function rest({ expansions }: Layer): Promise<void> {
+  for (const { spool } of expansions.toReversed()) await spool.rest();
+}
+
+/**
+ * A file's length, as far as it can be had without expanding it. gzip states that of its content, so a capture
+ * has the same one whether it is gzipped or not.
+ */
+export async function statedLength({ origin, expansions }: CaptureFile): Promise<number> {
+  if (origin.size === null || expansions[0]?.compression !== gzip) return origin.size ?? 0;
+  return viewOf(await readAt(origin, origin.size - 4, 4)).getUint32(0, true);
+}
+
+/** Finds the capture files among the inputs, through any compression and archives. */
 export class Unwrapper {
-  private readonly spools: Spool[] = [];
-  constructor(private readonly store: Store) {}
+  private readonly notes: CaptureWarning[] = [];
+  /** The spools whose troubles matter: those of captures and of archives. */
+  private readonly spools = new Set<Spool>();
+  private readonly inputs: ByteSource[];
+  private expanded = 0;
+  private expandable = 0;
+  private found = 0;
+
+  constructor(
+    inputs: readonly (ByteSource | ByteStream)[],
+    private readonly store: Store,
+    /** While they are set, expanding reports its progress to them and can be cancelled. */
+    public watch: ScanOptions,
+  ) {
+    this.inputs = inputs.map((input) =>
+      'chunks' in input ? new Spool(input.name, store, () => input.chunks) : input,
+    );
+    for (const input of this.inputs) if (input instanceof Spool) this.spools.add(input);
+  }
 
   get warnings(): CaptureWarning[] {
-    return this.spools.flatMap((spool) => spool.warning ?? []);
+    return [...this.notes, ...[...this.spools].flatMap((spool) => spool.warning ?? [])];
   }
 
-  async unwrap(input: ByteSource | ByteStream): Promise<CaptureFile> {
-    const outer = 'chunks' in input ? new Spool(input.name, this.store, () => input.chunks) : input;
-    let source = outer;
-    let consumed = (position: number): number => position;
-    let head = await readAt(source, 0, 65536);
-    if (head[0] === 0x1f && head[1] === 0x8b) {
-      const { gunzip } = await import('./compression/gzip');
-      const window = new Window(outer, 2 ** 18);
-      const spool = new Spool(input.name, this.store, async function* () {
-        try {
-          yield* gunzip(window);
-        } catch (error) {
-          throw new SpoolError('corrupt', `${input.name} is corrupt (${reasonOf(error)}).`);
+  async *files(): AsyncGenerator<CaptureFile> {
+    for (const input of this.inputs) {
+      for await (const file of this.unwrap(outermost(input, 0))) {
+        if (++this.found > CAPTURE_LIMITS.files) {
+          this.warn(
+            'limit',
+            `Only the first ${CAPTURE_LIMITS.files} capture files were read, which is the limit.`,
+          );
+          return;
         }
-      });
-      this.spools.push(spool);
-      source = spool;
-      consumed = () => window.position;
-      head = await readAt(source, 0, 65536);
+        yield file;
+      }
     }
-    const format = FORMATS.find((candidate) => candidate.matches(head));
-    if (!format) throw new CaptureError(`${input.name} is not a pcap or pcapng file.`);
-    return { source, format, head, consumed };
+    if (this.found === 0) throw new CaptureError(this.warnings[0]?.message ?? 'No capture file was given.');
   }
+
+  private readonly warn = (kind: CaptureWarning['kind'], message: string): void =>
+    void this.notes.push({ kind, message });
+
+  private async *unwrap(layer: Layer): AsyncGenerator<CaptureFile> {
+    const { source } = layer;
+    await this.checkCancelled();
+    const head = await readAt(source, 0, SNIFF_BYTES);
+    const format = FORMATS.find((kind) => kind.matches(head));
+    const archive = ARCHIVES.find((kind) => kind.matches(head));
+    const compression = COMPRESSIONS.find((kind) => kind.matches(head));
+    if (format || archive) for (const { spool } of layer.expansions) this.spools.add(spool);
+
+    if (format) return yield { ...layer, format };
+    if (!archive && !compression) this.refuse(layer, head);
+    else if (layer.depth >= CAPTURE_LIMITS.nesting)
+      this.warn(
+        'limit',
+        `${source.name} is packed more than ${CAPTURE_LIMITS.nesting} layers deep, which is the limit; unpack it first.`,
+      );
+    else if (archive) yield* this.list(layer, archive);
+    else if (compression) return yield* this.unwrap(this.expand(layer, compression));
+    await rest(layer);
+  }
+
+  private refuse({ source, expansions, inArchive }: Layer, head: Uint8Array): void {
+    const { message, notable } = refusalOf(head, source.name, expansions.at(-1)?.compression.name);
+    const failure = head.length < SNIFF_BYTES && expansions.find(({ spool }) => spool.warning)?.spool.warning;
+    if (failure) this.notes.push(failure);
+    else if (notable || !inArchive) this.warn('skipped', message);
+  }
+
+  private async *list({ source, depth, inArchive }: Layer, archive: Archive): AsyncGenerator<CaptureFile> {
+    const before = this.found + this.notes.length;
+    for await (const entry of (await archive.load())(source, this.warn))
+      yield* this.unwrap({ ...outermost(entry, depth + 1), inArchive: true });
+    if (this.found + this.notes.length === before && !inArchive && !source.warning)
+      this.warn('skipped', noCaptureIn(source.name, archive.name));
+  }
+
+  private expand(outer: Layer, compression: Compression): Layer {
+    let consumed = 0;
+    const spool = new Spool(outer.source.name, this.store, () =>
+      this.chunksOf(outer, compression, (position) => (consumed = position)),
+    );
+    return {
+      ...outer,
+      source: spool,
+      expansions: [...outer.expansions, { compression, spool }],
+      fractionAt: (position) => (outer.fractionAt(consumed) * position) / Math.max(1, spool.length),
+      depth: outer.depth + 1,
+    };
+  }
+
+  private async *chunksOf(
+    { source, origin, fractionAt }: Layer,
+    compression: Compression,
+    onConsumed: (position: number) => void,
+  ): AsyncGenerator<Uint8Array> {
+    const expand = await compression.load();
+    const input = new Window(source, COMPRESSED_CHUNK_BYTES);
+    try {
+      for await (const chunk of expand(input)) {
+        this.checkExpansion(source.name, chunk.length);
+        onConsumed(input.position);
+        yield chunk;
+        await this.checkCancelled();
+        const alone = this.inputs.length === 1 && this.inputs[0] === origin && origin.size !== null;
+        await this.watch.onProgress?.(alone ? fractionAt(input.position) : null);
+      }
+    } catch (error) {
+      if (error instanceof SpoolError || error instanceof CaptureError) throw error;
+      if (error instanceof CutOff)
+        throw new SpoolError(
+          'cut-off',
+          `${source.name} is cut off: its compressed data ends early, and only what came before could be read.`,
+        );
+      throw new SpoolError(
+        'corrupt',
+        `${source.name} is corrupt (${compression.name}: ${reasonOf(error)}); what came before could be read, but may hold wrong bytes.`,
+      );
+    } finally {
+      input.close();
+    }
+  }
+
+  private checkExpansion(name: string, length: number): void {
+    const { expansionAllowance, expansionRatio } = CAPTURE_LIMITS;
+    this.expanded += length;
+    if (this.expanded <= this.expandable) return;
+    // A stream has grown since this was last worked out.
+    const given = this.inputs.reduce(
+      (sum, input) => sum + (input instanceof Spool ? input.length : (input.size ?? 0)),
+      0,
+    );
+    this.expandable = expansionAllowance + expansionRatio * given;
+    if (this.expanded <= this.expandable) return;
+    throw new SpoolError(
+      'limit',
+      `${name} expands to over ${expansionRatio} times its size, which is the limit; to read all of it, expand it first.`,
+    );
+  }
+
+  private async checkCancelled(): Promise<void> {
+    await pace();
+    if (this.watch.signal?.aborted) throw new CaptureError('Stopped before any packet was read.');
+  }
+}
+
+function outermost(source: ByteSource, depth: number): Layer {
+  const fractionAt = (position: number): number => position / (source.size || Infinity);
+  return { source, origin: source, expansions: [], fractionAt, depth, inArchive: false };
 }

@@ -16,7 +16,10 @@ export class Window {
   private wanted = 0;
   private readonly cursor: Cursor;
 
-  constructor(source: ByteSource, capacity: number) {
+  constructor(
+    readonly source: ByteSource,
+    capacity: number,
+  ) {
     this.cursor = cursorOf(source);
     this.bytes = new Uint8Array(Math.min(capacity, (source.size ?? Infinity) + 1));
     this.view = new DataView(this.bytes.buffer);

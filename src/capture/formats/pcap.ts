@@ -6,16 +6,15 @@ import { TimedRecordReader, USUAL_PACKET_BYTES } from './timed-records';
 const FILE_HEADER_BYTES = 24;
 
 interface Variant {
-  /** The nanoseconds in one unit of a timestamp's fraction. */
-  tick: number;
+  ticksPerSecond: number;
   headerBytes: number;
 }
 
 const VARIANTS = new Map<number, Variant>([
-  [0xa1b2c3d4, { tick: 1000, headerBytes: 16 }],
-  [0xa1b23c4d, { tick: 1, headerBytes: 16 }],
+  [0xa1b2c3d4, { ticksPerSecond: 1e6, headerBytes: 16 }],
+  [0xa1b23c4d, { ticksPerSecond: 1e9, headerBytes: 16 }],
   // The "modified" pcap of old Linux distributions and of some routers.
-  [0xa1b2cd34, { tick: 1000, headerBytes: 24 }],
+  [0xa1b2cd34, { ticksPerSecond: 1e6, headerBytes: 24 }],
 ]);
 
 function variantAt(view: DataView, at: number): Variant | undefined {
@@ -25,7 +24,6 @@ function variantAt(view: DataView, at: number): Variant | undefined {
 class PcapReader extends TimedRecordReader {
   protected override headerBytes = 16;
   private littleEndian = true;
-  private tick = 1000;
   private ticksPerSecond = 1e6;
 
   protected isFileHeader(at: number): boolean {
@@ -39,8 +37,7 @@ class PcapReader extends TimedRecordReader {
     const variant = variantAt(view, at)!;
     this.littleEndian = !VARIANTS.has(view.getUint32(at));
     this.headerBytes = variant.headerBytes;
-    this.tick = variant.tick;
-    this.ticksPerSecond = 1e9 / variant.tick;
+    this.ticksPerSecond = variant.ticksPerSecond;
     this.report.declareSnapLength(view.getUint32(at + 16, this.littleEndian));
     // The upper half tells the length of the frame check sequence.
     this.packet.linkType = view.getUint32(at + 20, this.littleEndian) & 0xffff;
@@ -74,19 +71,12 @@ class PcapReader extends TimedRecordReader {
   protected take(at: number): void {
     const { packet, littleEndian } = this;
     const { view } = this.window;
-    const fraction = view.getUint32(at + 4, littleEndian);
     const captured = view.getInt32(at + 8, littleEndian);
     const wire = view.getInt32(at + 12, littleEndian);
     packet.start = at + this.headerBytes;
     packet.end = packet.start + captured;
     packet.wireLength = wire > captured ? wire : captured;
-    packet.seconds = view.getUint32(at, littleEndian);
-    if (fraction < this.ticksPerSecond) {
-      packet.nanoseconds = (fraction * this.tick) | 0;
-    } else {
-      packet.seconds += Math.floor(fraction / this.ticksPerSecond);
-      packet.nanoseconds = ((fraction % this.ticksPerSecond) * this.tick) | 0;
-    }
+    this.stamp(view.getUint32(at, littleEndian), view.getUint32(at + 4, littleEndian), this.ticksPerSecond);
   }
 }
 

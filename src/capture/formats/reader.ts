@@ -1,4 +1,5 @@
 import type { Packet } from '../capture';
+import { CAPTURE_LIMITS } from '../limits';
 import type { ReportBuilder } from '../report';
 import type { Window } from '../window';
 
@@ -55,6 +56,12 @@ export abstract class PacketReader {
       this.finish();
       return false;
     }
+    if (this.lostAt >= 0 && window.position - this.lostAt > CAPTURE_LIMITS.corruptBytes) {
+      const limit = `${CAPTURE_LIMITS.corruptBytes / 2 ** 20} MB`;
+      const message = `${this.name} has no packet in the ${limit} after byte ${this.lostAt}, so the rest was not read.`;
+      this.report.warn('limit', message);
+      return false;
+    }
     await window.refill();
     packet.bytes = window.bytes;
     packet.view = window.view;
@@ -94,7 +101,7 @@ export abstract class PacketReader {
         `${name} is corrupt ${places}at byte ${corrupt.firstAt}: ${corrupt.bytes} bytes were passed over, and the rest was read.`,
       );
     }
-    if (window.at < window.end) {
+    if (window.at < window.end && !window.source.warning) {
       const part = window.position === 0 ? 'its header' : 'a packet; all that came before was read';
       this.report.warn('cut-off', `${name} is cut off in the middle of ${part}.`);
     }

@@ -47,6 +47,15 @@ export abstract class TimedRecordReader extends PacketReader {
     return this.nextUnusual();
   }
 
+  protected stamp(seconds: number, ticks: number, ticksPerSecond: number): void {
+    if (ticks >= ticksPerSecond) {
+      seconds += Math.floor(ticks / ticksPerSecond);
+      ticks %= ticksPerSecond;
+    }
+    this.packet.seconds = seconds;
+    this.packet.nanoseconds = (ticksPerSecond === 1e6 ? ticks * 1000 : ticks) | 0;
+  }
+
   private nextUnusual(): boolean {
     const { window } = this;
     for (;;) {
