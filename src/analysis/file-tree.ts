@@ -37,9 +37,9 @@ const NODES = {
 
 /** The tree as it stands when the capture ends, with each removed file where it last was. */
 export class FileTree {
-  private readonly nodes = new Table(NODES, { factor: 4 });
+  private readonly nodes = new Table(NODES, { factor: 16 });
   /** From a server and a path. */
-  private readonly nodeIds = new PairMap();
+  private readonly nodeIds: PairMap;
   /** By handle: the one of its names under which it counts towards the directories above. */
   private readonly homes: Uint32Array;
   private readonly contents: Buckets;
@@ -54,6 +54,8 @@ export class FileTree {
     private readonly list: FileList,
   ) {
     while (this.nodes.length <= TREE_TOP) this.nodes.append();
+    // Placing files makes paths, of which most handles have one.
+    this.nodeIds = new PairMap(paths.end + trace.handles.end);
     this.homes = new Uint32Array(trace.handles.end);
     paths.eachName((path, handle, server) => {
       if (rows === null || list.calls[handle] > 0) this.place(server, path, handle);
@@ -67,13 +69,13 @@ export class FileTree {
     this.totals = this.addUp();
   }
 
-  /** A page of what is directly below a node: what has contents first, and then by name. */
-  children(node: number, offset = 0, limit = Infinity): TreeEntry[] {
+  /** What is directly below a node: what has contents first, and then by name. */
+  childNodes(node: number): Uint32Array {
     const { starts, items } = this.contents;
     const children = items.subarray(starts[node], starts[node + 1]);
     if (!this.sorted.has(node)) this.sort(children);
     this.sorted.add(node);
-    return Array.from(children.subarray(offset, offset + limit), (child) => this.entry(child));
+    return children;
   }
 
   /** The nodes from a server down to a handle; none if it is not in the tree. */
@@ -106,7 +108,7 @@ export class FileTree {
     };
   }
 
-  private childCount(node: number): number {
+  childCount(node: number): number {
     return this.contents.starts[node + 1] - this.contents.starts[node];
   }
 

@@ -1,18 +1,34 @@
 const SLOT_WORDS = 3;
 const FULLEST = 0.7;
 
-/** A map from two 32-bit ids to a third that is never 0. It is one typed array, so an entry is no object. */
+/** A map from two 32-bit ids to a third that is never 0. It is typed arrays, so an entry is no object. */
 export class PairMap {
+  /**
+   * The first id and the value, by second id, for the earliest pair that has it. Most names occur in one
+   * directory, and in the order of their ids, so this spares the cache miss that a hashed slot costs.
+   */
+  private readonly direct: Uint32Array;
   private mask = 255;
   private slots = new Uint32Array((this.mask + 1) * SLOT_WORDS);
   private size = 0;
 
+  /** Second ids of `secondEnd` and more are allowed, but slower. */
+  constructor(private readonly secondEnd: number) {
+    this.direct = new Uint32Array(2 * secondEnd);
+  }
+
   /** 0 if there is no such pair. */
   get(first: number, second: number): number {
+    if (this.isDirect(first, second)) return this.direct[2 * second + 1];
     return this.slots[this.find(first, second) + 2];
   }
 
   set(first: number, second: number, value: number): void {
+    if (this.isDirect(first, second)) {
+      this.direct[2 * second] = first;
+      this.direct[2 * second + 1] = value;
+      return;
+    }
     const { slots } = this;
     const at = this.find(first, second);
     if (slots[at + 2] === 0) this.size++;
@@ -20,6 +36,12 @@ export class PairMap {
     slots[at + 1] = second;
     slots[at + 2] = value;
     if (this.size > this.mask * FULLEST) this.grow();
+  }
+
+  private isDirect(first: number, second: number): boolean {
+    return (
+      second < this.secondEnd && (this.direct[2 * second] === first || this.direct[2 * second + 1] === 0)
+    );
   }
 
   private find(first: number, second: number): number {

@@ -19,12 +19,10 @@ const played = play((client) => {
 });
 
 function outline(tree: FileTree, node = TREE_TOP, indent = ''): string[] {
-  return tree
-    .children(node)
-    .flatMap((entry) => [
-      `${indent}${entry.name} ${entry.calls}${entry.removed ? ' removed' : ''}`,
-      ...outline(tree, entry.node, `${indent}  `),
-    ]);
+  return Array.from(tree.childNodes(node), (child) => tree.entry(child)).flatMap((entry) => [
+    `${indent}${entry.name} ${entry.calls}${entry.removed ? ' removed' : ''}`,
+    ...outline(tree, entry.node, `${indent}  `),
+  ]);
 }
 
 it('totals each handle, and lists those that were only seen', async () => {
@@ -68,7 +66,6 @@ it('builds the tree, in which a file with two names counts once', async () => {
     '/export/var',
     '/export/var/log',
   ]);
-  expect(tree.children(trail[2], 1, 2).map((entry) => entry.name)).toEqual(['alias', 'bare']);
 });
 
 it('keeps only the way to the files of the chosen rows', async () => {

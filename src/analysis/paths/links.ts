@@ -40,12 +40,16 @@ const FILES = {
 
 /** Every name that every file has had. */
 export class Links {
-  readonly table = new Table(LINKS, { factor: 4 });
-  readonly files = new Table(FILES, { factor: 4 });
+  readonly table = new Table(LINKS, { factor: 16 });
+  readonly files = new Table(FILES, { factor: 16 });
   /** From a directory and a name to one of its links: the latest, until `linkAt` moves it. */
-  private readonly entries = new PairMap();
+  private readonly entries: PairMap;
 
-  constructor(readonly firstPlaceholder: FileId) {
+  constructor(
+    readonly firstPlaceholder: FileId,
+    nameEnd: NameId,
+  ) {
+    this.entries = new PairMap(nameEnd);
     this.table.append();
     while (this.files.length < firstPlaceholder) this.files.append();
   }

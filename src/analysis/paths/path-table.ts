@@ -10,8 +10,8 @@ const MOST_KEPT_TEXT = 1 << 24;
 
 /** Paths as a tree of parts, so that each costs a few words whatever its length, and text is made on demand. */
 export class PathTable {
-  private readonly table = new Table(PATHS, { factor: 4 });
-  private readonly ids = new PairMap();
+  private readonly table = new Table(PATHS, { factor: 16 });
+  private readonly ids: PairMap;
   /** Parts that no message holds as a name: `<FH=01C4>`, or a piece of an export's path. */
   private readonly ownParts: string[] = [];
   private readonly ownPartIds = new Map<string, number>();
@@ -22,6 +22,7 @@ export class PathTable {
 
   constructor(private readonly names: Names) {
     this.firstOwnPart = names.end;
+    this.ids = new PairMap(names.end);
     this.table.append();
   }
 

@@ -27,7 +27,7 @@ export class Replay {
     private readonly trace: Trace,
     private readonly standIns: StandIns,
   ) {
-    this.links = new Links(trace.handles.end);
+    this.links = new Links(trace.handles.end, trace.names.end);
     this.attributes = new Uint32Array(trace.handles.end);
   }
 
