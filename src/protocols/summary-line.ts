@@ -37,3 +37,9 @@ export function listingWords(entries: number, eof: boolean | undefined): string 
   if (eof === undefined) return `${entries}+ entries (incomplete)`;
   return `${entries} entries (${eof ? 'No more' : 'More'})`;
 }
+
+/** The entries of a listing, less a last one that was cut before its `lastField`. */
+export function wholeEntries(entries: object[] | undefined, lastField: string): number {
+  const last = entries?.at(-1);
+  return entries && last ? entries.length - (lastField in last ? 0 : 1) : 0;
+}

@@ -103,9 +103,13 @@ export function nameText(name: string | undefined): string | undefined {
   return ifKnown(name, quoted);
 }
 
-interface Place {
+export interface Place {
   dir?: string;
   name?: string;
+}
+
+export function renameDetail(from: Place = {}, to: Place = {}): string {
+  return line`to ${to.name}${from.dir === to.dir ? '' : ' in another directory'}`;
 }
 
 export function explainRename(succeeded: boolean, from: Place = {}, to: Place = {}): Sentences {

@@ -1,9 +1,16 @@
+const OWN_QUOTA_ONLY = "Only root may ask for another user's quota.";
+const QUOTAS_FIXED = 'Only root may set quotas, and only if rpc.rquotad was started to allow it.';
+
 /**
  * What a status usually means, by its short name. Within each, a procedure's name is looked for first, then
  * its action, then `any`.
  */
 export const MEANINGS: Record<string, { any: string } & Record<string, string>> = {
   PERM: {
+    GETQUOTA: OWN_QUOTA_ONLY,
+    GETACTIVEQUOTA: OWN_QUOTA_ONLY,
+    SETQUOTA: QUOTAS_FIXED,
+    SETACTIVEQUOTA: QUOTAS_FIXED,
     any: 'Only the owner or root may do this. If the caller is root, the export probably squashes root to an anonymous user.',
     setattr:
       'Only the owner may change the mode or set times, and only root may give a file away. If the caller is root, the export probably squashes root to an anonymous user.',
@@ -158,6 +165,9 @@ export const MEANINGS: Record<string, { any: string } & Record<string, string>> 
   SERVERFAULT: { any: "The server met an error that has no code of its own. Look in the server's log." },
   BADTYPE: {
     any: 'The server cannot make an object of this type this way. MKNOD is only for devices, sockets and named pipes.',
+  },
+  NOQUOTA: {
+    any: 'No quota applies to this ID on this file system, or quotas are off. That is not a fault.',
   },
   JUKEBOX: {
     any: 'The server cannot answer yet: the file is coming back from slow storage, a delegation or lease is being recalled, or it is short of resources. The client waits and asks again under a new XID, so the application sees only a delay.',

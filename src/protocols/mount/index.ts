@@ -5,7 +5,8 @@ import { didOrAsked, nameText } from '../explain/files';
 import { listText, quoted, sentence } from '../explain/readable';
 import type { Facts } from '../facts';
 import { finalList, lengthText } from '../final-list';
-import { handleText, nfs_fh3 } from '../nfs3/types';
+import { fhandle } from '../nfs2/types';
+import { nfs_fh3 } from '../nfs3/types';
 import type { Procedure, Program } from '../program';
 import type { StatusSet } from '../status-set';
 import { hashOf, ifKnown, line } from '../summary-line';
@@ -51,7 +52,7 @@ function oldMount(version: number): Procedure {
   const procedure = proceduresWithStatus(`MOUNT${version}`, version, mountstat1);
   return procedure({
     ...mounting,
-    ok: { directory: shownAs(fixedOpaque(32), handleText) },
+    ok: { directory: fhandle },
     replyFacts: (result, facts) => reportMount(result.directory, facts),
     replyLine: (result) => line` FH=${hashOf(result.directory)}`,
     explain: (args, _, outcome) => [explainMount(args.dirpath, outcome)],
@@ -64,8 +65,8 @@ const MNT3 = procedure3({
   ...mounting,
   ok: { fhandle: nfs_fh3, auth_flavors: array(flavor) },
   replyFacts: (result, facts) => reportMount(result.fhandle, facts),
-  replyLine: ({ fhandle, auth_flavors }) =>
-    line` FH=${hashOf(fhandle)} Auth=${auth_flavors?.map((number) => SNOOP_FLAVORS[number] ?? number).join(',')}`,
+  replyLine: ({ fhandle: handle, auth_flavors }) =>
+    line` FH=${hashOf(handle)} Auth=${auth_flavors?.map((number) => SNOOP_FLAVORS[number] ?? number).join(',')}`,
   explain: (args, { auth_flavors }, outcome) => [
     explainMount(args.dirpath, outcome),
     ifKnown(auth_flavors, (numbers) => {

@@ -1,7 +1,7 @@
 // The procedures that look up or change one name in a directory.
 import { struct, text, union } from '../../xdr';
 import { attributesDetail, didOrAsked, explainAttributes } from '../explain/files';
-import { explainRename, nameText } from '../explain/files';
+import { explainRename, nameText, renameDetail } from '../explain/files';
 import { explainCreateMode } from '../explain/create-modes';
 import { sentence, typeText, type Sentences } from '../explain/readable';
 import type { Procedure } from '../program';
@@ -165,7 +165,7 @@ export const RENAME = procedure3({
   indexCall: calls.renameCall,
   indexReply: replies.renameReply,
   callLine: ({ from, to }) => placeLine(from) + line` to FH=${hashOf(to?.dir)} ${to?.name}`,
-  detail: ({ from, to }) => line`to ${to?.name}${from?.dir === to?.dir ? '' : ' in another directory'}`,
+  detail: ({ from, to }) => renameDetail(from, to),
   explain: ({ from, to }, result, outcome) => [
     ...explainRename(outcome === 'OK', from, to),
     explainChange(from?.dir === to?.dir ? 'the directory' : 'the old directory', result.fromdir_wcc),

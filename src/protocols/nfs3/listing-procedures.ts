@@ -1,7 +1,7 @@
 // The procedures that list a directory.
 import { bool, linkedList, struct, u32, u64 } from '../../xdr';
 import { explainListing, listingDetail } from '../explain/files';
-import { hashOf, line, listingWords } from '../summary-line';
+import { hashOf, line, listingWords, wholeEntries } from '../summary-line';
 import * as calls from './extract-calls';
 import * as replies from './extract-replies';
 import { filename3, nfs_fh3, post_op_attr, post_op_fh3, procedure3, verifier3 } from './types';
@@ -17,10 +17,7 @@ interface Page {
 
 /** What READDIR and READDIRPLUS share. An entry is whole if it has `lastField`. */
 function listing(lastField: string) {
-  const count = ({ reply }: Page): number => {
-    const entries = reply?.entries ?? [];
-    return entries.length - (entries.length > 0 && !(lastField in entries[entries.length - 1]) ? 1 : 0);
-  };
+  const count = (page: Page): number => wholeEntries(page.reply?.entries, lastField);
   return {
     action: 'readdir',
     failed: { dir_attributes: post_op_attr },
