@@ -16,7 +16,7 @@ export const LIMITS = {
   pendingDatagrams: 4096,
   tunnelDepth: 8,
   /** Calls that wait for a reply. */
-  pendingCalls: 8_000_000,
+  pendingCalls: 8_388_608,
   /** Distinct procedures, and distinct statuses. */
   kinds: 65_535,
   exchanges: 50_000_000,

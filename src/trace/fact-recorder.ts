@@ -184,7 +184,7 @@ export class FactRecorder implements Facts {
     const hasChanged = logAttributes(this.trace, row, handle, attributes);
     if (handle !== (columns.name[row] === 0 ? columns.handle[row] : columns.resultHandle[row])) return;
     if (hasChanged) this.flag(Flag.AttributesChanged);
-    if (Number.isNaN(attributes.size)) return;
+    if ((columns.flags[row] & Flag.Range) === 0 || Number.isNaN(attributes.size)) return;
     columns.size[row] = attributes.size;
     this.flag(Flag.Size);
   }

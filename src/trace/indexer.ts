@@ -121,12 +121,13 @@ export class Indexer implements MessageSink {
       if (resent >= 0 && !this.resend(key, resent, connection, message)) return;
       this.bodies.open(message, header);
     }
+    // A new row is never read before it is written: that would fault each fresh page of memory twice.
+    const earlierFlags = row < 0 ? 0 : trace.exchanges.columns.flags[row];
     if (row < 0 && (row = this.addRow(xid)) < 0) return;
 
     const { columns } = trace.exchanges;
-    const hasReply = (columns.flags[row] & Flag.Reply) !== 0;
-    const sinceRow = message.time - columns.time[row] + (message.timeRest - columns.timeRest[row]);
-    columns.latency[row] = hasReply ? (columns.latency[row] || 0) - sinceRow : NaN;
+    const hasReply = (earlierFlags & Flag.Reply) !== 0;
+    columns.latency[row] = hasReply ? (columns.latency[row] || 0) - this.timeSince(row, message) : NaN;
     this.setTime(row, message);
     columns.connection[row] = connection;
     columns.kind[row] = kind;
@@ -134,7 +135,7 @@ export class Indexer implements MessageSink {
     columns.callFrame[row] = message.frame;
     columns.callLength[row] = message.length;
     columns.flags[row] =
-      (columns.flags[row] & ~CALL_FLAGS) | Flag.Call | (message.incomplete ? Flag.CallIncomplete : 0);
+      (earlierFlags & ~CALL_FLAGS) | Flag.Call | (message.incomplete ? Flag.CallIncomplete : 0);
     this.bodies.call(row, message, header, protection);
     columns.callAt[row] = this.place(row, message, Flag.CallScattered);
     const notesAt = this.notes.close();
@@ -142,7 +143,7 @@ export class Indexer implements MessageSink {
 
     const early = hasReply ? this.earlyReplies.get(row) : undefined;
     if (early && header.read(early.view, early.start, early.end)) this.indexReply(row, early, notesAt);
-    calls.put(key, row, connection, digest, notesAt);
+    calls.add(key, row, connection, digest, notesAt);
   }
 
   /**
@@ -165,7 +166,7 @@ export class Indexer implements MessageSink {
     log.time[entry] = replaces ? columns.time[row] : message.time;
     log.connection[entry] = connection;
     columns.retransmits[row] = Math.min(columns.retransmits[row] + 1, 0xffff);
-    if (!replaces) calls.put(key, row, connection, calls.digest(slot), calls.notesAt(slot));
+    if (!replaces) calls.add(key, row, connection, calls.digest(slot), calls.notesAt(slot));
     return replaces;
   }
 
@@ -181,7 +182,7 @@ export class Indexer implements MessageSink {
     if (flags & Flag.Reply && !replaces) return this.repeatedReply(row, message);
     if (calls.connection(slot) !== socket.connections[replier ^ 1])
       trace.connections.columns.seen[calls.connection(slot)] |= Seen.FromServer;
-    columns.latency[row] = message.time - columns.time[row] + (message.timeRest - columns.timeRest[row]);
+    columns.latency[row] = this.timeSince(row, message);
     this.indexReply(row, message, calls.notesAt(slot));
   }
 
@@ -197,7 +198,7 @@ export class Indexer implements MessageSink {
     this.setTime(row, message);
     this.indexReply(row, message, 0);
     this.earlyReplies.keep(row, message);
-    this.calls.put(RecentCalls.keyOf(socket.hosts[caller], xid), row, connection, 0, 0);
+    this.calls.add(RecentCalls.keyOf(socket.hosts[caller], xid), row, connection, 0, 0);
   }
 
   private indexReply(row: number, message: Message, notesAt: number): void {
@@ -232,6 +233,11 @@ export class Indexer implements MessageSink {
     const row = exchanges.append();
     exchanges.columns.xid[row] = xid;
     return row;
+  }
+
+  private timeSince(row: number, message: Message): number {
+    const { time, timeRest } = this.trace.exchanges.columns;
+    return message.time - time[row] + (message.timeRest - timeRest[row]);
   }
 
   private setTime(row: number, message: Message): void {

@@ -23,7 +23,7 @@ export const Flag = {
   CountMismatch: 1 << 12,
   /** A COMPOUND's results are not for its operations. */
   ReplyMismatch: 1 << 13,
-  /** `size` holds the subject's size as this reply gave it. */
+  /** With `Range`: `size` holds the file's size as this reply gave it. */
   Size: 1 << 14,
   /** The reply showed attributes of the subject that differ from the last seen. */
   AttributesChanged: 1 << 15,

@@ -4,28 +4,35 @@ import { Flag } from './layouts';
 import type { Notes } from './notes';
 import type { Trace } from './trace';
 
-/** The words of an entry. A row is stored plus one, so that 0 marks a free slot. */
+/** The words of an entry. PREVIOUS is the number of the entry before it in its bucket. */
 const KEY = 0;
-const ROW = 1;
-const CONNECTION = 2;
-const DIGEST = 3;
-const NOTES = 4;
-const WORDS = 5;
+const PREVIOUS = 1;
+const ROW = 2;
+const CONNECTION = 3;
+const DIGEST = 4;
+const NOTES = 5;
+const WORDS = 6;
 
-const FIRST_SLOTS = 1 << 10;
-/** An exchange that has its reply is remembered for this many more, in case the reply is lost and the call resent. */
-const REMEMBERED_ROWS = 16_384;
+/** An exchange that has its reply is remembered for about this many more, in case the call is sent again. */
+const FIRST_SIZE = 1 << 15;
+const BUCKETS_PER_ENTRY = 4;
 /** A caller that uses one XID for everything would otherwise make each look-up longer than the last. */
 const MOST_WITH_ONE_KEY = 16;
 
 /**
  * Finds exchanges by their caller's address and XID: all that await a reply, and the latest of the others.
- * Forgetting the rest keeps the table small enough to stay in the processor's cache.
+ * Entries are numbered as they come and lie in a ring, so adding one writes to memory in order, and forgetting
+ * one costs nothing: a chain simply ends at a number that the ring has passed.
  */
 export class RecentCalls {
-  private entries = new Int32Array(FIRST_SLOTS * WORDS);
-  private mask = FIRST_SLOTS - 1;
-  private count = 0;
+  private size = FIRST_SIZE;
+  private entries = new Int32Array(FIRST_SIZE * WORDS);
+  private buckets = new Int32Array(FIRST_SIZE * BUCKETS_PER_ENTRY);
+  /** Starts a whole lap in, so that the 0 of an empty bucket is a number that has been passed. */
+  private nextNumber = FIRST_SIZE + 1;
+  /** Calls that were kept in this lap of the ring because they still await a reply. */
+  private survivors = 0;
+  private found = 0;
 
   constructor(
     private readonly trace: Trace,
@@ -37,95 +44,104 @@ export class RecentCalls {
     return mix(mix(mix(HASH_SEED, xid), caller), 0);
   }
 
-  /** The first slot with this key, or -1. The entry there may be of another XID whose key is the same. */
+  /** The slot of the newest entry with this key, or -1. It may be of another XID whose key is the same. */
   first(key: number): number {
-    return this.search(key, key & this.mask);
+    this.found = 0;
+    return this.search(key, this.buckets[key & (this.buckets.length - 1)]);
   }
 
   next(key: number, slot: number): number {
-    return this.search(key, (slot + 1) & this.mask);
+    return ++this.found < MOST_WITH_ONE_KEY ? this.search(key, this.entries[slot + PREVIOUS]) : -1;
   }
 
   row(slot: number): number {
-    return this.entries[slot * WORDS + ROW] - 1;
+    return this.entries[slot + ROW] - 1;
   }
 
   connection(slot: number): number {
-    return this.entries[slot * WORDS + CONNECTION];
+    return this.entries[slot + CONNECTION];
   }
 
   /** Of the call's arguments; 0 if they could not all be read. */
   digest(slot: number): number {
-    return this.entries[slot * WORDS + DIGEST];
+    return this.entries[slot + DIGEST];
   }
 
   notesAt(slot: number): number {
-    return this.entries[slot * WORDS + NOTES];
+    return this.entries[slot + NOTES];
   }
 
-  /** Adds an entry, or renews that of the same row and connection. */
-  put(key: number, row: number, connection: number, digest: number, notesAt: number): void {
-    const { entries, mask } = this;
-    let slot = key & mask;
-    let oldest = -1;
-    let alike = 0;
-    for (; entries[slot * WORDS + ROW] !== 0; slot = (slot + 1) & mask) {
-      if (entries[slot * WORDS + KEY] !== key) continue;
-      if (this.row(slot) === row && this.connection(slot) === connection) break;
-      if (oldest < 0 || this.row(slot) < this.row(oldest)) oldest = slot;
-      alike++;
-    }
-    if (entries[slot * WORDS + ROW] === 0) {
-      if (alike >= MOST_WITH_ONE_KEY) slot = oldest;
-      else this.count++;
-    }
-    const at = slot * WORDS;
-    entries[at + KEY] = key;
-    entries[at + ROW] = row + 1;
-    entries[at + CONNECTION] = connection;
-    entries[at + DIGEST] = digest;
-    entries[at + NOTES] = notesAt;
-    if (this.count * 2 > mask) this.rebuild();
+  add(key: number, row: number, connection: number, digest: number, notesAt: number): void {
+    const { entries } = this;
+    const slot = this.slotOf(this.nextNumber);
+    entries[slot + KEY] = key;
+    entries[slot + ROW] = row + 1;
+    entries[slot + CONNECTION] = connection;
+    entries[slot + DIGEST] = digest;
+    entries[slot + NOTES] = notesAt;
+    this.link(slot);
+    this.freeNextSlot();
+  }
+
+  private slotOf(number: number): number {
+    return (number & (this.size - 1)) * WORDS;
   }
 
   private search(key: number, from: number): number {
-    const { entries, mask } = this;
-    for (let slot = from; entries[slot * WORDS + ROW] !== 0; slot = (slot + 1) & mask) {
-      if (entries[slot * WORDS + KEY] === key) return slot;
+    const { entries } = this;
+    for (let number = from; number > this.nextNumber - this.size; ) {
+      const slot = this.slotOf(number);
+      if (entries[slot + KEY] === key) return slot;
+      number = entries[slot + PREVIOUS];
     }
     return -1;
   }
 
-  private rebuild(): void {
-    const old = this.entries;
-    const { flags } = this.trace.exchanges.columns;
-    const recent = this.trace.exchanges.length - REMEMBERED_ROWS;
-    const oldestPending = this.oldestPendingRow();
-    const isKept = (row: number): boolean =>
-      row >= 0 && (row >= recent || (row >= oldestPending && (flags[row] & Flag.Reply) === 0));
-    this.count = 0;
-    for (let at = 0; at < old.length; at += WORDS) if (isKept(old[at + ROW] - 1)) this.count++;
+  /** Gives the entry in the next slot its number. */
+  private link(slot: number): void {
+    const bucket = this.entries[slot + KEY] & (this.buckets.length - 1);
+    this.entries[slot + PREVIOUS] = this.buckets[bucket];
+    this.buckets[bucket] = this.nextNumber++;
+  }
 
-    let slots = FIRST_SLOTS;
-    while (slots < this.count * 4) slots *= 2;
-    const entries = (this.entries = new Int32Array(slots * WORDS));
-    const mask = (this.mask = slots - 1);
-    const keepNotes = this.notes.compact();
-    for (let at = 0; at < old.length; at += WORDS) {
-      if (!isKept(old[at + ROW] - 1)) continue;
-      let slot = old[at + KEY] & mask;
-      while (entries[slot * WORDS + ROW] !== 0) slot = (slot + 1) & mask;
-      for (let word = 0; word < NOTES; word++) entries[slot * WORDS + word] = old[at + word];
-      if (old[at + NOTES] !== 0) entries[slot * WORDS + NOTES] = keepNotes(old[at + NOTES]);
+  /** Steps over the oldest entries that still await a reply, which makes them the newest. */
+  private freeNextSlot(): void {
+    const { flags } = this.trace.exchanges.columns;
+    for (;;) {
+      const slot = this.slotOf(this.nextNumber);
+      if (slot === 0) this.startLap();
+      const row = this.row(slot);
+      if (row < 0 || flags[row] & Flag.Reply) return;
+      if (++this.survivors * 2 > this.size) return this.makeRoom();
+      this.link(slot);
     }
   }
 
-  private oldestPendingRow(): number {
+  private startLap(): void {
+    this.survivors = 0;
+    const keep = this.notes.compact();
+    const { entries } = this;
+    for (let at = NOTES; at < entries.length; at += WORDS) if (entries[at] !== 0) entries[at] = keep(entries[at]);
+  }
+
+  /** Past the limit, the oldest call is forgotten instead. */
+  private makeRoom(): void {
     const { limits, warnings } = this.buffers;
-    if (this.count < limits.pendingCalls + REMEMBERED_ROWS * 4) return 0;
-    warnings.add(
-      `More than ${limits.pendingCalls} calls awaited a reply, so a late reply to one of the oldest is shown without its call.`,
-    );
-    return this.trace.exchanges.length - limits.pendingCalls / 2;
+    if (this.size / 2 >= limits.pendingCalls) {
+      warnings.add(`More than ${limits.pendingCalls} calls awaited a reply, so a late reply to one of the oldest is shown without its call.`);
+      return;
+    }
+    const { entries: old, size, nextNumber } = this;
+    this.size *= 2;
+    this.entries = new Int32Array(old.length * 2);
+    this.buckets = new Int32Array(this.buckets.length * 2);
+    this.nextNumber = this.size + 1;
+    this.survivors = 0;
+    for (let age = 0; age < size; age++) {
+      const from = ((nextNumber + age) & (size - 1)) * WORDS;
+      const slot = this.slotOf(this.nextNumber);
+      for (let word = 0; word < WORDS; word++) this.entries[slot + word] = old[from + word];
+      this.link(slot);
+    }
   }
 }

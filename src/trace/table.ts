@@ -8,7 +8,9 @@ export type Layout = Readonly<Record<string, ColumnType>>;
 export type Columns<L extends Layout> = { readonly [Name in keyof L]: L[Name]['prototype'] };
 
 const FIRST_CAPACITY = 256;
-const LARGEST_GROWTH = 64;
+/** A forecast from the start of a file can be far out, so it is trusted only so far. */
+const LARGEST_GROWTH = 1024;
+const LARGEST_FORECAST = 2 ** 24;
 
 /** Tells a table how many times its present length it is likely to reach. */
 export interface Forecast {
@@ -46,9 +48,8 @@ export class Table<L extends Layout> {
   /** One leap to the forecast size spares the copies, and the peak of memory, that doubling would cost. */
   private grow(): void {
     const old = this.columns;
-    this.capacity = Math.ceil(
-      this.capacity * Math.min(Math.max(this.forecast.factor * 1.15, 2), LARGEST_GROWTH),
-    );
+    const forecast = this.capacity * Math.min(this.forecast.factor * 1.15, LARGEST_GROWTH);
+    this.capacity = Math.ceil(Math.max(this.capacity * 2, Math.min(forecast, LARGEST_FORECAST)));
     this.columns = this.allocate();
     for (const name of Object.keys(old)) {
       if (!isAllZero(old[name])) this.columns[name].set(old[name]);
