@@ -1,0 +1,134 @@
+import type { Analysis } from '../../analysis/analysis';
+import type { PathId } from '../../analysis/paths/paths';
+import type { HandleId } from '../../protocols/facts';
+import { crc32 } from '../../protocols/handle-hashes';
+import { NameEvent } from '../../trace/layouts';
+import { fromHex } from '../../xdr';
+import { handleHashes } from '../columns';
+import { FilterError } from '../error';
+import { spellingsOf, type Field } from '../field';
+import type { Token } from '../lexer';
+import { judge, markIds, type Marker } from '../masks';
+import { parseNetwork } from './network';
+
+/** A handle as it is written in a filter. Each form gives a hash, so that one look-up finds the candidates. */
+export interface HandleLabel {
+  hash: 'snoop' | 'wireshark';
+  value: number;
+  confirm(analysis: Analysis, handle: HandleId): boolean;
+}
+
+type Verdicts = (analysis: Analysis) => Uint8Array;
+
+/** The rows that name one of these handles, return it, or are about the file behind it. */
+export function byHandle(verdictsOf: Verdicts): Marker {
+  return (analysis, mask) => {
+    const verdicts = verdictsOf(analysis);
+    if (!verdicts.includes(1)) return;
+    const { exchanges, nameEvents } = analysis.trace;
+    for (const column of [exchanges.columns.handle, exchanges.columns.resultHandle, analysis.paths.files()])
+      markIds(mask, column, verdicts);
+    const { row, event, directory, toDirectory, handle } = nameEvents.columns;
+    for (let at = 0; at < nameEvents.length; at++) {
+      if (event[at] !== NameEvent.Renamed && event[at] !== NameEvent.Linked) continue;
+      if (verdicts[directory[at]] | verdicts[toDirectory[at]] | verdicts[handle[at]]) mask[row[at]] = 1;
+    }
+  };
+}
+
+function byFile(verdictsOf: Verdicts): Marker {
+  return (analysis, mask) => markIds(mask, analysis.paths.files(), verdictsOf(analysis));
+}
+
+export function labelled(labels: HandleLabel[]): Verdicts {
+  return (analysis) => {
+    const verdicts = new Uint8Array(analysis.trace.handles.end);
+    for (const { hash, value, confirm } of labels) {
+      const hashes = handleHashes(analysis)[hash];
+      for (let handle = hashes.indexOf(value); handle > 0; handle = hashes.indexOf(value, handle + 1))
+        if (confirm(analysis, handle)) verdicts[handle] = 1;
+    }
+    return verdicts;
+  };
+}
+
+/** snoop's four digits, Wireshark's eight, or all the bytes. Empty if the text is none of them. */
+export function handleLabels(text: string): HandleLabel[] {
+  const [, prefix, hex] =
+    /^(?:[fd]h:)?(0x)?([\da-f]+)$/.exec(text.toLowerCase().replace(/(?<=^[\da-f:]+):/g, '')) ?? [];
+  if (!hex) return [];
+  const labels: HandleLabel[] = [];
+  const value = parseInt(hex, 16);
+  if (hex.length === 4) labels.push({ hash: 'snoop', value, confirm: () => true });
+  if (hex.length === 8 || (prefix && hex.length < 8))
+    labels.push({ hash: 'wireshark', value, confirm: () => true });
+  if (hex.length % 2 === 0) {
+    const confirm: HandleLabel['confirm'] = ({ trace }, handle) => trace.handles.hex(handle) === hex;
+    labels.push({ hash: 'wireshark', value: crc32(fromHex(hex)), confirm });
+  }
+  return labels;
+}
+
+function parseHandle(value: Token): HandleLabel[] {
+  const [written, server] = value.text.split('@');
+  const labels = handleLabels(written);
+  if (labels.length === 0)
+    throw new FilterError(
+      "A handle is its bytes in hex, snoop's four digits or Wireshark's eight. For a name, use `name` or `path`.",
+      value,
+    );
+  if (server === undefined) return labels;
+  const serves = parseNetwork({ ...value, text: server });
+  return labels.map((label) => ({
+    ...label,
+    confirm: (analysis, handle) =>
+      label.confirm(analysis, handle) && serves(analysis.trace, analysis.trace.handles.server(handle)),
+  }));
+}
+
+function handleField(about: string, select: (verdictsOf: Verdicts) => Marker): Field {
+  return {
+    about,
+    relations: ['=='],
+    present: select(({ trace: { handles } }) => judge(handles.end, (handle) => !handles.standsFor(handle))),
+    compile: (_, values) => select(labelled(values.flatMap(parseHandle))),
+    *seen({ trace: { handles } }) {
+      for (let handle = 1; handle < handles.end; handle++)
+        if (!handles.standsFor(handle)) yield handles.snoopHash(handle);
+    },
+  };
+}
+
+/** Handles by their place in the tree as it stands at the end, so that a directory's figures lead to their rows. */
+function below(directories: string[]): Verdicts {
+  return ({ trace, paths }) => {
+    const pathOf = new Uint32Array(trace.handles.end);
+    for (const handle of paths.files()) if (handle !== 0) pathOf[handle] ||= paths.idAt(handle, Infinity);
+    const isWanted = (path: PathId): boolean => {
+      const part = paths.lastPart(path);
+      return directories.some((directory) => directory.endsWith(part) && directory === paths.text(path));
+    };
+    // A parent's id is lower than its child's, so one pass settles the whole tree.
+    const isBelow = new Uint8Array(paths.end);
+    for (let path = 1; path < isBelow.length; path++)
+      if (isBelow[paths.parent(path)] || isWanted(path)) isBelow[path] = 1;
+    return judge(pathOf.length, (handle) => isBelow[pathOf[handle]] === 1);
+  };
+}
+
+export const HANDLE_FIELDS: Record<string, Field> = {
+  handle: handleField("A handle that the exchange touches: in hex, or snoop's or Wireshark's hash", byHandle),
+  file: handleField('The handle of the one file that the exchange is about', byFile),
+  under: {
+    about: 'A directory that holds the file when the capture ends',
+    relations: ['=='],
+    present: byFile(({ trace }) => judge(trace.handles.end, () => true)),
+    compile: (_, values) =>
+      byFile(below(values.flatMap(({ text }) => spellingsOf(text.replace(/(?<=.)\/$/, ''))))),
+    *seen({ paths }) {
+      const isParent = new Uint8Array(paths.end);
+      for (const path of paths.ids()) isParent[paths.parent(path)] = 1;
+      for (let path = 1; path < isParent.length; path++) if (isParent[path]) yield paths.text(path);
+    },
+  },
+};

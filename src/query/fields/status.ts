@@ -1,0 +1,85 @@
+import type { Status } from '../../protocols/program';
+import { PROGRAMS } from '../../protocols/programs';
+import { ACCEPT_STATS, authStatName, REJECT_STATS } from '../../rpc/schema';
+import type { Outcome } from '../../trace/trace';
+import { compileRanges, foldedTest, ORDERED, unknownConstant, within, type Field } from '../field';
+import type { Token } from '../lexer';
+import { anyOf, byOutcome, type Marker } from '../masks';
+import { parseWhole, wholeNumber } from '../numbers';
+import { statusWord } from '../terms';
+import { isNfs } from './operations';
+
+type Named = Pick<Status, 'name' | 'short' | 'errno'>;
+
+const AUTH_STATS = Array.from({ length: 18 }, (_, code) => authStatName(code + 1));
+const RPC_FAILURES = [...ACCEPT_STATS.slice(1), ...REJECT_STATS, ...AUTH_STATS];
+
+function statusesOf(programName?: string): Status[] {
+  return PROGRAMS.filter(({ name }) => !programName || name === programName).flatMap(({ statuses }) => [
+    ...statuses.values(),
+  ]);
+}
+
+/** The ways to spell a status, the surest first: several statuses can share one errno. */
+const SPELLINGS: ((status: Named) => string | undefined)[] = [
+  ({ short }) => short,
+  ({ name }) => name,
+  ({ name }) => name.replace(/^[^_]*_/, ''),
+  ({ short }) => `E${short}`,
+  ({ errno }) => errno,
+];
+
+/** The statuses that a word means, by their short names, which are the same in every version. */
+function shortNamesOf(value: Token): string[] {
+  if (value.text.toUpperCase() === 'SUCCESS') return ['OK'];
+  if (value.text.toUpperCase() === 'AUTH_ERROR') return ['AUTH_ERROR', ...AUTH_STATS];
+  const known: Named[] = [...statusesOf(), ...RPC_FAILURES.map((name) => ({ name, short: name }))];
+  const isTyped = foldedTest('==', [value]);
+  for (const spell of SPELLINGS) {
+    const meant = known.filter((status) => isTyped(spell(status) ?? '?'));
+    if (meant.length > 0) return meant.map(({ short }) => short);
+  }
+  const valid = known.flatMap(({ short, name, errno }) => [short, name, errno ?? short]);
+  throw unknownConstant(value, 'a status', valid);
+}
+
+function codeOf(outcome: Outcome): number {
+  return outcome.layer === 'program' || !outcome.failed ? outcome.code : NaN;
+}
+
+export const STATUS_FIELD: Field = {
+  about: 'How the exchange ended: OK, STALE, NOENT',
+  relations: [...ORDERED, 'contains', 'matches'],
+  present: byOutcome(() => true),
+  compile(relation, values) {
+    if (!ORDERED.includes(relation)) {
+      const test = foldedTest(relation, values);
+      return byOutcome(({ name, short }) => test(name) || test(short));
+    }
+    const numbers = values.filter((value) => relation !== '==' || /^\d/.test(value.text));
+    const rangesIn = compileRanges(relation, numbers, parseWhole);
+    const byCode: Marker = (analysis, mask) => {
+      const ranges = rangesIn(analysis.trace);
+      byOutcome((outcome) => ranges.has(codeOf(outcome)))(analysis, mask);
+    };
+    if (relation !== '==') return byCode;
+    // 70 is the same status as STALE, also where a lock manager gives it another number.
+    const codes = new Set(numbers.map(({ text }) => wholeNumber(text)));
+    const shorts = new Set([
+      ...statusesOf('NFS').flatMap(({ code, short }) => (codes.has(code) ? [short] : [])),
+      ...values.filter((value) => !/^\d/.test(value.text)).flatMap(shortNamesOf),
+    ]);
+    return anyOf(
+      byCode,
+      byOutcome(({ short, name }) => shorts.has(short) || shorts.has(name)),
+    );
+  },
+  seen: ({ trace }) => trace.outcomes.slice(1).map(statusWord),
+};
+
+export const WIRESHARK_STATUS_FIELDS: Record<string, Field> = {
+  'nfs.status': within(isNfs(), STATUS_FIELD),
+  'nfs.status2': within(isNfs(2), STATUS_FIELD),
+  'nfs.status3': within(isNfs(3), STATUS_FIELD),
+  'nfs.nfsstat4': within(isNfs(4), STATUS_FIELD),
+};

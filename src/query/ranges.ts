@@ -1,0 +1,41 @@
+export type Range = readonly [low: number, high: number];
+
+/** A set of numbers as ranges that include both their ends. NaN is never in it. */
+export class Ranges {
+  private readonly lows: number[] = [];
+  private readonly highs: number[] = [];
+
+  constructor(ranges: readonly Range[]) {
+    for (const [low, high] of ranges.filter(([low, high]) => low <= high).sort((a, b) => a[0] - b[0])) {
+      const last = this.highs.length - 1;
+      if (last >= 0 && low <= this.highs[last]) {
+        this.highs[last] = Math.max(this.highs[last], high);
+      } else {
+        this.lows.push(low);
+        this.highs.push(high);
+      }
+    }
+  }
+
+  has(value: number): boolean {
+    let [first, last] = [0, this.lows.length - 1];
+    while (first < last) {
+      const middle = (first + last) >>> 1;
+      if (value > this.highs[middle]) first = middle + 1;
+      else last = middle;
+    }
+    return value >= this.lows[first] && value <= this.highs[first];
+  }
+
+  /** Marks the rows whose value is in the set and is at least `least`. */
+  mark(mask: Uint8Array, column: Uint16Array | Uint32Array | Float64Array, least = -Infinity): void {
+    if (this.lows.length === 0) return;
+    const low = Math.max(this.lows[0], least);
+    const high = this.highs[this.highs.length - 1];
+    const isSolid = this.lows.length === 1;
+    for (let row = 0; row < mask.length; row++) {
+      const value = column[row];
+      if (value >= low && value <= high && (isSolid || this.has(value))) mask[row] = 1;
+    }
+  }
+}

@@ -1,0 +1,64 @@
+// What stands alone in a filter: the words with a meaning of their own, and a search for any other.
+import { Flag } from '../trace/layouts';
+import { isUnanswered } from '../trace/rows';
+import { spellingsOf } from './field';
+import { byName, byPath } from './fields/files';
+import { byHandle, handleLabels, labelled } from './fields/handle';
+import { byXid } from './fields/numbers';
+import { anyOf, byFlag, byKind, byOutcome, not, type Marker } from './masks';
+import { Ranges } from './ranges';
+
+const unanswered: Marker = ({ trace }, mask) => {
+  for (let row = 0; row < mask.length; row++) if (isUnanswered(trace, row)) mask[row] = 1;
+};
+
+const retransmitted: Marker = ({ trace }, mask) =>
+  new Ranges([[1, Infinity]]).mark(mask, trace.exchanges.columns.retransmits);
+
+export const WORDS: ReadonlyMap<string, { about: string; marker: Marker }> = new Map(
+  Object.entries({
+    failed: { about: 'The reply is an error', marker: byOutcome((outcome) => outcome.failed) },
+    unanswered: { about: 'A reply is owed, and the capture has none', marker: unanswered },
+    retransmitted: { about: 'The call was sent again', marker: retransmitted },
+    orphan: { about: 'A reply whose call the capture lacks', marker: not(byFlag(Flag.Call)) },
+    incomplete: {
+      about: 'The capture lacks part of a message',
+      marker: byFlag(Flag.CallIncomplete | Flag.ReplyIncomplete),
+    },
+    malformed: {
+      about: 'A message was sent wrong',
+      marker: byFlag(Flag.CallMalformed | Flag.ReplyMalformed),
+    },
+    encrypted: { about: 'Only the RPC header can be read', marker: byFlag(Flag.Encrypted) },
+    callback: { about: 'The file server is the caller', marker: byFlag(Flag.Callback) },
+  }),
+);
+
+/** An XID as we print it, with or without `0x`, or in decimal as snoop does. */
+function xidsOf(word: string): Ranges {
+  const xids: number[] = [];
+  if (/^(0x[\da-f]{1,8}|[\da-f]{8})$/i.test(word)) xids.push(parseInt(word, 16));
+  if (/^\d{5,}$/.test(word)) xids.push(Number(word));
+  return new Ranges(xids.map((xid) => [xid, xid]));
+}
+
+/** Looks everywhere that a person might have copied the word from. Letter case does not matter. */
+export function search(word: string): Marker {
+  // A regular expression finds without making a lower-case copy of every path.
+  const spellings = spellingsOf(word).map((text) => text.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'));
+  const pattern = new RegExp(spellings.join('|'), 'iu');
+  const holdsWord = (text: string): boolean => pattern.test(text);
+  const upper = word.toUpperCase();
+  const labels = word.length >= 4 ? handleLabels(word) : [];
+  return anyOf(
+    byName(holdsWord),
+    byPath(holdsWord),
+    byKind(
+      ({ name, version, procedureName, programName }) =>
+        holdsWord(name) || [name + version, procedureName, programName].includes(upper),
+    ),
+    byOutcome(({ name, short, errno }) => holdsWord(short) || upper === name || upper === errno),
+    byXid(xidsOf(word)),
+    ...(labels.length > 0 ? [byHandle(labelled(labels))] : []),
+  );
+}
