@@ -1,0 +1,109 @@
+// The export formats; docs/export.md describes them. Nothing in them depends on where or when they are made.
+import type { Analysis, Rows } from '../analysis/analysis';
+import { sortByWords } from '../query/radix-sort';
+import type { StoredExchange } from '../trace/decoded';
+import { endpointsOf } from '../trace/rows';
+import { BATCH_ROWS, batchesOf, reportProgress, rowCount, rowsBetween, type Progress } from './batches';
+import { ByteBuffer } from './byte-buffer';
+import { captureInfo } from './capture-info';
+import { CSV_HEADER, csvLine } from './csv';
+import { exchangeOf } from './exchange';
+import { pcapExcerpt } from './pcap';
+import { messageOrder, snoopLines, snoopText, type SnoopOptions } from './snoop';
+
+export const EXPORT_FORMATS = ['json', 'ndjson', 'csv', 'snoop', 'pcap'] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+/** `times` and `utc` are for the snoop format. */
+export interface ExportOptions extends Progress, SnoopOptions {}
+
+type Exporter = (analysis: Analysis, rows: Rows, options: ExportOptions) => AsyncIterable<Uint8Array>;
+
+const SCHEMA = 'nfscope/1';
+
+async function* chunksOf(
+  out: ByteBuffer,
+  batches: AsyncIterable<StoredExchange[]>,
+  write: (stored: StoredExchange) => void,
+): AsyncGenerator<Uint8Array> {
+  for await (const batch of batches) {
+    for (const stored of batch) {
+      write(stored);
+      if (out.isFull) yield out.take();
+    }
+  }
+}
+
+const ndjson: Exporter = async function* (analysis, rows, options) {
+  const out = new ByteBuffer();
+  yield* chunksOf(out, batchesOf(analysis.trace, rows, options), (stored) =>
+    out.text(`${JSON.stringify(exchangeOf(analysis, stored))}\n`),
+  );
+  yield out.take();
+};
+
+/** An exchange to a line, so that it can be searched and compared like any text. */
+const json: Exporter = async function* (analysis, rows, options) {
+  const { trace } = analysis;
+  const { connection } = trace.exchanges.columns;
+  const chosen = rowsBetween(rows, 0, rowCount(trace, rows)).slice();
+  const grouped = sortByWords(
+    chosen,
+    chosen.map((row) => connection[row]),
+  );
+  const out = new ByteBuffer();
+  out.text(`{"schema":"${SCHEMA}","capture":${JSON.stringify(captureInfo(trace))},"conversations":[`);
+  let current = -1;
+  yield* chunksOf(out, batchesOf(trace, grouped, options), (stored) => {
+    if (connection[stored.row] === current) {
+      out.text(',\n');
+    } else {
+      const { client, server, transport } = endpointsOf(trace, stored.row);
+      const members = JSON.stringify({ client, server, transport }).slice(0, -1);
+      out.text(`${current < 0 ? '' : '\n]},'}\n${members},"exchanges":[\n`);
+      current = connection[stored.row];
+    }
+    out.text(JSON.stringify(exchangeOf(analysis, stored)));
+  });
+  out.text(`${current < 0 ? '' : '\n]}'}\n]}\n`);
+  yield out.take();
+};
+
+const csv: Exporter = async function* (analysis, rows, options) {
+  const out = new ByteBuffer();
+  out.text(CSV_HEADER);
+  yield* chunksOf(out, batchesOf(analysis.trace, rows, options), (stored) =>
+    out.text(csvLine(analysis, stored)),
+  );
+  yield out.take();
+};
+
+const snoop: Exporter = async function* ({ trace }, rows, options) {
+  const out = new ByteBuffer();
+  const order = messageOrder(trace, rows);
+  for (let done = 0; done < order.length; done += BATCH_ROWS) {
+    await reportProgress(options, done / order.length);
+    const lines = await snoopLines(trace, order, done, done + BATCH_ROWS, options);
+    out.text(`${lines.map(snoopText).join('\n')}\n`);
+    if (out.isFull) yield out.take();
+  }
+  yield out.take();
+};
+
+const EXPORTERS: Record<ExportFormat, Exporter> = {
+  json,
+  ndjson,
+  csv,
+  snoop,
+  pcap: ({ trace }, rows, options) => pcapExcerpt(trace, rows, options),
+};
+
+/** A chunk is valid only until the next is asked for. */
+export async function* exportExchanges(
+  analysis: Analysis,
+  rows: Rows,
+  format: ExportFormat,
+  options: ExportOptions = {},
+): AsyncGenerator<Uint8Array> {
+  for await (const chunk of EXPORTERS[format](analysis, rows, options)) if (chunk.length > 0) yield chunk;
+  options.onProgress?.(1);
+}

@@ -1,0 +1,46 @@
+import type { Analysis, Rows } from '../analysis/analysis';
+import { lastSeenAs, listFiles } from '../analysis/files';
+import { highest } from '../analysis/ranking';
+
+export interface FileSummary {
+  handle: string;
+  /** The address of the server that the handle belongs to. */
+  server: string;
+  /** When the capture ends; none if the file was removed. */
+  paths: string[];
+  formerPaths: string[];
+  /** As last seen; null if never. */
+  type: string | null;
+  size: number | null;
+  snoopHash: string;
+  /** `nfs.fh.hash`. */
+  wiresharkHash: string;
+  calls: number;
+  failures: number;
+  bytesRead: number;
+  bytesWritten: number;
+  /** The sum of its calls' latencies. */
+  timeNs: number;
+}
+
+/** The files that these rows are about, or all that the capture shows, the most calls first. */
+export function* filesOf({ trace, paths }: Analysis, rows: Rows): Generator<FileSummary> {
+  const { handles, hosts } = trace;
+  const list = listFiles(trace, paths, rows);
+  for (const handle of highest(list.handles, list.calls)) {
+    yield {
+      handle: handles.hex(handle)!,
+      server: hosts.text(handles.server(handle)),
+      paths: paths.final(handle),
+      formerPaths: paths.former(handle),
+      ...lastSeenAs(trace, handle),
+      snoopHash: handles.snoopHash(handle),
+      wiresharkHash: `0x${handles.crc32(handle).toString(16).padStart(8, '0')}`,
+      calls: list.calls[handle],
+      failures: list.failures[handle],
+      bytesRead: list.bytesRead[handle],
+      bytesWritten: list.bytesWritten[handle],
+      timeNs: list.time[handle],
+    };
+  }
+}

@@ -1,0 +1,172 @@
+// The `data` of a link: one exchange, packed. docs/links.md gives the layout.
+import { deflateSync, Inflate } from 'fflate';
+import type { Analysis } from '../analysis/analysis';
+import { CaptureError } from '../capture/capture';
+import { crc32 } from '../protocols/handle-hashes';
+import {
+  packExchange,
+  traceOfExchange,
+  type PortableExchange,
+  type PortableMessage,
+} from '../trace/portable';
+import type { Trace } from '../trace/trace';
+import {
+  asXdrError,
+  bool,
+  enumeration,
+  fromHex,
+  i32,
+  i64,
+  opaque,
+  optional,
+  struct,
+  text,
+  toHex,
+  u32,
+} from '../xdr';
+import { XdrReader, XdrWriter, type Infer } from '../xdr';
+import { damagedLink, LinkError } from './link';
+
+const FORMAT = 1;
+/** The format's number and a CRC-32 of the record. */
+const HEADER_BYTES = 5;
+const MAX_RECORD_BYTES = 1 << 20;
+/** Leaves room for the other keys within the longest link. */
+const MAX_DATA_LENGTH = 64_000;
+/** Deflate expands at most about a thousand times, so a step of this size cannot overshoot by much. */
+const INFLATE_STEP = 256;
+const LAST_SECOND = 2 ** 40;
+
+const endpoint = struct({ address: text(64), port: u32 });
+const side = optional(
+  struct({
+    frame: u32,
+    seconds: i64,
+    nanoseconds: u32,
+    length: u32,
+    elidedAt: i32,
+    incomplete: bool,
+    cut: bool,
+    bytes: opaque(),
+  }),
+);
+const record = struct({
+  transport: enumeration('transport', { udp: 0, tcp: 1 }),
+  client: endpoint,
+  server: endpoint,
+  retransmits: u32,
+  path: optional(text()),
+  call: side,
+  reply: side,
+});
+
+/** For the Share dialog. */
+export const LINK_REVEALS =
+  'The link holds this call and its reply without file data: both addresses and ports, the times, the path, ' +
+  'names, handles and attributes, and the credential, with the machine name and the user and group IDs.';
+
+function toSide(portable: PortableMessage | null): Infer<typeof side> {
+  if (!portable) return null;
+  const { frame, time, message } = portable;
+  return {
+    ...message,
+    frame,
+    seconds: `${time.seconds}`,
+    nanoseconds: time.nanoseconds,
+    bytes: toHex(message.bytes),
+  };
+}
+
+function fromSide(packed: Infer<typeof side>): PortableMessage | null {
+  if (!packed) return null;
+  const { frame, seconds, nanoseconds, bytes, ...message } = packed;
+  if (nanoseconds >= 1e9 || Math.abs(Number(seconds)) > LAST_SECOND)
+    throw damagedLink('it holds an impossible time');
+  return {
+    frame,
+    time: { seconds: Number(seconds), nanoseconds },
+    message: { ...message, bytes: fromHex(bytes) },
+  };
+}
+
+/** Throws a `LinkError` for an exchange that is too large, such as a very long listing. */
+export async function packLinkData({ trace, paths }: Analysis, row: number): Promise<string> {
+  const tooLarge = new LinkError(
+    'This exchange is too large to go into a link. Export it as a pcap excerpt instead.',
+  );
+  const exchange = await packExchange(trace, row);
+  const writer = new XdrWriter();
+  record.write(writer, {
+    ...exchange,
+    path: paths.of(row),
+    call: toSide(exchange.call),
+    reply: toSide(exchange.reply),
+  });
+  if (writer.length > MAX_RECORD_BYTES) throw tooLarge;
+  const bytes = writer.toBytes();
+  const packed = [
+    FORMAT,
+    ...new XdrWriter().u32(crc32(bytes)).toBytes(),
+    ...deflateSync(bytes, { level: 9 }),
+  ];
+  const base64 = btoa(packed.map((byte) => String.fromCharCode(byte)).join(''));
+  if (base64.length > MAX_DATA_LENGTH) throw tooLarge;
+  return base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+}
+
+function inflateRecord(deflated: Uint8Array): Uint8Array {
+  const bytes = new Uint8Array(MAX_RECORD_BYTES);
+  let length = 0;
+  const inflater = new Inflate((chunk) => {
+    if (length + chunk.length > bytes.length)
+      throw new LinkError('The exchange in this link is too large to be real.');
+    bytes.set(chunk, length);
+    length += chunk.length;
+  });
+  for (let at = 0; at < deflated.length; at += INFLATE_STEP)
+    inflater.push(deflated.subarray(at, at + INFLATE_STEP), at + INFLATE_STEP >= deflated.length);
+  return bytes.subarray(0, length);
+}
+
+function unpackRecord(data: string): Uint8Array {
+  const unreadable = damagedLink('the exchange in it cannot be unpacked');
+  try {
+    const packed = Uint8Array.from(atob(data.replaceAll('-', '+').replaceAll('_', '/')), (byte) =>
+      byte.charCodeAt(0),
+    );
+    if (packed[0] > FORMAT)
+      throw new LinkError('The exchange in this link is damaged, or was packed by a newer nfscope.');
+    if (packed[0] !== FORMAT || packed.length <= HEADER_BYTES) throw unreadable;
+    const bytes = inflateRecord(packed.subarray(HEADER_BYTES));
+    if (crc32(bytes) !== XdrReader.over(packed.subarray(1)).u32()) throw unreadable;
+    return bytes;
+  } catch (error) {
+    throw error instanceof LinkError ? error : unreadable;
+  }
+}
+
+function readRecord(bytes: Uint8Array): { exchange: PortableExchange; path: string | null } {
+  let packed: Infer<typeof record>;
+  try {
+    // A later release may add to the end of the record, so bytes left over are no fault.
+    packed = record.read(XdrReader.over(bytes));
+  } catch (thrown) {
+    throw damagedLink(asXdrError(thrown).describe('its exchange'));
+  }
+  const { path, call, reply, ...rest } = packed;
+  if (Math.max(rest.client.port, rest.server.port, rest.retransmits) > 0xffff)
+    throw damagedLink('it holds an impossible port or count');
+  return { exchange: { ...rest, call: fromSide(call), reply: fromSide(reply) }, path };
+}
+
+/** A trace whose one row is the link's exchange, and the path that it had. Throws a `LinkError`. */
+export function unpackLinkData(data: string): { trace: Trace; path: string | null } {
+  if (data.length > MAX_DATA_LENGTH)
+    throw new LinkError('The exchange in this link is too large to be real.');
+  const { exchange, path } = readRecord(unpackRecord(data));
+  try {
+    return { trace: traceOfExchange(exchange), path };
+  } catch (error) {
+    throw error instanceof CaptureError ? new LinkError(error.message) : error;
+  }
+}

@@ -1,0 +1,51 @@
+import type { Analysis, Rows } from '../analysis/analysis';
+import { visible } from './escape';
+import { summaryOf, type FindingSummary } from './summary';
+import { factLines, latencyTables, noFindings, type FigureTable } from './summary-parts';
+
+// Markup, and what trackers make into links and mentions even after a backslash.
+const MARKUP = /[\\`*[\]<>|~&$#@!]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|:\/\/|www\.|:\w+:/iu;
+
+function code(text: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
+  const fence = '`'.repeat(longest + 1);
+  return longest > 0 ? `${fence} ${text} ${fence}` : fence + text + fence;
+}
+
+/** Text that may quote a capture. Each word that Markdown would act on goes into a code span. */
+function plain(text: string): string {
+  return visible(text)
+    .trim()
+    .replace(/\S+/g, (word, at: number) =>
+      MARKUP.test(word) || (at === 0 && /^([-+=]|\d+[.)]$)/.test(word)) ? code(word) : word,
+    );
+}
+
+function findingBlocks({ severity, title, detail, advice, exchanges, filter }: FindingSummary): string[] {
+  const first =
+    exchanges.length > 0 ? [`Filter: ${code(filter)}, from frame ${parseInt(exchanges[0])}.`] : [];
+  const heading = `### ${severity[0].toUpperCase()}${severity.slice(1)}: ${plain(title)}`;
+  return [heading, plain(detail), `**What to try:** ${plain(advice)}`, ...first];
+}
+
+function tableBlocks({ title, cells: [heading, ...rows] }: FigureTable): string[] {
+  const rule = heading.map((_, column) => (column === 0 ? '---' : '--:'));
+  const lines = [heading, rule, ...rows.map((row) => row.map(plain))].map((row) => `| ${row.join(' | ')} |`);
+  return [`## ${title}`, lines.join('\n')];
+}
+
+/** The summary as Markdown, for a ticket. */
+export function markdownReport(analysis: Analysis, rows: Rows = null): string {
+  const summary = summaryOf(analysis, rows);
+  const { findings } = summary;
+  const facts = factLines(summary);
+  const blocks = [
+    `# NFS capture ${analysis.trace.capture.names.map((name) => code(visible(name))).join(', ')}`,
+    '## Findings',
+    ...(findings.length > 0 ? findings.flatMap(findingBlocks) : Object.values(noFindings(summary))),
+    '## Capture',
+    facts.map(([label, text]) => `- **${label}:** ${plain(text)}`).join('\n'),
+    ...latencyTables(summary).flatMap(tableBlocks),
+  ];
+  return `${blocks.filter((block) => block !== '').join('\n\n')}\n`;
+}

@@ -1,0 +1,116 @@
+// The parts of a summary in words, for the terminal and the Markdown report alike. Nothing is escaped yet.
+import type { CaptureInfo } from './capture-info';
+import type { Figures, Summary } from './summary';
+import { countOf, formatCount, formatDuration, formatSize } from './units';
+
+export interface FigureTable {
+  title: string;
+  /** The first row is the heading. The first column is text, and the others are numbers. */
+  cells: string[][];
+}
+
+const MAX_LISTED = 6;
+const MAX_HOST_ROWS = 10;
+
+function listed(items: string[]): string {
+  const rest = items.length - MAX_LISTED;
+  return items.slice(0, MAX_LISTED).join(', ') + (rest > 0 ? `, and ${rest} more` : '');
+}
+
+function damageOf(capture: CaptureInfo): string[] {
+  const signs: [number | null, string, string][] = [
+    [capture.truncatedPackets, 'packet', 'cut short by the snap length'],
+    [capture.dropped, 'packet', 'dropped by the capturing tool'],
+    [capture.gaps, 'gap', `in TCP streams (${formatSize(capture.bytesMissed)} missed)`],
+    [capture.bytesSkipped, 'byte', 'skipped to find the start of a record'],
+    [capture.incompleteDatagrams, 'datagram', 'with fragments missing'],
+    [capture.duplicatePackets, 'packet', 'captured twice'],
+    [capture.clockStepsBack, 'step', 'back of the clock'],
+    [capture.incompleteMessages, 'message', 'incomplete'],
+  ];
+  return signs.flatMap(([count, noun, what]) => (count ? [`${countOf(count, noun)} ${what}`] : []));
+}
+
+function trafficOf(capture: CaptureInfo): string[] {
+  const signs: [number, string, string?][] = [
+    [capture.unanswered, 'unanswered call'],
+    [capture.repliesWithoutCall, 'reply without a call', 'replies without a call'],
+    [capture.retransmissions, 'retransmitted call'],
+    [capture.resentSegments, 'resent TCP segment'],
+    [capture.malformedMessages, 'malformed message'],
+    [capture.encryptedExchanges, 'encrypted exchange'],
+    [capture.tlsConnections, 'TLS connection'],
+  ];
+  return signs.flatMap(([count, singular, plural]) => (count ? [countOf(count, singular, plural)] : []));
+}
+
+/** Labels, each with a line of text. */
+export function factLines({ capture, total, failures }: Summary): [string, string][] {
+  const snap = capture.snapLength === null ? '' : `, snap length ${formatCount(capture.snapLength)}`;
+  const start = capture.start?.replace('T', ' ').replace(/\.\d+Z/, ' UTC');
+  const others = capture.otherTraffic.map(({ name, packets }) => `${name} (${countOf(packets, 'packet')})`);
+  const lines: [string, string][] = [
+    [
+      'Packets',
+      `${formatCount(capture.packets)} (${formatSize(capture.bytes)}), ${capture.formats.join(' and ')}${snap}`,
+    ],
+    ['Span', start ? `${formatDuration(capture.durationNs)} from ${start}` : ''],
+    ['Exchanges', [formatCount(capture.exchanges), ...trafficOf(capture)].join('; ')],
+    ['Filter', total.calls < capture.exchanges ? `${formatCount(total.calls)} of them match` : ''],
+    ['Failures', listed(failures.map(({ status, count }) => `${formatCount(count)} ${status}`))],
+    ['Damage', damageOf(capture).join('; ') || 'none: no gaps, duplicates or incomplete messages'],
+    ['Not RPC', listed(others)],
+    ...capture.warnings.map(({ message }): [string, string] => ['Warning', message]),
+    [
+      'Warning',
+      capture.stopped ? 'Reading was stopped early, so this is only the start of the capture.' : '',
+    ],
+  ];
+  return lines.filter(([, text]) => text !== '');
+}
+
+/** What to say in the place of findings. */
+export function noFindings({ capture, total }: Summary): { verdict: string; checked: string } {
+  if (total.calls === 0)
+    return {
+      verdict: capture.exchanges ? 'No exchange matches the filter.' : 'There is no RPC traffic to check.',
+      checked: '',
+    };
+  return {
+    verdict: `Nothing wrong was found in ${countOf(total.calls, 'exchange')}.`,
+    checked: '',
+  };
+}
+
+function figureTable(title: string, heading: string, groups: [string, Figures][]): FigureTable {
+  const cellsOf = ([label, figures]: [string, Figures]): string[] => [
+    label,
+    formatCount(figures.calls),
+    formatCount(figures.failures),
+    ...[figures.minNs, figures.meanNs, figures.p50Ns, figures.p90Ns, figures.p99Ns, figures.maxNs].map((ns) =>
+      formatDuration(ns ?? NaN),
+    ),
+    formatSize(figures.bytes || NaN),
+  ];
+  const headings = [heading, 'Calls', 'Failed', 'Min', 'Mean', 'p50', 'p90', 'p99', 'Max', 'Data'];
+  return { title, cells: [headings, ...groups.map(cellsOf)] };
+}
+
+/** By procedure, and by client and server where there are several. */
+export function latencyTables({ total, procedures, clients, servers }: Summary): FigureTable[] {
+  if (total.calls === 0) return [];
+  const byProcedure = procedures.map((figures): [string, Figures] => [figures.label, figures]);
+  const tables = [figureTable('Latency by procedure', 'Procedure', [...byProcedure, ['All', total]])];
+  for (const [role, hosts] of Object.entries({ Client: clients, Server: servers })) {
+    if (hosts.length < 2) continue;
+    const title = `Latency by ${role.toLowerCase()}${hosts.length > MAX_HOST_ROWS ? `, the ${MAX_HOST_ROWS} busiest` : ''}`;
+    tables.push(
+      figureTable(
+        title,
+        role,
+        hosts.slice(0, MAX_HOST_ROWS).map((host) => [host.address, host]),
+      ),
+    );
+  }
+  return tables;
+}
