@@ -11,9 +11,10 @@ type Ranges = Map<number, number>;
 /** Follows the byte-range locks of one file, for NLM and NFSv4 alike. */
 export class Locks {
   private readonly events: Trace['stateEvents']['columns'];
-  /** By owner or, where a call names none, by the negative of its stateid. */
+  /** By holder: see `holderAt`. */
   private readonly held = new Map<number, Ranges>();
   private readonly waiting = new Map<number, Ranges>();
+  private readonly holders: number[] = [];
   private readonly heldUnderOpen = new Map<TokenId, number[]>();
   /** A lock that was granted under each stateid: later calls give only that, and not the owner or the open. */
   private readonly byState = new Map<TokenId, number>();
@@ -72,7 +73,7 @@ export class Locks {
       else if (failed && short !== 'BLOCKED') endHold(this.holds, hold, HoldStatus.Denied, row);
       else {
         status[hold] = HoldStatus.Waiting;
-        rangesOf(this.waiting, this.holderOf(hold)).set(this.events.offset[event], hold);
+        rangesOf(this.waiting, this.holders[hold]).set(this.events.offset[event], hold);
       }
     } else if (short === 'OK' && (action === 'unlock' || action === 'cancel-lock')) {
       this.asked.set(row, -1);
@@ -92,6 +93,7 @@ export class Locks {
     if (hold < 0) return;
     const { columns } = this.holds;
     if (columns.grantedRow[hold] === NO_ROW) this.grant(hold, row[event]);
+    if (!this.hasStateids(event)) return;
     columns.state[hold] = state[event] || columns.state[hold];
     columns.parent[hold] ||= parent[event];
     if (state[event] !== 0 && !this.byState.has(state[event])) this.byState.set(state[event], hold);
@@ -103,8 +105,8 @@ export class Locks {
     status[hold] = HoldStatus.Held;
     grantedRow[hold] = row;
     // An owner's new lock takes the place of whatever it held in that range.
-    this.releaseRange(this.holderOf(hold), offset[hold], offset[hold] + length[hold], row);
-    rangesOf(this.held, this.holderOf(hold)).set(offset[hold], hold);
+    this.releaseRange(this.holders[hold], offset[hold], offset[hold] + length[hold], row);
+    rangesOf(this.held, this.holders[hold]).set(offset[hold], hold);
   }
 
   private unlock(event: number): void {
@@ -135,13 +137,14 @@ export class Locks {
 
   private release(hold: number, row: number): void {
     endHold(this.holds, hold, HoldStatus.Released, row);
-    this.held.get(this.holderOf(hold))?.delete(this.holds.columns.offset[hold]);
+    this.held.get(this.holders[hold])?.delete(this.holds.columns.offset[hold]);
   }
 
   private remainder(whole: number, start: number, end: number, row: number): number {
     const part = this.holds.append();
     const { columns } = this.holds;
     for (const column of Object.values(columns)) column[part] = column[whole];
+    this.holders[part] = this.holders[whole];
     columns.offset[part] = start;
     columns.length[part] = end - start;
     columns.grantedRow[part] = row;
@@ -153,7 +156,9 @@ export class Locks {
 
   private create(event: number): number {
     const hold = addHold(this.holds, this.trace, HoldKind.Lock, event);
-    const { owner, parent } = this.holds.columns;
+    const { owner, state, parent } = this.holds.columns;
+    this.holders[hold] = this.holderAt(event);
+    if (!this.hasStateids(event)) state[hold] = 0;
     const first = this.byState.get(this.events.state[event]);
     if (first !== undefined) [owner[hold], parent[hold]] = [owner[first], parent[first]];
     return hold;
@@ -175,13 +180,20 @@ export class Locks {
     return hold;
   }
 
-  private holderOf(hold: number): number {
-    return this.holds.columns.owner[hold] || -this.holds.columns.state[hold];
+  /** One number for each owner: from its token or, before NFSv4 has given it one, from its host and its name. */
+  private holderAt(event: number): number {
+    const { state, owner, row } = this.events;
+    const first = this.byState.get(state[event]);
+    if (first !== undefined) return this.holders[first];
+    if (state[event] !== 0) return -state[event];
+    const { exchanges, connections, names } = this.trace;
+    return connections.columns.client[exchanges.columns.connection[row[event]]] * names.end + owner[event];
   }
 
-  private holderAt(event: number): number {
-    const first = this.byState.get(this.events.state[event]);
-    return first === undefined ? this.events.owner[event] || -this.events.state[event] : this.holderOf(first);
+  /** NLM's tokens stand for owners, and are not for people to see. */
+  private hasStateids(event: number): boolean {
+    const { kinds, exchanges } = this.trace;
+    return kinds[exchanges.columns.kind[this.events.row[event]]].definition?.operations !== undefined;
   }
 }
 

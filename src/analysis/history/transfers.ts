@@ -63,7 +63,7 @@ function firstFate({ exchanges, kinds, outcomes }: Trace, row: number): number {
   if (outcomes[outcome[row]].failed) return Fate.Failed;
   if (kinds[kind[row]].action === 'read') return Fate.Read;
   if (outcome[row] === 0) return Fate.Unknown;
-  // A reply that was cut short grants at least what was asked. NFSv2 asks for nothing, and is always stable.
+  // A reply that was cut short grants at least what was asked.
   return (committed[row] || stable[row]) === UNSTABLE ? Fate.Unstable : Fate.Stable;
 }
 

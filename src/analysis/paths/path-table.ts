@@ -90,7 +90,7 @@ export class PathTable {
     let text = this.prefixes.get(directory);
     if (text === undefined) {
       const parts = [''];
-      for (let path = directory; path !== 0; path = this.parent(path)) parts.push(this.lastPart(path));
+      for (let path = directory; path > 0; path = this.parent(path)) parts.push(this.lastPart(path));
       if (parts.at(-1) === '/') parts[parts.length - 1] = '';
       text = parts.reverse().join('/');
       this.keptText += text.length;
