@@ -40,6 +40,16 @@ export class ByteInterner {
     return this.search(view, start, length, scope, false);
   }
 
+  /** Cheaper than `intern`, for a caller that can guess the id. */
+  is(id: number, view: DataView, start: number, length: number, scope: number): boolean {
+    const { words } = this;
+    let word = this.starts[id] + HEADER_WORDS;
+    if (words[word - 2] !== scope || words[word - 1] !== length) return false;
+    const wholeEnd = start + (length & ~3);
+    for (let at = start; at < wholeEnd; at += 4) if (words[word++] !== view.getInt32(at)) return false;
+    return (length & 3) === 0 || words[word] === lastWord(view, wholeEnd, length & 3);
+  }
+
   scope(id: number): number {
     return this.words[this.starts[id]];
   }
@@ -63,17 +73,12 @@ export class ByteInterner {
     for (let index = 0; index < whole; index++) hash = mix(hash, view.getInt32(start + index * 4));
     hash = mix(mix(hash, tail), 0);
 
-    const { slots, words } = this;
+    const { slots } = this;
     const mask = slots.length - 2;
     for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
       const id = slots[slot + 1];
       if (id === 0) return add ? this.add(slot, hash, view, start, length, scope) : 0;
-      if (slots[slot] !== hash) continue;
-      const first = this.starts[id] + HEADER_WORDS;
-      if (words[first - 2] !== scope || words[first - 1] !== length) continue;
-      let same = 0;
-      while (same < whole && words[first + same] === view.getInt32(start + same * 4)) same++;
-      if (same === whole && ((length & 3) === 0 || words[first + whole] === tail)) return id;
+      if (slots[slot] === hash && this.is(id, view, start, length, scope)) return id;
     }
   }
 

@@ -1,7 +1,6 @@
-import { mix } from '../base/byte-interner';
 import type { Route } from './socket';
 
-const SLOTS = 4096;
+const SLOT_BITS = 11;
 /** A sender gives each IPv4 packet a new identification, so an equal one is a copy even after a while. */
 const WINDOW_WITH_ID_NS = 200e6;
 /** Without one, only haste tells a copy from a resend. */
@@ -11,21 +10,26 @@ const WINDOW_WITHOUT_ID_NS = 1e6;
 export class DuplicateFilter {
   /** Kept by the callers, who know which copies matter. */
   count = 0;
-  private readonly marks = new Int32Array(SLOTS * 2);
-  private readonly times = new Float64Array(SLOTS).fill(-Infinity);
+  /** Each slot is two words and a time, side by side so that a look-up touches one line of the cache. */
+  private readonly times = new Float64Array(2 << SLOT_BITS).fill(-Infinity);
+  private readonly words = new Int32Array(this.times.buffer);
 
   /** `first` and `second` are words of the packet that no router changes and that tell it from its neighbours. */
   isCopy(route: Route, first: number, second: number, time: number): boolean {
-    const hash = mix(mix(mix(second, route.source), route.destination), route.id);
-    const slot = mix(hash, first) & (SLOTS - 1);
-    const { marks, times } = this;
-    if (marks[slot * 2] === hash && marks[slot * 2 + 1] === first) {
-      if (Math.abs(time - times[slot]) <= (route.id === 0 ? WINDOW_WITHOUT_ID_NS : WINDOW_WITH_ID_NS))
-        return true;
+    const rest =
+      second ^
+      Math.imul(route.source, 0x85ebca6b) ^
+      Math.imul(route.destination, 0xc2b2ae35) ^
+      Math.imul(route.id, 0x27d4eb2f);
+    const slot = Math.imul(first ^ rest, 0x9e3779b1) >>> (32 - SLOT_BITS);
+    const { words, times } = this;
+    if (words[slot * 4] === first && words[slot * 4 + 1] === rest) {
+      const patience = route.id === 0 ? WINDOW_WITHOUT_ID_NS : WINDOW_WITH_ID_NS;
+      if (Math.abs(time - times[slot * 2 + 1]) <= patience) return true;
     }
-    marks[slot * 2] = hash;
-    marks[slot * 2 + 1] = first;
-    times[slot] = time;
+    words[slot * 4] = first;
+    words[slot * 4 + 1] = rest;
+    times[slot * 2 + 1] = time;
     return false;
   }
 }

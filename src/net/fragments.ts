@@ -33,7 +33,7 @@ export class FragmentTable {
   headless = 0;
   /** Oldest first. Two 26-bit hashes make the key exact for all practical purposes. */
   private readonly pending = new Map<number, Pending>();
-  private nextExpiry = 0;
+  private lastExpiry = 0;
 
   constructor(
     private readonly buffers: Buffers,
@@ -78,12 +78,15 @@ export class FragmentTable {
       this.release(key, datagram);
   }
 
-  /** Gives up on datagrams that have waited too long. Cheap enough to call for every packet. */
-  expire(frame: number, time: number): void {
-    if (this.pending.size === 0) return;
+  get isWaiting(): boolean {
+    return this.pending.size > 0;
+  }
+
+  /** Gives up on datagrams that have waited too long by the time of this packet. */
+  expire({ frame, time }: Chunk): void {
     const isFull = this.pending.size > this.buffers.limits.pendingDatagrams;
-    if (!isFull && Math.abs(time - this.nextExpiry) < PATIENCE_NS / 16 && (frame & 255) !== 0) return;
-    this.nextExpiry = time;
+    if (!isFull && Math.abs(time - this.lastExpiry) < PATIENCE_NS / 16 && (frame & 255) !== 0) return;
+    this.lastExpiry = time;
     if (isFull)
       this.buffers.warnings.add(
         `More than ${this.buffers.limits.pendingDatagrams} datagrams were waiting for IP fragments, so the oldest were taken as incomplete.`,

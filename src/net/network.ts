@@ -66,7 +66,7 @@ export class Network implements PacketSink {
     chunk.base = packet.base;
     chunk.frame = packet.frame;
     this.clock.stamp(packet, chunk);
-    this.fragments.expire(chunk.frame, chunk.time);
+    if (this.fragments.isWaiting) this.fragments.expire(chunk);
     this.route.vlan = 0;
 
     const type = linkHeader(chunk, packet.linkType);

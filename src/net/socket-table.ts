@@ -1,6 +1,8 @@
 import { HASH_SEED, mix } from '../base/byte-interner';
 import { type Route, type Side, Socket } from './socket';
 
+const RECENT_SLOTS = 1024;
+
 /** Finds the socket of a packet, whichever way it travels. */
 export class SocketTable {
   /** Which side sent the packet that was last looked up. */
@@ -8,8 +10,8 @@ export class SocketTable {
   private readonly chains = new Map<number, Socket>();
   private count = 0;
   private nextId = 0;
-  /** Packets come in runs on one socket, so most look-ups end here. */
-  private last: Socket | null = null;
+  /** A few sockets carry most packets, so most look-ups end here, without hashing. */
+  private readonly recent = new Array<Socket | null>(RECENT_SLOTS).fill(null);
 
   constructor(
     private readonly capacity: number,
@@ -17,7 +19,13 @@ export class SocketTable {
   ) {}
 
   lookUp(route: Route, protocol: number, from: number, to: number): Socket {
-    if (this.last !== null && this.matches(this.last, route, protocol, from, to)) return this.last;
+    const slot = recentSlot(route.source, from, route.destination, to);
+    const recent = this.recent[slot];
+    if (recent !== null && this.matches(recent, route, protocol, from, to)) return recent;
+    return (this.recent[slot] = this.search(route, protocol, from, to));
+  }
+
+  private search(route: Route, protocol: number, from: number, to: number): Socket {
     const key = keyOf(route.source, from, route.destination, to);
     let socket = this.chains.get(key) ?? null;
     while (socket !== null && !this.matches(socket, route, protocol, from, to)) socket = socket.next;
@@ -38,7 +46,7 @@ export class SocketTable {
       this.count++;
       this.side = 0;
     }
-    return (this.last = socket);
+    return socket;
   }
 
   /** Retires a socket, so that the next packet between its ports starts a new one. */
@@ -51,7 +59,7 @@ export class SocketTable {
     } else if (socket.next) this.chains.set(key, socket.next);
     else this.chains.delete(key);
     this.count--;
-    this.last = null;
+    this.recent[recentSlot(socket.address0, socket.port0, socket.address1, socket.port1)] = null;
     this.retire(socket);
   }
 
@@ -97,4 +105,8 @@ export class SocketTable {
 /** The same in both directions, and small enough to be an unboxed integer. */
 function keyOf(addressA: number, portA: number, addressB: number, portB: number): number {
   return (mix(mix(HASH_SEED, addressA), portA) + mix(mix(HASH_SEED, addressB), portB)) & 0x3fffffff;
+}
+
+function recentSlot(addressA: number, portA: number, addressB: number, portB: number): number {
+  return (((addressA ^ addressB) << 3) ^ portA ^ portB) & (RECENT_SLOTS - 1);
 }

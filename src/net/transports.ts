@@ -52,7 +52,7 @@ export class Transports {
     let socket = this.sockets.lookUp(route, TCP, ports >>> 16, ports & 0xffff);
     // Bare acknowledgements and resets repeat by design, and only the IP identification tells those from copies.
     const canTell = length > 0 || route.id !== 0 || (flags & (SYN | FIN)) !== 0;
-    const rest = mix(mix(mix(ports, acknowledged), control), length);
+    const rest = mix(ports + length, control) ^ acknowledged;
     if (canTell && this.duplicates.isCopy(route, sequence, rest, chunk.time)) {
       socket.copies++;
       return;

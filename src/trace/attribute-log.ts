@@ -2,6 +2,8 @@ import type { Attributes, HandleId } from '../protocols/facts';
 import { UNKNOWN_MODE, UNKNOWN_NUMBER } from './layouts';
 import type { TraceTables } from './tables';
 
+type Log = TraceTables['attributeChanges']['columns'];
+
 /** NaN is an attribute that was not given, and so no news. */
 function differs(given: number, known: number): boolean {
   return given !== known && !Number.isNaN(given);
@@ -11,33 +13,33 @@ function either(given: number, known: number): number {
   return Number.isNaN(given) ? known : given;
 }
 
-/**
- * Adds an entry if the attributes tell anything new, which most replies do not. Returns whether a value that
- * was known has changed.
- */
+/** Adds an entry if the attributes tell anything new. Returns whether a value that was known has changed. */
 export function logAttributes(trace: TraceTables, row: number, handle: HandleId, given: Attributes): boolean {
-  const { lastAttributes } = trace.handles.details.columns;
-  const last = lastAttributes[handle] - 1;
-  let log = trace.attributeChanges.columns;
-  const isKnown = last >= 0;
-  if (
-    isKnown &&
-    !differs(given.ctime, log.ctime[last]) &&
-    !differs(given.mtime, log.mtime[last]) &&
-    !differs(given.size, log.size[last]) &&
-    !differs(given.fileid, log.fileid[last]) &&
-    !differs(given.type, log.type[last]) &&
-    !differs(given.mode, log.mode[last]) &&
-    !differs(given.links, log.links[last]) &&
-    !differs(given.uid, log.uid[last]) &&
-    !differs(given.gid, log.gid[last])
-  ) {
-    return false;
-  }
+  const last = trace.handles.lastAttributes(handle);
+  if (last >= 0 && !isNews(trace.attributeChanges.columns, last, given)) return false;
+  const entry = append(trace, row, handle, given, last);
+  return last >= 0 && hasChanged(trace.attributeChanges.columns, last, entry);
+}
 
+function isNews(log: Log, last: number, given: Attributes): boolean {
+  return (
+    differs(given.ctime, log.ctime[last]) ||
+    differs(given.mtime, log.mtime[last]) ||
+    differs(given.size, log.size[last]) ||
+    differs(given.fileid, log.fileid[last]) ||
+    differs(given.type, log.type[last]) ||
+    differs(given.mode, log.mode[last]) ||
+    differs(given.links, log.links[last]) ||
+    differs(given.uid, log.uid[last]) ||
+    differs(given.gid, log.gid[last])
+  );
+}
+
+function append(trace: TraceTables, row: number, handle: HandleId, given: Attributes, last: number): number {
   const entry = trace.attributeChanges.append();
-  log = trace.attributeChanges.columns;
-  lastAttributes[handle] = entry + 1;
+  const log = trace.attributeChanges.columns;
+  const isKnown = last >= 0;
+  trace.handles.details.columns.lastAttributes[handle] = entry + 1;
   log.row[entry] = row;
   log.handle[entry] = handle;
   log.previous[entry] = last + 1;
@@ -50,8 +52,10 @@ export function logAttributes(trace: TraceTables, row: number, handle: HandleId,
   log.fileid[entry] = either(given.fileid, isKnown ? log.fileid[last] : NaN);
   log.mtime[entry] = either(given.mtime, isKnown ? log.mtime[last] : NaN);
   log.ctime[entry] = either(given.ctime, isKnown ? log.ctime[last] : NaN);
-  if (!isKnown) return false;
+  return entry;
+}
 
+function hasChanged(log: Log, last: number, entry: number): boolean {
   const changed = (column: ArrayLike<number>, unknown: number): boolean =>
     column[last] !== unknown && differs(column[last], column[entry]);
   return (

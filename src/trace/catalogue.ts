@@ -4,7 +4,7 @@ import { programName } from '../protocols/program-names';
 import { findProgram } from '../protocols/programs';
 import { SECURITY_PROCEDURES } from '../protocols/security';
 import type { RpcHeader } from '../rpc/header';
-import type { Protection } from '../rpc/protection';
+import { Protection } from '../rpc/protection';
 import { asXdrError, XdrReader } from '../xdr';
 import { rpcOutcome } from './rpc-outcomes';
 import type { Kind, Outcome } from './trace';
@@ -26,6 +26,7 @@ const UNKNOWN_OUTCOME: Outcome = { layer: 'rpc', code: -1, name: '', short: '', 
 /** The number that Linux and most other clients choose for their callback service. */
 export const USUAL_CALLBACK_PROGRAM = 0x40000000;
 const CB_COMPOUND = 1;
+const USUAL_PROCEDURES = 32;
 const nfs4Callback = findProgram(USUAL_CALLBACK_PROGRAM, 1) ?? null;
 
 /** One version of one program as this capture uses it, with the ids that it has been given. */
@@ -35,6 +36,8 @@ interface Service {
   definition: Program | null;
   /** By procedure number. The security layer's own calls come under negative numbers. */
   kinds: Map<number, number>;
+  /** The same for low numbers, where the look-up that every call needs is quicker. */
+  usualKinds: Uint16Array;
   operationKinds: Map<number, number>;
   /** By status code, and then by the opcode that failed. */
   outcomes: Map<number, Map<number, number>>;
@@ -57,21 +60,31 @@ export class Catalogue {
 
   /** `body` is at the call's arguments, and is left there. */
   kindOf(header: RpcHeader, protection: Protection, body: XdrReader): number {
-    let service = this.last;
-    if (service === null || service.program !== header.program || service.version !== header.version) {
-      service = this.last = this.serviceOf(header.program, header.version);
-    }
+    const { last } = this;
+    const { procedure } = header;
+    const isUsual =
+      last !== null &&
+      last.program === header.program &&
+      last.version === header.version &&
+      protection === Protection.Plain;
+    const known = isUsual && procedure < USUAL_PROCEDURES ? last.usualKinds[procedure] : 0;
+    return known !== 0 ? known : this.searchKind(header, protection, body);
+  }
+
+  private searchKind(header: RpcHeader, protection: Protection, body: XdrReader): number {
+    const service = (this.last = this.serviceOf(header.program, header.version));
     if (service === null) return 0;
     if (service.definition === null && this.isCallback(header, body)) {
       service.definition = nfs4Callback;
       service.kinds.clear();
     }
-    const control = protection === 0 ? undefined : SECURITY_PROCEDURES[protection];
+    const control = SECURITY_PROCEDURES[protection];
     const key = control ? -protection : header.procedure;
-    return (
+    const kind =
       service.kinds.get(key) ??
-      this.addKind(service, service.kinds, key, describe(service, header.procedure, control))
-    );
+      this.addKind(service, service.kinds, key, describe(service, header.procedure, control));
+    if (service.definition && key >= 0 && key < USUAL_PROCEDURES) service.usualKinds[key] = kind;
+    return kind;
   }
 
   /** The kind of a COMPOUND that exists for `opcode`. */
@@ -126,6 +139,7 @@ export class Catalogue {
       version,
       definition,
       kinds: new Map(),
+      usualKinds: new Uint16Array(USUAL_PROCEDURES),
       operationKinds: new Map(),
       outcomes: new Map(),
       success: 0,

@@ -10,6 +10,8 @@ const identity = struct(sysIdentity);
 
 /** Who made a call, without what changes from call to call: AUTH_SYS's stamp and RPCSEC_GSS's sequence number. */
 export class CredentialTable extends ByteInterner {
+  /** Calls come in runs from one user. */
+  private last = 0;
   private readonly decoded = new Map<number, Credential>();
   private readonly scratch = new DataView(new ArrayBuffer(8));
 
@@ -17,12 +19,11 @@ export class CredentialTable extends ByteInterner {
   of(view: DataView, header: RpcHeader): number {
     const { flavor, credentialAt, credentialLength } = header;
     if (flavor === Flavor.Sys) {
-      return this.intern(
-        view,
-        credentialAt + STAMP_BYTES,
-        Math.max(0, credentialLength - STAMP_BYTES),
-        flavor,
-      );
+      const start = credentialAt + STAMP_BYTES;
+      const length = Math.max(0, credentialLength - STAMP_BYTES);
+      if (!this.is(this.last, view, start, length, flavor))
+        this.last = this.intern(view, start, length, flavor);
+      return this.last;
     }
     if (flavor < 0) return 0;
     this.scratch.setUint32(0, protectionOf(view, header));

@@ -4,7 +4,7 @@ import type { SocketEvent } from '../net/events';
 import { otherSide, type Side, type Socket } from '../net/socket';
 import { CALL, HEADER_SHORT, RpcHeader } from '../rpc/header';
 import type { Keep, Message, MessageSink } from '../rpc/message';
-import { protectionOf } from '../rpc/protection';
+import { type Protection, protectionOf } from '../rpc/protection';
 import { BodyIndexer, KEEP_SAMPLE } from './body-indexer';
 import type { Catalogue } from './catalogue';
 import { ConnectionLog } from './connection-log';
@@ -18,6 +18,8 @@ import type { TraceTables } from './tables';
 
 /** Of a reply without a call: enough for any listing of the usual size, should the call turn up. */
 const KEEP_UNCLAIMED: Keep = { kind: 'head', length: 64 * 1024 };
+const NEW = -1;
+const RESENT = -2;
 const CALL_FLAGS = Flag.CallIncomplete | Flag.CallMalformed | Flag.CallScattered;
 const REPLY_FLAGS = Flag.ReplyIncomplete | Flag.ReplyMalformed | Flag.ReplyScattered;
 
@@ -105,28 +107,12 @@ export class Indexer implements MessageSink {
     const kind = this.catalogue.kindOf(header, protection, this.bodies.open(message, header));
     const key = RecentCalls.keyOf(socket.hosts[caller], xid);
 
-    let row = -1;
-    if (calls.first(key) >= 0) {
-      this.bodies.survey(trace.kinds[kind].procedureDefinition, 'args', protection);
-      const resent = this.pairing.forResend(
-        key,
-        xid,
-        connection,
-        kind,
-        this.bodies.digest(message, protection),
-        message.time,
-      );
-      const slot = resent >= 0 ? resent : this.pairing.forLateCall(key, xid, connection, message.time);
-      if (slot >= 0) row = calls.row(slot);
-      if (resent >= 0 && !this.resend(key, resent, connection, message)) return;
-      this.bodies.open(message, header);
-    }
-    // A new row is never read before it is written: that would fault each fresh page of memory twice.
-    const earlierFlags = row < 0 ? 0 : trace.exchanges.columns.flags[row];
-    if (row < 0 && (row = this.addRow(xid)) < 0) return;
+    let row = calls.first(key) < 0 ? NEW : this.earlierRow(key, connection, kind, protection, message);
+    if (row === RESENT) return;
+    if (row === NEW && (row = this.addRow(xid)) < 0) return;
 
     const { columns } = trace.exchanges;
-    const hasReply = (earlierFlags & Flag.Reply) !== 0;
+    const hasReply = (columns.flags[row] & Flag.Reply) !== 0;
     columns.latency[row] = hasReply ? (columns.latency[row] || 0) - this.timeSince(row, message) : NaN;
     this.setTime(row, message);
     columns.connection[row] = connection;
@@ -135,7 +121,7 @@ export class Indexer implements MessageSink {
     columns.callFrame[row] = message.frame;
     columns.callLength[row] = message.length;
     columns.flags[row] =
-      (earlierFlags & ~CALL_FLAGS) | Flag.Call | (message.incomplete ? Flag.CallIncomplete : 0);
+      (columns.flags[row] & ~CALL_FLAGS) | Flag.Call | (message.incomplete ? Flag.CallIncomplete : 0);
     this.bodies.call(row, message, header, protection);
     columns.callAt[row] = this.place(row, message, Flag.CallScattered);
     const notesAt = this.notes.close();
@@ -144,6 +130,25 @@ export class Indexer implements MessageSink {
     const early = hasReply ? this.earlyReplies.get(row) : undefined;
     if (early && header.read(early.view, early.start, early.end)) this.indexReply(row, early, notesAt);
     calls.add(key, row, connection, digest, notesAt);
+  }
+
+  /** For a call whose XID has been seen: the row that it belongs in, NEW, or RESENT if it has been dealt with. */
+  private earlierRow(
+    key: number,
+    connection: number,
+    kind: number,
+    protection: Protection,
+    message: Message,
+  ): number {
+    const { header, bodies, pairing } = this;
+    bodies.survey(this.trace.kinds[kind].procedureDefinition, 'args', protection);
+    const digest = bodies.digest(message, protection);
+    bodies.open(message, header);
+    const resent = pairing.forResend(key, header.xid, connection, kind, digest, message.time);
+    const slot = resent >= 0 ? resent : pairing.forLateCall(key, header.xid, connection, message.time);
+    if (slot < 0) return NEW;
+    const row = this.calls.row(slot);
+    return resent < 0 || this.resend(key, slot, connection, message) ? row : RESENT;
   }
 
   /**

@@ -17,7 +17,7 @@ export class Pairing {
     private readonly connections: ConnectionLog,
   ) {}
 
-  /** The exchange of a reply: on its own connection if there is one, and one without a reply before one with. */
+  /** The exchange of a reply: best on its own connection, then without a reply yet, then the newest. */
   forReply(socket: Socket, replier: Side, xid: number): number {
     const { calls } = this;
     const { columns } = this.trace.exchanges;
@@ -31,10 +31,12 @@ export class Pairing {
       if ((columns.xid[row] | 0) !== xid) continue;
       const isOpen = (columns.flags[row] & Flag.Reply) === 0;
       let rank = 0;
-      if (calls.connection(slot) === socket.connections[caller]) rank = isOpen ? 4 : 3;
+      const isOwn = calls.connection(slot) === socket.connections[caller];
+      if (isOwn && isOpen) return slot;
+      if (isOwn) rank = 3;
       else if (this.couldAnswer(socket, replier, calls.connection(slot)))
         rank = isOpen ? 2 : socket.protocol === UDP ? 1 : 0;
-      if (rank > bestRank || (rank === bestRank && rank > 0 && row > calls.row(best))) {
+      if (rank > bestRank) {
         best = slot;
         bestRank = rank;
       }

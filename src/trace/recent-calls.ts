@@ -40,8 +40,13 @@ export class RecentCalls {
     private readonly buffers: Buffers,
   ) {}
 
+  /**
+   * Clients count their XIDs up, in one byte order or the other. Sixteen in a row get neighbouring buckets, so
+   * that only one look-up in sixteen has to wait for memory.
+   */
   static keyOf(caller: number, xid: number): number {
-    return mix(mix(mix(HASH_SEED, xid), caller), 0);
+    const run = mix(mix(mix(HASH_SEED, xid & 0xf0fffff0), caller), 0);
+    return ((run & ~15) | ((xid + (xid >>> 24)) & 15)) ^ (xid << 28);
   }
 
   /** The slot of the newest entry with this key, or -1. It may be of another XID whose key is the same. */
@@ -89,7 +94,7 @@ export class RecentCalls {
 
   private search(key: number, from: number): number {
     const { entries } = this;
-    for (let number = from; number > this.nextNumber - this.size; ) {
+    for (let number = from; number > this.nextNumber - this.size;) {
       const slot = this.slotOf(number);
       if (entries[slot + KEY] === key) return slot;
       number = entries[slot + PREVIOUS];
@@ -121,14 +126,17 @@ export class RecentCalls {
     this.survivors = 0;
     const keep = this.notes.compact();
     const { entries } = this;
-    for (let at = NOTES; at < entries.length; at += WORDS) if (entries[at] !== 0) entries[at] = keep(entries[at]);
+    for (let at = NOTES; at < entries.length; at += WORDS)
+      if (entries[at] !== 0) entries[at] = keep(entries[at]);
   }
 
   /** Past the limit, the oldest call is forgotten instead. */
   private makeRoom(): void {
     const { limits, warnings } = this.buffers;
     if (this.size / 2 >= limits.pendingCalls) {
-      warnings.add(`More than ${limits.pendingCalls} calls awaited a reply, so a late reply to one of the oldest is shown without its call.`);
+      warnings.add(
+        `More than ${limits.pendingCalls} calls awaited a reply, so a late reply to one of the oldest is shown without its call.`,
+      );
       return;
     }
     const { entries: old, size, nextNumber } = this;

@@ -36,8 +36,11 @@ export class XdrReader {
   }
 
   reset(bytes: Uint8Array, view: DataView, start: number, end: number, elidedAt = -1): this {
-    this.bytes = bytes;
-    this.view = view;
+    // Storing a reference costs a write barrier, and thousands of messages in a row share their buffer.
+    if (this.view !== view) {
+      this.bytes = bytes;
+      this.view = view;
+    }
     this.at = start;
     this.end = end;
     this.elidedAt = elidedAt;
