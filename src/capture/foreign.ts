@@ -32,15 +32,22 @@ const textLike =
   (head: Uint8Array): boolean =>
     isText(head) && pattern.test(textOf(head));
 
+const ERF_METADATA = 27;
+const ERF_PADDING = 48;
+
 /** ERF has no signature, so the first records must all look right. */
 function isErf(head: Uint8Array): boolean {
   const view = viewOf(head);
   let records = 0;
+  let firstSeconds: number | undefined;
   for (let at = 0; at + 16 <= head.length; records++) {
     const type = head[at + 8] & 0x7f;
     const length = view.getUint16(at + 10);
-    const step = view.getUint32(at + 4, true) - view.getUint32(4, true);
-    if (type < 1 || (type > 27 && type !== 48) || length < 16 || Math.abs(step) > 86_400) return false;
+    // A record of metadata may have no time.
+    const seconds = view.getUint32(at + 4, true);
+    const step = type === ERF_METADATA ? 0 : seconds - (firstSeconds ??= seconds);
+    if (type < 1 || (type > ERF_METADATA && type !== ERF_PADDING) || length < 16 || Math.abs(step) > 86_400)
+      return false;
     at += length;
   }
   return records >= 2;
@@ -54,7 +61,12 @@ function isEtl(head: Uint8Array): boolean {
 
 const FOREIGN: readonly Foreign[] = [
   { what: 'a Microsoft Network Monitor capture', matches: starts('GMBU', 'RTSS'), remedy: EDITCAP },
-  { what: 'an AIX iptrace capture', matches: starts('iptrace '), remedy: EDITCAP },
+  {
+    what: 'an AIX iptrace capture',
+    matches: starts('iptrace '),
+    // editcap fails on one that has several kinds of interface.
+    remedy: "convert it with Wireshark's `tshark -r FILE -w out.pcapng`",
+  },
   {
     what: 'an HP-UX nettl trace',
     matches: starts('TR\0\x64\0', '\0\0\0\x01\0\0\0\0\0\x07\xd0\0'),

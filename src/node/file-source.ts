@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, constants, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { CaptureError } from '../capture/capture';
 import type { ByteSource, ByteStream } from '../capture/source';
@@ -25,7 +25,7 @@ export class FileSources {
     }
     if (stats.isDirectory())
       throw new CaptureError(`${path} is a folder; name the capture files in it instead.`);
-    if (!stats.isFile()) return { name, chunks: chunksOf(path) };
+    if (!stats.isFile()) return { name, chunks: chunksOf(path, stats.isFIFO()) };
     // A file that is still being written is read as far as it went when it was opened.
     const { size } = stats;
     return {
@@ -57,9 +57,12 @@ export class FileSources {
   }
 }
 
-async function* chunksOf(path: string): AsyncGenerator<Uint8Array> {
+async function* chunksOf(path: string, isPipe: boolean): AsyncGenerator<Uint8Array> {
   try {
-    yield* createReadStream(path);
+    if (!isPipe) return yield* createReadStream(path);
+    // A file stream that waits on a silent pipe blocks a thread, and the process could not exit.
+    const { Socket } = await import('node:net');
+    yield* new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
   } catch (error) {
     throw unreadable(path, error);
   }

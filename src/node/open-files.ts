@@ -1,14 +1,13 @@
-import type { Capture, ScanOptions } from '../capture/capture';
+import type { Capture } from '../capture/capture';
 import { openCapture } from '../capture/open';
-import type { ByteSource, ByteStream } from '../capture/source';
+import type { ByteSource, ByteStream, Scratch } from '../capture/source';
 import { FileSources } from './file-source';
 import { tempFileScratch } from './temp-scratch';
 
-/** `openCapture` under Node: a string is a path, and expanded data goes to a temporary file. */
-export async function openFiles(
-  inputs: readonly (string | ByteSource | ByteStream)[],
-  watch: ScanOptions = {},
-): Promise<Capture> {
+type Source = ByteSource | ByteStream;
+
+/** A string is a path. Expanded data goes to a temporary file, and closing the scratch closes the files too. */
+export function nodeInputs(inputs: readonly (string | Source)[]): { sources: Source[]; scratch: Scratch } {
   const files = new FileSources();
   const temp = tempFileScratch();
   const close = (): Promise<void> => {
@@ -16,5 +15,13 @@ export async function openFiles(
     return temp.close();
   };
   const sources = inputs.map((input) => (typeof input === 'string' ? files.open(input) : input));
-  return openCapture(sources, { ...watch, scratch: { ...temp, close } });
+  return { sources, scratch: { ...temp, close } };
+}
+
+export async function openFiles(
+  inputs: readonly (string | Source)[],
+  signal?: AbortSignal,
+): Promise<Capture> {
+  const { sources, scratch } = nodeInputs(inputs);
+  return openCapture(sources, { scratch, signal });
 }

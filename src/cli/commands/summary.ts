@@ -1,0 +1,33 @@
+import { SEVERITIES, type Severity } from '../../analysis/analysis';
+import { summaryOf } from '../../output/summary';
+import { summaryText } from '../../output/summary-text';
+import { countOf } from '../../output/units';
+import { jsonText } from '../json';
+import { print } from '../output';
+import { readChoice } from '../read';
+import { Status } from '../status';
+import { colorsFor, tell } from '../terminal';
+
+const WIDEST_TEXT = 110;
+
+export interface SummaryOptions {
+  json?: boolean;
+  filter?: string;
+  failOn?: Severity;
+}
+
+export async function runSummary(files: string[], { json, filter, failOn }: SummaryOptions): Promise<void> {
+  const { analysis, rows } = await readChoice(files, filter);
+  const summary = summaryOf(analysis, rows);
+  const width = process.stdout.columns ? Math.min(process.stdout.columns, WIDEST_TEXT) : undefined;
+  const text = json ? jsonText(summary, 2) : summaryText(summary, colorsFor(process.stdout), width).trimEnd();
+  await print([`${text}\n`]);
+
+  if (!failOn) return;
+  const met = summary.findings.filter(
+    ({ severity }) => SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(failOn),
+  );
+  if (met.length === 0) return;
+  tell('note', `--fail-on ${failOn} is met by ${countOf(met.length, 'finding')}.`);
+  process.exitCode = Status.FindingsMet;
+}

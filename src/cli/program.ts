@@ -1,0 +1,141 @@
+// Each command is imported only when it runs, which keeps the start quick.
+
+import { existsSync } from 'node:fs';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { version } from '../../package.json';
+import { SEVERITIES } from '../analysis/analysis';
+import type { ExportFormat } from '../output/export';
+import type { ExportOptions } from './commands/export';
+import type { FilesOptions } from './commands/files';
+import type { OpenOptions } from './commands/open';
+import type { SummaryOptions } from './commands/summary';
+import { UsageError } from './status';
+
+const FORMATS: readonly ExportFormat[] = ['json', 'ndjson', 'csv', 'snoop', 'pcap'];
+const FILES = 'captures, merged by time; - is standard input';
+
+const examples = (...lines: string[]): string =>
+  `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+
+const OVERVIEW = `${examples(
+  'nfscope trace.pcap',
+  'nfscope summary ring.pcap*',
+  "nfscope export trace.pcap --format csv --filter 'latency > 10ms' -o slow.csv",
+  'tcpdump -w - port 2049 | nfscope export - --format snoop',
+)}
+
+Reads pcap, pcapng and snoop, also inside gzip, zstd, LZ4, bzip2, zip and tar.
+Exit status: 0 done, 1 --fail-on was met, 2 wrong usage or unreadable input.`;
+
+function portNumber(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535)
+    throw new InvalidArgumentError('A port is a number from 0 to 65535.');
+  return Number(text);
+}
+
+/** A second --filter must not silently take the first one's place. */
+const filterOption = (): Option =>
+  new Option(
+    '--filter <expr>',
+    "only the exchanges that match, such as 'proc == WRITE && status != ok'",
+  ).argParser((text: string, earlier?: string) => {
+    if (earlier !== undefined) throw new InvalidArgumentError('Give one filter, joined with &&.');
+    return text;
+  });
+
+export function createProgram(appFolder: string): Command {
+  const program = new Command('nfscope')
+    .description('Shows what an NFS client and server said to each other, and what went wrong.')
+    .usage('[command] [options] [file...]')
+    .version(version)
+    .addHelpText('after', OVERVIEW)
+    .showHelpAfterError('Add --help to see the usage.')
+    .exitOverride();
+
+  program
+    .command('open', { isDefault: true })
+    .description('open captures in the browser (the default)')
+    .argument('[file...]', FILES)
+    .option('--port <n>', 'the port on 127.0.0.1; 0 is any free one', portNumber)
+    .option('--no-open', 'only print the address')
+    .addHelpText(
+      'after',
+      examples('nfscope client.pcap server.pcap', 'nfscope open trace.pcap.gz --port 8080 --no-open'),
+    )
+    .action(async (files: string[], options: OpenOptions) => {
+      if (files[0] === program.args[0] && /^[a-z]+$/i.test(files[0] ?? '') && !existsSync(files[0])) {
+        const commands = program.commands.map((command) => command.name()).join(', ');
+        throw new UsageError(`${files[0]} is neither a file nor a command (${commands}).`);
+      }
+      await (await import('./commands/open')).runOpen(files, options, appFolder);
+    });
+
+  program
+    .command('export')
+    .description('write the exchanges as data, text or packets')
+    .argument('<file...>', FILES)
+    .addOption(
+      new Option('--format <format>', 'snoop is text, and pcap is the packets')
+        .choices(FORMATS)
+        .default('json'),
+    )
+    .addOption(filterOption())
+    .addOption(
+      new Option('--times <kind>', 'for snoop; absolute is in UTC').choices([
+        'delta',
+        'relative',
+        'absolute',
+      ]),
+    )
+    .option('-o, --output <file>', 'write this file, which is replaced only on success')
+    .addHelpText(
+      'after',
+      examples(
+        'nfscope export trace.pcap --format ndjson | jq .reply.status',
+        "nfscope export trace.pcap --format pcap --filter 'status == STALE' -o stale.pcap",
+        'tcpdump -w - port 2049 | nfscope export - --format snoop',
+      ),
+    )
+    .action(async (files: string[], options: ExportOptions) =>
+      (await import('./commands/export')).runExport(files, options),
+    );
+
+  program
+    .command('summary')
+    .description("print the findings, the capture's health and the latencies")
+    .argument('<file...>', FILES)
+    .option('--json', 'as JSON')
+    .addOption(filterOption())
+    .addOption(
+      new Option('--fail-on <severity>', 'exit with 1 on a finding this bad or worse').choices(SEVERITIES),
+    )
+    .addHelpText(
+      'after',
+      examples(
+        "nfscope summary trace.pcap --filter 'client == 192.0.2.21'",
+        'nfscope summary test-run.pcap --fail-on warning',
+      ),
+    )
+    .action(async (files: string[], options: SummaryOptions) =>
+      (await import('./commands/summary')).runSummary(files, options),
+    );
+
+  program
+    .command('files')
+    .description('list the file handles, with their paths and totals')
+    .argument('<file...>', FILES)
+    .option('--json', 'as JSON')
+    .addOption(filterOption())
+    .addHelpText(
+      'after',
+      examples(
+        "nfscope files trace.pcap --filter 'proc == WRITE'",
+        "nfscope files trace.pcap --json | jq -r '.[].paths[]'",
+      ),
+    )
+    .action(async (files: string[], options: FilesOptions) =>
+      (await import('./commands/files')).runFiles(files, options),
+    );
+
+  return program;
+}

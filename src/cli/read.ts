@@ -1,0 +1,53 @@
+import type { Analysis, Rows } from '../analysis/analysis';
+import { readAnalysis } from '../library/read-analysis';
+import { nodeInputs } from '../node/open-files';
+import { countOf } from '../output/units';
+import type { Health } from '../trace/trace';
+import { inputsOf } from './inputs';
+import { interruptibly } from './interrupt';
+import { clearProgress, showProgress, tell } from './terminal';
+
+interface Choice {
+  analysis: Analysis;
+  rows: Rows;
+}
+
+/** What a command reads: the files as one capture, and the exchanges that the filter chooses. */
+export async function readChoice(files: readonly string[], filterText?: string): Promise<Choice> {
+  // A mistake in the filter is told before a long capture is read.
+  const choose = filterText === undefined ? null : (await import('./filter')).chooserOf(filterText);
+  const { sources, scratch } = nodeInputs(inputsOf(files));
+  const onProgress = (fraction: number | null): void =>
+    showProgress('Reading (Ctrl-C keeps what was read)', fraction);
+  onProgress(null);
+  const analysis = await interruptibly((signal) => readAnalysis(sources, { scratch, signal, onProgress }));
+  clearProgress();
+
+  const { health, exchanges } = analysis.trace;
+  const rows = choose?.(analysis) ?? null;
+  for (const { message } of health.warnings) tell('warning', message);
+  if (health.stopped)
+    tell('note', `Stopped after ${countOf(health.packets, 'packet')}; what was read is kept.`);
+  const damage = damageIn(health);
+  if (damage.length > 0) tell('warning', `The capture is damaged: ${damage.join(', ')}.`);
+  if (exchanges.length === 0) tell('warning', noRpcIn(health));
+  else if (rows?.length === 0)
+    tell('note', `The filter matches none of the ${countOf(exchanges.length, 'exchange')}.`);
+  return { analysis, rows };
+}
+
+function damageIn(health: Health): string[] {
+  const counts: [number, string, string?][] = [
+    [health.gaps, 'gap in a TCP stream', 'gaps in TCP streams'],
+    [health.truncatedPackets, 'packet cut by the snap length', 'packets cut by the snap length'],
+    [health.incompleteDatagrams, 'datagram with fragments missing', 'datagrams with fragments missing'],
+    [health.incompleteMessages, 'incomplete message'],
+  ];
+  return counts.filter(([count]) => count > 0).map((count) => countOf(...count));
+}
+
+function noRpcIn({ packets, otherTraffic }: Health): string {
+  if (packets === 0) return 'The capture holds no packets, and so no RPC.';
+  const mostly = otherTraffic.slice(0, 3).map(({ name }) => name);
+  return `No RPC was found in ${countOf(packets, 'packet')}${mostly.length > 0 ? `, mostly ${mostly.join(', ')}` : ''}.`;
+}

@@ -1,0 +1,31 @@
+import type { Analysis } from '../analysis/analysis';
+import { analyze } from '../analysis/analyze';
+import type { ScanOptions } from '../capture/capture';
+import { openCapture } from '../capture/open';
+import type { ByteSource, ByteStream, Scratch } from '../capture/source';
+import { streamUntil } from '../capture/stream-until';
+import { indexCapture } from '../trace/index-capture';
+
+/** Opens, indexes and analyses. The signal ends the reading, and what was read is analysed. */
+export async function readAnalysis(
+  sources: readonly (ByteSource | ByteStream)[],
+  { scratch, signal, onProgress }: ScanOptions & { scratch?: Scratch },
+): Promise<Analysis> {
+  // Streams are ended at their source instead, so that all that has arrived is read.
+  const inputs = sources.map((source) =>
+    'chunks' in source && signal ? streamUntil(source, signal) : source,
+  );
+  const watch = {
+    signal: sources.some((source) => 'chunks' in source) ? undefined : signal,
+    onProgress: (fraction: number | null) => onProgress?.(fraction),
+  };
+  const capture = await openCapture(inputs, { scratch, ...watch });
+  try {
+    const trace = await indexCapture(capture, watch);
+    if (signal?.aborted && !watch.signal) trace.health.stopped = true;
+    return await analyze(trace);
+  } catch (error) {
+    await capture.close();
+    throw error;
+  }
+}
