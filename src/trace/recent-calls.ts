@@ -32,6 +32,7 @@ export class RecentCalls {
   private nextNumber = FIRST_SIZE + 1;
   /** Calls that were kept in this lap of the ring because they still await a reply. */
   private survivors = 0;
+  private isPastLimit = false;
   private found = 0;
 
   constructor(
@@ -116,7 +117,7 @@ export class RecentCalls {
       const slot = this.slotOf(this.nextNumber);
       if (slot === 0) this.startLap();
       const row = this.row(slot);
-      if (row < 0 || flags[row] & Flag.Reply) return;
+      if (row < 0 || flags[row] & Flag.Reply || this.isPastLimit) return;
       if (++this.survivors * 2 > this.size) return this.makeRoom();
       this.link(slot);
     }
@@ -130,10 +131,11 @@ export class RecentCalls {
       if (entries[at] !== 0) entries[at] = keep(entries[at]);
   }
 
-  /** Past the limit, the oldest call is forgotten instead. */
+  /** Past the limit, the ring stays as it is, and forgets the oldest calls too. */
   private makeRoom(): void {
     const { limits, warnings } = this.buffers;
     if (this.size / 2 >= limits.pendingCalls) {
+      this.isPastLimit = true;
       warnings.add(
         `More than ${limits.pendingCalls} calls awaited a reply, so a late reply to one of the oldest is shown without its call.`,
       );
