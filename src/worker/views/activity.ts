@@ -1,0 +1,57 @@
+import type { Analysis, Rows, Severity } from '../../analysis/analysis';
+import { failedOutcomes } from '../../analysis/statistics';
+import { timeBins, type TimeBins } from './bins';
+import type { TimeRange } from '../messages';
+import { CLASSES, classByKind } from './classes';
+import { leadOf } from './overview';
+
+/** Exchanges over the whole capture, for the time strip. */
+export interface Activity {
+  bins: TimeBins;
+  /** Of the chosen rows, at `bin * CLASSES.length + class`. */
+  byClass: Uint32Array;
+  failures: Uint32Array;
+  /** Whatever the filter. */
+  totals: Uint32Array;
+}
+
+export interface FindingMark {
+  id: string;
+  severity: Severity;
+  title: string;
+  time: number;
+}
+
+export function activityOf({ trace }: Analysis, rows: Rows, span: TimeRange, mostBins: number): Activity {
+  const bins = timeBins(span, mostBins);
+  const { from, step, count } = bins;
+  const { time, kind, outcome } = trace.exchanges.columns;
+  const classes = classByKind(trace);
+  const failed = failedOutcomes(trace);
+  const byClass = new Uint32Array(count * CLASSES.length);
+  const failures = new Uint32Array(count);
+  const totals = new Uint32Array(count);
+
+  const length = trace.exchanges.length;
+  for (let row = 0; row < length; row++) totals[Math.floor((time[row] - from) / step)]++;
+  const chosen = rows ? rows.length : length;
+  for (let at = 0; at < chosen; at++) {
+    const row = rows ? rows[at] : at;
+    const bin = Math.floor((time[row] - from) / step);
+    byClass[bin * CLASSES.length + classes[kind[row]]]++;
+    failures[bin] += failed[outcome[row]];
+  }
+  return { bins, byClass, failures, totals };
+}
+
+/** The findings that have a place in time, worst first. */
+export function findingMarks({ trace, findings }: Analysis): FindingMark[] {
+  return findings
+    .filter(({ rows }) => rows.length > 0)
+    .map(({ id, severity, title, rows }) => ({
+      id,
+      severity,
+      title,
+      time: trace.exchanges.columns.time[leadOf(trace, rows)],
+    }));
+}

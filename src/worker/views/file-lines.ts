@@ -1,0 +1,190 @@
+import type { Analysis, Rows } from '../../analysis/analysis';
+import { FileTree, TREE_TOP, type TreeEntry } from '../../analysis/file-tree';
+import { type FileList, type FileMeasure, lastSeenAs, listFiles, rankFiles } from '../../analysis/files';
+import type { HandleId } from '../../protocols/facts';
+import { andFilters, filterTerm } from '../../query/terms';
+import { groupTerm } from './groups';
+import { remember } from './remember';
+
+/** A line of the tree or of the ranking. */
+export interface FileLine extends Omit<TreeEntry, 'node' | 'server'> {
+  /** Names it whatever the filter. */
+  key: string;
+  depth: number;
+  /** The index of the line that it is below, or -1. */
+  parent: number;
+  open: boolean;
+  /** The name that it had before, if that differs. */
+  was: string | null;
+  /** A filter for the exchanges behind its totals; empty if it has none. */
+  term: string;
+}
+
+export interface FilePage {
+  /** How many lines there are, and where these start. */
+  count: number;
+  start: number;
+  lines: FileLine[];
+  /** The index of the chosen file's line, or -1. */
+  chosen: number;
+  /** How many handles the filter leaves. */
+  files: number;
+}
+
+/** Which lines the user has opened or closed, by key. */
+export type Toggles = Readonly<Record<string, boolean>>;
+
+/** Directories start open, from the top down, until the tree has about this many lines. */
+const FIRST_LINES = 60;
+const LEAST_RANKED = 1024;
+
+function keptList(analysis: Analysis, rows: Rows): FileList {
+  return remember(analysis, rows, 'files', () => listFiles(analysis.trace, analysis.paths, rows));
+}
+
+function formerName({ paths }: Analysis, handle: HandleId, path: string): string | null {
+  const before = handle ? paths.names(handle).findLast(({ ended }) => ended === 'renamed') : undefined;
+  const name = before && paths.lastPart(before.path);
+  return name && !path.endsWith(`/${name}`) ? name : null;
+}
+
+function openAtFirst(tree: FileTree): Set<number> {
+  const open = new Set([TREE_TOP]);
+  let lines = tree.childCount(TREE_TOP);
+  for (const node of open) {
+    for (const child of tree.childNodes(node)) {
+      const count = tree.childCount(child);
+      if (count === 0 || (lines + count > FIRST_LINES && tree.childCount(node) > 1)) continue;
+      open.add(child);
+      lines += count;
+    }
+  }
+  return open;
+}
+
+function keyOf({ server, path }: TreeEntry): string {
+  return `${server} ${path}`;
+}
+
+/** The nodes that show, from top to bottom. No recursion, since a capture decides the depth. */
+function flatten(
+  tree: FileTree,
+  isOpen: (node: number) => boolean,
+): { nodes: number[]; depths: number[]; parents: number[] } {
+  const nodes: number[] = [];
+  const depths: number[] = [];
+  const parents: number[] = [];
+  const stack = [{ children: tree.childNodes(TREE_TOP), next: 0, line: -1 }];
+  while (stack.length > 0) {
+    const level = stack[stack.length - 1];
+    if (level.next === level.children.length) {
+      stack.pop();
+      continue;
+    }
+    const node = level.children[level.next++];
+    nodes.push(node);
+    depths.push(stack.length - 1);
+    parents.push(level.line);
+    if (tree.childCount(node) > 0 && isOpen(node))
+      stack.push({ children: tree.childNodes(node), next: 0, line: nodes.length - 1 });
+  }
+  return { nodes, depths, parents };
+}
+
+function termOf(analysis: Analysis, tree: FileTree, entry: TreeEntry): string {
+  if (entry.children === 0) return entry.handle ? groupTerm(analysis, 'file', entry.handle) : '';
+  const isAlone = tree.childCount(TREE_TOP) === 1;
+  const server = isAlone ? '' : groupTerm(analysis, 'server', entry.server);
+  return andFilters(entry.path ? filterTerm('under', entry.path) : 'file', server);
+}
+
+const lastFlattened = new WeakMap<FileTree, { asked: string } & ReturnType<typeof flatten>>();
+
+export function treePage(
+  analysis: Analysis,
+  rows: Rows,
+  toggles: Toggles,
+  file: HandleId | null,
+  { start, end }: { start: number; end: number },
+): FilePage {
+  const list = keptList(analysis, rows);
+  const tree = remember(
+    analysis,
+    rows,
+    'tree',
+    () => new FileTree(analysis.trace, analysis.paths, rows, list),
+  );
+  const trail = file ? tree.trailTo(file) : [];
+  const asked = JSON.stringify([toggles, trail.at(-2)]);
+  let flat = lastFlattened.get(tree);
+  if (flat?.asked !== asked) {
+    const usual = new Set([
+      ...remember(analysis, rows, 'open', () => openAtFirst(tree)),
+      ...trail.slice(0, -1),
+    ]);
+    const hasToggles = Object.keys(toggles).length > 0;
+    const isOpen = (node: number): boolean =>
+      (hasToggles ? toggles[keyOf(tree.entry(node))] : undefined) ?? usual.has(node);
+    lastFlattened.set(tree, (flat = { asked, ...flatten(tree, isOpen) }));
+  }
+
+  const { nodes, depths, parents } = flat;
+  const lines = nodes.slice(start, end).map((node, at): FileLine => {
+    const entry = tree.entry(node);
+    const depth = depths[start + at];
+    const was = formerName(analysis, entry.handle, entry.path);
+    return {
+      ...entry,
+      key: keyOf(entry),
+      depth,
+      parent: parents[start + at],
+      open: depths[start + at + 1] > depth,
+      was,
+      term: termOf(analysis, tree, entry),
+    };
+  });
+  return {
+    count: nodes.length,
+    start,
+    lines,
+    chosen: nodes.indexOf(trail.at(-1) ?? -1),
+    files: list.handles.length,
+  };
+}
+
+export function rankingPage(
+  analysis: Analysis,
+  rows: Rows,
+  measure: FileMeasure,
+  file: HandleId | null,
+  { start, end }: { start: number; end: number },
+): FilePage {
+  const { trace, paths } = analysis;
+  const list = keptList(analysis, rows);
+  const { calls, failures, bytesRead, bytesWritten, time } = list;
+  const has = (handle: number): boolean =>
+    (measure === 'bytes' ? bytesRead[handle] + bytesWritten[handle] : list[measure][handle]) > 0;
+  const count = remember(analysis, rows, `ranked ${measure}`, () => list.handles.filter(has).length);
+  // Few go past the first screens, so the rest is sorted only for those who do.
+  const limit = end <= LEAST_RANKED ? LEAST_RANKED : Infinity;
+  const ranked = remember(analysis, rows, `ranking ${measure} ${limit}`, () =>
+    rankFiles(list, measure, limit),
+  );
+
+  const lines = Array.from(ranked.subarray(start, end), (handle): FileLine => {
+    const path = paths.at(handle, Infinity);
+    return {
+      ...{ key: `${handle}`, name: path, path, handle, depth: 0, parent: -1, open: false, children: 0 },
+      ...lastSeenAs(trace, handle),
+      removed: paths.removal(handle) !== null,
+      was: formerName(analysis, handle, path),
+      term: groupTerm(analysis, 'file', handle),
+      calls: calls[handle],
+      failures: failures[handle],
+      bytesRead: bytesRead[handle],
+      bytesWritten: bytesWritten[handle],
+      time: time[handle],
+    };
+  });
+  return { count, start, lines, chosen: ranked.indexOf(file ?? 0), files: list.handles.length };
+}

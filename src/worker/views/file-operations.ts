@@ -1,0 +1,94 @@
+import type { Analysis, Finding, Rows } from '../../analysis/analysis';
+import type { History } from '../../analysis/history';
+import type { HandleId } from '../../protocols/facts';
+import { decodeRows } from '../../trace/decode';
+import { detailOf } from '../../trace/describe';
+import { type Brief, briefOf } from './brief';
+import { type Effect, effectsOf } from './file-effects';
+import { keptHistory } from './file-story';
+import { intersection, positionOf } from './sorted-rows';
+
+/** All of a file's operations, those that changed its names or attributes, or those of one hold, by its index. */
+export type Focus = 'all' | 'changes' | number;
+
+export interface OperationLine extends Brief {
+  detail: string;
+  effects: Effect[];
+  /** The worst that it is evidence for. */
+  finding: Pick<Finding, 'severity' | 'title'> | null;
+}
+
+export interface OperationPage {
+  /** How many lines there are, and how many there would be without the filter and the time range. */
+  count: number;
+  unfiltered: number;
+  start: number;
+  lines: OperationLine[];
+  /** The index of the selected exchange's line, or -1. */
+  selected: number;
+}
+
+/** The rows that ask for a hold, use its stateid, or belong to a lock or a delegation that came from it. */
+function rowsOfHold({ trace }: Analysis, { holds, rows }: History, hold: number): Uint32Array {
+  const { state, parent, askedRow, grantedRow, recalledRow, endRow } = holds.columns;
+  const steps = new Set<number>();
+  const states = new Set<number>();
+  for (let other = 0; other < holds.length; other++) {
+    if (other !== hold && (state[hold] === 0 || parent[other] !== state[hold])) continue;
+    for (const column of [askedRow, grantedRow, recalledRow, endRow]) steps.add(column[other]);
+    if (state[other] !== 0) states.add(state[other]);
+  }
+  return rows.filter((row) => steps.has(row) || states.has(trace.exchanges.columns.state[row]));
+}
+
+function rowsOfChanges({ trace }: Analysis, { names, attributeEntries, rows }: History): Uint32Array {
+  const changed = new Uint8Array(trace.exchanges.length);
+  for (const entry of attributeEntries) changed[trace.attributeChanges.columns.row[entry]] = 1;
+  for (const { began, startRow, ended, endRow } of names) {
+    if (began !== 'seen') changed[startRow] = 1;
+    if (ended) changed[endRow] = 1;
+  }
+  return rows.filter((row) => changed[row]);
+}
+
+function focusedRows(analysis: Analysis, handle: HandleId, rows: Rows, focus: Focus) {
+  const history = keptHistory(analysis, handle, rows);
+  if (focus === 'all') return { history, all: history.rows, chosen: history.chosen };
+  const all = focus === 'changes' ? rowsOfChanges(analysis, history) : rowsOfHold(analysis, history, focus);
+  return { history, all, chosen: intersection(all, rows) };
+}
+
+export function operationRow(
+  analysis: Analysis,
+  handle: HandleId,
+  rows: Rows,
+  focus: Focus,
+  index: number,
+): number | null {
+  return focusedRows(analysis, handle, rows, focus).chosen[index] ?? null;
+}
+
+export async function operationPage(
+  analysis: Analysis,
+  handle: HandleId,
+  rows: Rows,
+  focus: Focus,
+  selectedRow: number | null,
+  { start, end }: { start: number; end: number },
+): Promise<OperationPage> {
+  const { history, all, chosen } = focusedRows(analysis, handle, rows, focus);
+  const shown = chosen.subarray(start, end);
+  const effects = effectsOf(analysis, history, shown);
+  const lines = (await decodeRows(analysis.trace, shown)).map((decoded, at): OperationLine => {
+    const row = shown[at];
+    const finding = analysis.findings.find(({ rows }) => positionOf(rows, row) >= 0);
+    return {
+      ...briefOf(analysis, row),
+      detail: detailOf(analysis.trace, row, decoded),
+      effects: effects[at],
+      finding: finding ? { severity: finding.severity, title: finding.title } : null,
+    };
+  });
+  const selected = selectedRow === null ? -1 : positionOf(chosen, selectedRow);
+  return { count: chosen.length, unfiltered: all.length, start, lines, selected };
+}

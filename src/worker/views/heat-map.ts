@@ -1,0 +1,121 @@
+import type { Rows } from '../../analysis/analysis';
+import { failedOutcomes } from '../../analysis/statistics';
+import { isUnanswered } from '../../trace/rows';
+import type { Trace } from '../../trace/trace';
+import { bandStarts, LATENCY_BUCKETS, LATENCY_EDGES, latencyBucket, timeBins, type TimeBins } from './bins';
+import type { TimeRange } from '../messages';
+
+/** A rectangle of the map that holds exchanges. Both ends are included. */
+export interface HeatCell {
+  bin: number;
+  lastBin: number;
+  band: number;
+  lastBand: number;
+  count: number;
+  failures: number;
+}
+
+export interface HeatMap {
+  bins: TimeBins;
+  /** Band `i` holds latencies from `edges[i]` up to, but not including, `edges[i + 1]`. */
+  edges: number[];
+  /** One bin by one band each. */
+  cells: HeatCell[];
+  /** Small groups of slow cells with nothing around them. They are drawn with a ring, and chosen as one. */
+  outliers: HeatCell[];
+  /** By bin. They have no latency, and belong above every band. */
+  unanswered: Uint32Array;
+}
+
+const OUTLIER_REACH = 3;
+/** An outlier is slower than all but this share of the exchanges. */
+const OUTLIER_SHARE = 0.01;
+
+export function heatMapOf(
+  trace: Trace,
+  rows: Rows,
+  range: TimeRange,
+  mostBins: number,
+  mostBands: number,
+): HeatMap {
+  const bins = timeBins(range, mostBins);
+  const { from, step } = bins;
+  const { time, latency, outcome } = trace.exchanges.columns;
+  const failed = failedOutcomes(trace);
+  const counts = new Uint32Array(bins.count * LATENCY_BUCKETS);
+  const failures = new Uint32Array(counts.length);
+  const unanswered = new Uint32Array(bins.count);
+
+  const length = rows ? rows.length : trace.exchanges.length;
+  for (let at = 0; at < length; at++) {
+    const row = rows ? rows[at] : at;
+    const bin = Math.floor((time[row] - from) / step);
+    if (latency[row] >= 0) {
+      const cell = latencyBucket(latency[row]) * bins.count + bin;
+      counts[cell]++;
+      failures[cell] += failed[outcome[row]];
+    } else if (isUnanswered(trace, row)) unanswered[bin]++;
+  }
+
+  const first = counts.findIndex((count) => count > 0);
+  if (first < 0) return { bins, edges: [], cells: [], outliers: [], unanswered };
+  const last = counts.findLastIndex((count) => count > 0);
+  const starts = bandStarts(Math.floor(first / bins.count), Math.floor(last / bins.count), mostBands);
+
+  const cells: HeatCell[] = [];
+  for (let bin = 0; bin < bins.count; bin++) {
+    for (let band = 0; band < starts.length - 1; band++) {
+      const cell = { bin, lastBin: bin, band, lastBand: band, count: 0, failures: 0 };
+      for (let bucket = starts[band]; bucket < starts[band + 1]; bucket++) {
+        cell.count += counts[bucket * bins.count + bin];
+        cell.failures += failures[bucket * bins.count + bin];
+      }
+      if (cell.count > 0) cells.push(cell);
+    }
+  }
+  const edges = starts.map((bucket) => LATENCY_EDGES[bucket]);
+  return { bins, edges, cells, outliers: outliersOf(cells, starts.length - 1), unanswered };
+}
+
+/** Groups the cells that touch, and keeps the groups that are small and among the slowest. */
+function outliersOf(cells: HeatCell[], bands: number): HeatCell[] {
+  const byBand = new Float64Array(bands);
+  for (const cell of cells) byBand[cell.band] += cell.count;
+  const allowed = byBand.reduce((sum, count) => sum + count) * OUTLIER_SHARE;
+  let slowBand = bands;
+  for (let slower = byBand[bands - 1]; slowBand > 0 && slower <= allowed; slower += byBand[slowBand - 1])
+    slowBand--;
+
+  // A spare band above and below keeps one bin's neighbours out of the next bin.
+  const placeOf = (bin: number, band: number): number => bin * (bands + 2) + band + 1;
+  const all = new Map(cells.map((cell) => [placeOf(cell.bin, cell.band), cell]));
+  const unvisited = new Map(all);
+  const outliers: HeatCell[] = [];
+  for (const [place, seed] of unvisited) {
+    unvisited.delete(place);
+    const group = { ...seed, count: 0, failures: 0 };
+    const members = [seed];
+    for (const { bin, band, count, failures } of members) {
+      group.bin = Math.min(group.bin, bin);
+      group.lastBin = Math.max(group.lastBin, bin);
+      group.band = Math.min(group.band, band);
+      group.lastBand = Math.max(group.lastBand, band);
+      group.count += count;
+      group.failures += failures;
+      for (let around = 0; around < 9; around++) {
+        const next = placeOf(bin - 1 + Math.floor(around / 3), band - 1 + (around % 3));
+        if (unvisited.delete(next)) members.push(all.get(next)!);
+      }
+    }
+    // Within three by three, any other cell inside the rectangle could only be a far corner.
+    const isSmall = group.lastBin - group.bin < OUTLIER_REACH && group.lastBand - group.band < OUTLIER_REACH;
+    const inside = (cell: HeatCell): boolean =>
+      cell.bin >= group.bin &&
+      cell.bin <= group.lastBin &&
+      cell.band >= group.band &&
+      cell.band <= group.lastBand;
+    if (isSmall && group.band >= slowBand && cells.filter(inside).length === members.length)
+      outliers.push(group);
+  }
+  return outliers;
+}

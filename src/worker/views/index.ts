@@ -1,0 +1,79 @@
+import type { Analysis, Rows } from '../../analysis/analysis';
+import type { FileMeasure } from '../../analysis/files';
+import { RULES } from '../../analysis/findings';
+import type { Grouping } from '../../analysis/groupings';
+import { markdownReport } from '../../output/report';
+import type { SnoopOptions } from '../../output/snoop';
+import type { HandleId } from '../../protocols/facts';
+import type { TimeRange } from '../messages';
+import { activityOf, findingMarks } from './activity';
+import { briefOf } from './brief';
+import { rankingPage, type Toggles, treePage } from './file-lines';
+import { type Focus, operationPage, operationRow } from './file-operations';
+import { fileStoryOf, keptHistory } from './file-story';
+import { distributionsOf, groupTable } from './groups';
+import { heatMapOf } from './heat-map';
+import { slowestOf } from './histograms';
+import type { LaneGrouping } from './lanes';
+import { firstLineOf, linePage, linesText, rowOfLine } from './lines';
+import { offsetPlotOf } from './offset-plot';
+import { findingCards } from './overview';
+import { flightOf } from './timeline';
+
+interface Scope {
+  analysis: Analysis;
+  rows: Rows;
+  rowsIgnoringTime: Rows;
+}
+
+/** Indexes from `start` up to, but not including, `end`. */
+type Window = { start: number; end: number };
+
+/** What the views ask of the worker. No answer is larger than what a screen can show. */
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types -- the object is its own description
+export function createViewQueries(current: () => Scope) {
+  const analysis = () => current().analysis;
+  const trace = () => current().analysis.trace;
+  const rows = () => current().rows;
+  return {
+    activity: (span: TimeRange, bins: number) =>
+      activityOf(analysis(), current().rowsIgnoringTime, span, bins),
+    findingMarks: () => findingMarks(analysis()),
+    brief: (row: number) => briefOf(analysis(), row),
+
+    findings: () => findingCards(analysis(), rows()),
+    rules: () => RULES,
+    report: () => markdownReport(analysis()),
+    health: () => trace().health,
+    groups: (grouping: Grouping, limit: number) => groupTable(analysis(), rows(), grouping, limit),
+
+    matchesNothing: () => (current().rowsIgnoringTime ?? trace().exchanges).length === 0,
+    flight: (range: TimeRange, lanes: LaneGrouping, slots: number, selected: number | null) =>
+      flightOf(analysis(), current().rowsIgnoringTime, range, lanes, slots, selected),
+    lines: (options: SnoopOptions, window: Window) => linePage(analysis(), rows(), options, window),
+    firstLineOf: (row: number) => firstLineOf(analysis(), rows(), row),
+    rowOfLine: (line: number) => rowOfLine(analysis(), rows(), line),
+    linesText: (options: SnoopOptions, start: number, end: number) =>
+      linesText(analysis(), rows(), options, start, end),
+
+    heatMap: (range: TimeRange, bins: number, bands: number) =>
+      heatMapOf(trace(), rows(), range, bins, bands),
+    distributions: (grouping: Grouping, limit: number) =>
+      distributionsOf(analysis(), rows(), grouping, limit),
+    slowest: (limit: number) => slowestOf(trace(), rows(), limit).map((row) => briefOf(analysis(), row)),
+
+    fileTree: (toggles: Toggles, file: HandleId | null, window: Window) =>
+      treePage(analysis(), rows(), toggles, file, window),
+    fileRanking: (measure: FileMeasure, file: HandleId | null, window: Window) =>
+      rankingPage(analysis(), rows(), measure, file, window),
+    fileStory: (file: HandleId, limit: number) => fileStoryOf(analysis(), file, rows(), limit),
+    offsetPlot(file: HandleId, columns: number, bands: number) {
+      const { transfers, chosen } = keptHistory(analysis(), file, rows());
+      return offsetPlotOf(trace(), transfers, chosen, columns, bands);
+    },
+    operations: (file: HandleId, focus: Focus, selected: number | null, window: Window) =>
+      operationPage(analysis(), file, rows(), focus, selected, window),
+    operationRow: (file: HandleId, focus: Focus, index: number) =>
+      operationRow(analysis(), file, rows(), focus, index),
+  };
+}

@@ -1,0 +1,78 @@
+import type { Analysis, Rows } from '../../analysis/analysis';
+import { countOf } from '../../output/units';
+import { sortRows } from '../../query/sort';
+import { endpointsOf } from '../../trace/rows';
+import type { TimeRange } from '../messages';
+import { groupTerm, keptGroups } from './groups';
+import { type LaneGrouping, lanesOf } from './lanes';
+import { type Load, loadOf } from './load';
+import { remember } from './remember';
+import { type Bar, rowsInFlight, waterfallOf } from './waterfall';
+
+export interface Lane {
+  /** Short, and in full. */
+  label: string;
+  title: string;
+  /** A filter for its exchanges; empty for the lane that several share. */
+  term: string;
+  count: number;
+  tracks: number;
+}
+
+/** The waterfall and the chart under it. */
+export interface Flight {
+  lanes: Lane[];
+  bars: Bar[];
+  /** By row, for the bars that are long enough to be written on. */
+  labels: Map<number, string>;
+  /** The index of the bar that holds the selected exchange, or -1. */
+  selected: number;
+  load: Load;
+}
+
+const LABELLED_SLOTS = 10;
+
+function inOrderOfTime(analysis: Analysis, rows: Rows): Rows {
+  const { length, columns } = analysis.trace.exchanges;
+  const rises = remember(analysis, null, 'time rises', () => {
+    for (let row = 1; row < length; row++) if (columns.time[row] < columns.time[row - 1]) return false;
+    return true;
+  });
+  return rises ? rows : remember(analysis, rows, 'by time', () => sortRows(analysis, rows, 'time', false));
+}
+
+function barLabel({ trace, paths }: Analysis, row: number): string {
+  const path = paths.idOf(row);
+  return `${trace.kinds[trace.exchanges.columns.kind[row]].name} ${path ? paths.lastPart(path) : ''}`;
+}
+
+/** `rows` must not be cut to the range, since a call that was sent before it can still be in flight. */
+export function flightOf(
+  analysis: Analysis,
+  rows: Rows,
+  range: TimeRange,
+  grouping: LaneGrouping,
+  slots: number,
+  selectedRow: number | null,
+): Flight {
+  const { trace } = analysis;
+  const shown = rowsInFlight(trace, inOrderOfTime(analysis, rows), range);
+  const groups = keptGroups(analysis, grouping);
+  const layout = lanesOf(groups, shown);
+  const { bars, tracks, selected } = waterfallOf(trace, shown, layout, range, slots, selectedRow);
+
+  const lanes = layout.lanes.map(({ key, row, count }, lane): Lane => {
+    if (key < 0) {
+      const label = countOf(layout.sharing, 'other');
+      return { label, title: label, term: '', count, tracks: tracks[lane] };
+    }
+    const title = groups.label(key);
+    const { client, server } = endpointsOf(trace, row);
+    const label = grouping === 'connection' ? `${client.address}:${client.port} → ${server.port}` : title;
+    return { label, title, term: groupTerm(analysis, grouping, key), count, tracks: tracks[lane] };
+  });
+  const least = ((range[1] - range[0]) / slots) * LABELLED_SLOTS;
+  const long = bars.filter(({ start, end, count }) => count === 1 && end - start >= least);
+  const labels = new Map(long.map(({ row }) => [row, barLabel(analysis, row)]));
+  return { lanes, bars, labels, selected, load: loadOf(trace, shown, range, slots) };
+}
