@@ -1,0 +1,26 @@
+import type { ReactNode } from 'react';
+import { visible } from '../../output/escape';
+import { formatDuration } from '../../output/units';
+import { useQuery } from '../state/useQuery';
+import { Fact, Facts } from './Facts';
+import { secondsText } from './ticks';
+import { useSpan } from './useSpan';
+
+/** A tooltip for one exchange. */
+export function ExchangeFacts({ row, children }: { row: number; children?: ReactNode }): ReactNode {
+  const [zero] = useSpan();
+  const { data } = useQuery((engine) => engine.views.brief(row), [row], 'capture');
+  if (!data) return null;
+  return (
+    <Facts title={data.name} hint="Click for its details">
+      {data.path && <div className="mono">{visible(data.path)}</div>}
+      {children}
+      <Fact name="sent at">{secondsText(data.time - zero, 1000)}</Fact>
+      <Fact name="by">{data.client}</Fact>
+      <Fact name="latency">{formatDuration(data.latency)}</Fact>
+      <Fact name="status">
+        <span className={data.failed ? 'failed' : undefined}>{data.status}</span>
+      </Fact>
+    </Facts>
+  );
+}

@@ -1,0 +1,93 @@
+import { type ReactNode, useState } from 'react';
+import { visible } from '../../output/escape';
+import { formatCount } from '../../output/units';
+import type { GroupRow } from '../../worker/views/groups';
+import { Icon } from '../common/Icon';
+import { narrow } from '../state/store';
+import type { GroupColumn } from './group-columns';
+import { PathText } from './PathText';
+
+interface Props {
+  heading: string;
+  /** The most calls first. */
+  groups: GroupRow[];
+  columns: GroupColumn[];
+  /** Given if there are groups with fewer calls than these. */
+  onMore?(): void;
+}
+
+/** A name narrows the view to its group; a figure lists the exchanges behind it. */
+export function GroupTable({ heading, groups, columns, onMore }: Props): ReactNode {
+  const [sortedBy, setSortedBy] = useState(columns[0].name);
+  const value = columns.find(({ name }) => name === sortedBy)?.value;
+  const score = (group: GroupRow): number => value?.(group) || 0;
+  const sorted = groups.toSorted((one, other) => score(other) - score(one));
+  const most = score(sorted[0]);
+
+  return (
+    <>
+      <table className="table group-table" aria-label={`By ${heading.toLowerCase()}`}>
+        <thead>
+          <tr>
+            <th scope="col">{heading}</th>
+            {columns.map(({ name, heading, title, width, value }) => (
+              <th
+                key={name}
+                scope="col"
+                className="number"
+                style={{ width }}
+                aria-sort={name === sortedBy ? 'descending' : undefined}
+              >
+                {value ? (
+                  <button
+                    type="button"
+                    className="way-in"
+                    title={`${title}. Click to sort`}
+                    onClick={() => setSortedBy(name)}
+                  >
+                    {name === sortedBy && <Icon name="down" />}
+                    {name}
+                  </button>
+                ) : (
+                  heading
+                )}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {sorted.map((group) => (
+            <tr key={group.key} data-class={group.class ?? undefined}>
+              <th scope="row">
+                <span className="share" style={{ width: `${most && (100 * score(group)) / most}%` }} />
+                <button
+                  type="button"
+                  className="way-in group-name"
+                  title={`Narrow to ${visible(group.term)}`}
+                  onClick={() => narrow(group.term)}
+                >
+                  {group.class && <span className="swatch" />}
+                  <PathText path={group.label} />
+                  {group.note && <span className="muted ellipsis">{visible(group.note)}</span>}
+                </button>
+              </th>
+              {columns.map(({ name, cell }) => (
+                <td key={name} className="number">
+                  {cell(group)}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {onMore && (
+        <p className="table-foot muted">
+          These are the {formatCount(groups.length)} with the most calls.{' '}
+          <button type="button" className="link" onClick={onMore}>
+            Show more
+          </button>
+        </p>
+      )}
+    </>
+  );
+}

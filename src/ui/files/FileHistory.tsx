@@ -1,0 +1,90 @@
+import { type ReactNode, useState } from 'react';
+import { visible } from '../../output/escape';
+import { formatCount } from '../../output/units';
+import type { HandleId } from '../../protocols/facts';
+import type { Focus } from '../../worker/views/file-operations';
+import type { FileStory } from '../../worker/views/file-story';
+import { WayIn } from '../charts/WayIn';
+import { Working } from '../charts/Working';
+import { CopyButton } from '../common/CopyButton';
+import { Icon, SeverityIcon } from '../common/Icon';
+import { goTo, showFile } from '../state/store';
+import { useQuery } from '../state/useQuery';
+import { FileIcon } from './FileIcon';
+import { OffsetPlot } from './OffsetPlot';
+import { Operations } from './Operations';
+import { Bursts, Holds, Names } from './StoryTables';
+import './history.css';
+
+const FIRST_LIMIT = 8;
+
+export function FileHistory({ file }: { file: HandleId }): ReactNode {
+  const [limit, setLimit] = useState(FIRST_LIMIT);
+  const [focus, setFocus] = useState<Focus>('all');
+  const { data: story } = useQuery((engine) => engine.views.fileStory(file, limit), [file, limit], 'capture');
+  const onMore = (): void => setLimit(limit * 4);
+  return (
+    <section className="history" aria-label="The file's history">
+      {!story && <Working />}
+      {story && (
+        <>
+          <Heading story={story} />
+          <div className="history-body">
+            {story.findings.map(({ id, severity, title }) => (
+              <button
+                key={id}
+                type="button"
+                className="notice history-finding"
+                data-severity={severity}
+                onClick={() => goTo({ view: 'overview', finding: id })}
+              >
+                <SeverityIcon severity={severity} /> {visible(title)}
+              </button>
+            ))}
+            <Names story={story} onMore={onMore} />
+            <Holds story={story} onMore={onMore} focus={focus} onFocus={setFocus} />
+            {story.hasTransfers && <OffsetPlot story={story} />}
+            <Bursts story={story} onMore={onMore} />
+            <Operations story={story} focus={focus} onFocus={setFocus} />
+          </div>
+        </>
+      )}
+    </section>
+  );
+}
+
+function Heading({ story }: { story: FileStory }): ReactNode {
+  const { path, type, size, removed, snoopHash, hex, server, term } = story;
+  const facts = [
+    removed ? `removed ${type ?? 'file'}` : type,
+    type !== 'directory' && size !== null && `${formatCount(size)} bytes`,
+    `on ${server}`,
+  ];
+  return (
+    <header className="history-head">
+      <FileIcon type={type} />
+      <h2 className="mono">{visible(path)}</h2>
+      <button
+        type="button"
+        className="button small quiet"
+        aria-label="Close the history"
+        title="Close the history"
+        onClick={() => showFile(null)}
+      >
+        <Icon name="close" />
+      </button>
+      <div className="history-facts">
+        <span className="muted">
+          {facts.filter(Boolean).join(' · ')} · <code title={hex}>FH={snoopHash}</code>
+        </span>
+        <span className="spacer" />
+        <CopyButton className="button small quiet link" text={hex}>
+          Copy handle
+        </CopyButton>
+        <WayIn className="button small quiet link" terms={[term]}>
+          List exchanges
+        </WayIn>
+      </div>
+    </header>
+  );
+}

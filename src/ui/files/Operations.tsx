@@ -1,0 +1,131 @@
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { visible } from '../../output/escape';
+import { formatCount, formatDuration } from '../../output/units';
+import type { Focus, OperationLine } from '../../worker/views/file-operations';
+import type { FileStory } from '../../worker/views/file-story';
+import { Choice } from '../charts/Choice';
+import { secondsText } from '../charts/ticks';
+import { useSpan } from '../charts/useSpan';
+import { SeverityIcon } from '../common/Icon';
+import { VirtualList } from '../common/VirtualList';
+import { engine } from '../state/engine';
+import { goTo, select, useStore } from '../state/store';
+import { useQuery } from '../state/useQuery';
+
+const COLUMNS = ['time', 'client', 'procedure', 'what happened', 'status', 'latency'];
+const ROW_HEIGHT = 24;
+
+interface Props {
+  story: FileStory;
+  focus: Focus;
+  onFocus(focus: Focus): void;
+}
+
+/** Every exchange about a file, by every client, with what it changed. */
+export function Operations({ story: { handle, holds }, focus, onFocus }: Props): ReactNode {
+  const selected = useStore((state) => state.selected);
+  const scope = useStore((state) => `${focus} ${state.timeRange} ${state.filter}`);
+  const [range, setRange] = useState({ start: 0, end: 0 });
+  const { data: page } = useQuery(
+    (engine) => engine.views.operations(handle, focus, selected, range),
+    [handle, focus, selected, range],
+  );
+  const section = useRef<HTMLElement>(null);
+  const isOnHold = typeof focus === 'number';
+  useEffect(() => {
+    if (isOnHold) section.current?.scrollIntoView({ block: 'nearest' });
+  }, [isOnHold, page?.count]);
+  if (!page) return null;
+
+  const lineAt = (index: number): OperationLine | undefined => page.lines[index - page.start];
+  const moveTo = async (index: number): Promise<void> =>
+    select(lineAt(index)?.row ?? (await engine.views.operationRow(handle, focus, index)));
+  const choices = { all: 'All', changes: 'Changes', ...(isOnHold ? { hold: holds.first[focus].label } : {}) };
+
+  return (
+    <section ref={section} className="operations" aria-labelledby="operations-title">
+      <div className="section-head">
+        <h3 id="operations-title">Operations</h3>
+        <Choice
+          label="Which operations"
+          names={choices}
+          value={isOnHold ? 'hold' : focus}
+          onChange={(choice) => choice !== 'hold' && onFocus(choice)}
+        />
+        <span className="muted">
+          {formatCount(page.count)}
+          {page.count < page.unfiltered && ` of ${formatCount(page.unfiltered)}`}
+        </span>
+        {page.count < page.unfiltered && (
+          <button
+            type="button"
+            className="button small quiet link"
+            onClick={() => goTo({ filter: '', timeRange: null })}
+          >
+            Clear the filter and the time range
+          </button>
+        )}
+      </div>
+      {page.unfiltered === 0 && (
+        <p className="muted">
+          {focus === 'all'
+            ? 'No call was about this file. Only a listing of its directory shows it.'
+            : 'The capture shows no change.'}
+        </p>
+      )}
+      {page.count > 0 && (
+        <div className="operation-list" style={{ height: Math.min(page.count + 1, 1000) * ROW_HEIGHT + 2 }}>
+          <VirtualList
+            role="grid"
+            label="Operations on this file"
+            count={page.count}
+            active={page.selected >= 0 ? page.selected : null}
+            resetKey={scope}
+            onActiveChange={moveTo}
+            onRangeChange={setRange}
+            header={
+              <div role="row" className="operation">
+                {COLUMNS.map((name) => (
+                  <span key={name} role="columnheader">
+                    {name}
+                  </span>
+                ))}
+              </div>
+            }
+            rowProps={() => ({ className: 'operation' })}
+            renderRow={(index) => <Operation line={lineAt(index)} />}
+          />
+        </div>
+      )}
+    </section>
+  );
+}
+
+function Operation({ line }: { line?: OperationLine }): ReactNode {
+  const [zero] = useSpan();
+  if (!line) return <span role="gridcell" aria-label="Loading" />;
+  const { time, client, name, detail, effects, status, failed, latency, finding } = line;
+  const cells = [
+    <span className="muted">{secondsText(time - zero, 1000).slice(0, -2)}</span>,
+    client,
+    <span className="toned" data-class={line.class}>
+      {name}
+    </span>,
+    <span title={visible([...effects.map(({ text }) => text), detail].filter(Boolean).join('; '))}>
+      {finding && <SeverityIcon severity={finding.severity} label={visible(finding.title)} />}
+      {effects.map(({ about, text }, at) => (
+        <span key={at} className="effect" data-about={about}>
+          {visible(text)}
+        </span>
+      ))}
+      <span className="muted">{visible(detail)}</span>
+    </span>,
+    <span className={failed ? 'failed' : 'muted'}>{status}</span>,
+    formatDuration(latency),
+  ];
+  return cells.map((cell, column) => (
+    <span key={column} role="gridcell">
+      {cell}
+    </span>
+  ));
+}

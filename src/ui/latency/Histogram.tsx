@@ -1,0 +1,25 @@
+import type { ReactNode } from 'react';
+import { visible } from '../../output/escape';
+import { countOf } from '../../output/units';
+import type { GroupRow } from '../../worker/views/groups';
+import { Chart, type Scene } from '../charts/Chart';
+import { Fact, Facts } from '../charts/Facts';
+import { bandTerm, bandText } from '../charts/latency-axis';
+import { shareText, showExchanges } from '../charts/WayIn';
+import type { HistogramMark } from './histogram-scene';
+
+export function Histogram({ group, scene }: { group: GroupRow; scene: Scene<HistogramMark> }): ReactNode {
+  return (
+    <Chart
+      label={`Latency of ${visible(group.label)}`}
+      scene={scene}
+      onChoose={({ band }) => showExchanges(group.term, bandTerm(...band))}
+      describe={({ band, count }) => (
+        <Facts title={countOf(count, 'call')} hint={`Click to list ${count === 1 ? 'it' : 'them'}`}>
+          <Fact name="latency">{bandText(...band)}</Fact>
+          <Fact name="share">{shareText(count, group.count)}</Fact>
+        </Facts>
+      )}
+    />
+  );
+}

@@ -1,0 +1,80 @@
+import { type ReactNode, useMemo, useState } from 'react';
+import type { Distribution, GroupRow } from '../../worker/views/groups';
+import { Canvas, type Picture } from '../charts/Canvas';
+import { Choice } from '../charts/Choice';
+import { type GroupColumn, LATENCY_COLUMNS } from '../charts/group-columns';
+import { GroupTable } from '../charts/GroupTable';
+import { useSize } from '../charts/useSize';
+import { useOption } from '../state/store';
+import { useQuery } from '../state/useQuery';
+import { Histogram } from './Histogram';
+import { LatencyScale, smallHistogram } from './histogram-scene';
+
+const NAMES = {
+  procedure: 'Procedure',
+  client: 'Client',
+  server: 'Server',
+  connection: 'Connection',
+  file: 'File',
+  stability: 'Write stability',
+};
+const GROUPINGS = Object.keys(NAMES) as (keyof typeof NAMES)[];
+const NOTHING: Partial<Record<keyof typeof NAMES, string>> = {
+  file: 'None of these exchanges is about a file whose handle is known.',
+  stability: 'None of these exchanges is a WRITE that asks for a stability.',
+};
+const FIRST_LIMIT = 30;
+const HISTOGRAM_SHARE = 0.3;
+
+export function LatencyGroups({ all }: { all: GroupRow }): ReactNode {
+  const [grouping, setGrouping] = useOption('group', GROUPINGS);
+  const [limit, setLimit] = useState(FIRST_LIMIT);
+  const [frame, { width }] = useSize();
+  const { data } = useQuery(
+    async (engine) => ({ grouping, ...(await engine.views.distributions(grouping, limit)) }),
+    [grouping, limit],
+  );
+  const scale = useMemo(() => new LatencyScale(all, 0, Math.round(width * HISTOGRAM_SHARE)), [all, width]);
+  const axis = useMemo(
+    (): Picture => ({
+      width: scale.width,
+      height: 22,
+      summary: 'Distribution',
+      draw: (pen) => scale.drawLabels(pen, 12),
+    }),
+    [scale],
+  );
+
+  const histograms = new Map(data?.distributions.map((each) => [each.group, each]));
+  const histogramColumn: GroupColumn = {
+    name: 'Distribution',
+    width: scale.width + 16,
+    heading: <Canvas picture={axis} />,
+    cell: (group) => group.count > 0 && <SmallHistogram {...histograms.get(group)!} scale={scale} />,
+  };
+
+  return (
+    <section ref={frame} className="latency-groups" aria-labelledby="groups-title">
+      <div className="section-head">
+        <h2 id="groups-title">By</h2>
+        <Choice label="Group by" names={NAMES} value={grouping} onChange={setGrouping} />
+        <span className="spacer" />
+        <span className="muted">Percentiles are exact.</span>
+      </div>
+      {data && histograms.size === 0 && <p className="muted">{NOTHING[data.grouping]}</p>}
+      {data && histograms.size > 0 && width > 0 && (
+        <GroupTable
+          heading={NAMES[data.grouping]}
+          groups={[...histograms.keys()]}
+          columns={[LATENCY_COLUMNS[0], histogramColumn, ...LATENCY_COLUMNS.slice(1)]}
+          onMore={data.more ? () => setLimit(limit * 2) : undefined}
+        />
+      )}
+    </section>
+  );
+}
+
+function SmallHistogram({ group, histogram, scale }: Distribution & { scale: LatencyScale }): ReactNode {
+  const scene = useMemo(() => smallHistogram(group, histogram, scale), [group, histogram, scale]);
+  return <Histogram group={group} scene={scene} />;
+}

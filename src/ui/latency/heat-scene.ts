@@ -1,0 +1,122 @@
+import { countOf, formatCount } from '../../output/units';
+import type { TimeRange } from '../../worker/messages';
+import { rangeOfBins } from '../../worker/views/bins';
+import type { HeatCell, HeatMap } from '../../worker/views/heat-map';
+import type { Scene } from '../charts/Chart';
+import { type Box, centreOf, clamp } from '../charts/geometry';
+import type { Pen } from '../charts/pen';
+import { AXIS_HEIGHT, rangeText, TimeScale } from '../charts/time-scale';
+import { bandText, edgeText, labelledEdges } from '../charts/latency-axis';
+
+/** A stretch of time and of latency. No `band` means the calls that got no reply. */
+export interface Region {
+  range: TimeRange;
+  band: [least: number, limit: number] | null;
+}
+
+export interface HeatMark extends Box, Region {
+  count: number;
+  failures: number;
+}
+
+export interface HeatScene extends Scene<HeatMark> {
+  /** The count that gets the strongest colour. */
+  most: number;
+  /** The whole cells that a box touches. */
+  regionOf(box: Box): Region;
+}
+
+export const HEAT_LEFT = 58;
+const TOP = 4;
+const UNANSWERED_ROW = 16;
+const RING_GAP = 4;
+const LABEL_ROOM = 26;
+/** A cell of one call is this strong, so that it shows beside a cell of a million. */
+const FAINTEST = 0.24;
+
+export function heatScene(
+  map: HeatMap,
+  range: TimeRange,
+  zero: number,
+  width: number,
+  height: number,
+): HeatScene {
+  const { bins, edges } = map;
+  const area = { x: HEAT_LEFT, y: TOP, width: width - HEAT_LEFT - 1, height: height - TOP - AXIS_HEIGHT };
+  const scale = new TimeScale(range, area, zero);
+  const top = area.y + (map.unanswered.some(Boolean) ? UNANSWERED_ROW : 0);
+  const floor = area.y + area.height;
+  const bandHeight = (floor - top) / Math.max(edges.length - 1, 1);
+  const yOf = (band: number): number => floor - band * bandHeight;
+  const timesOf = (first: number, last: number): TimeRange => {
+    const [from, to] = rangeOfBins(bins, first, last);
+    return [from, Math.min(to, range[1])];
+  };
+  const columnOf = (times: TimeRange): Box => {
+    const box = scale.column(times);
+    return box.width >= 3 ? box : { ...box, x: Math.min(box.x, width - 4), width: 3 };
+  };
+
+  function markOf({ bin, lastBin, band, lastBand, count, failures }: HeatCell): HeatMark {
+    const range = timesOf(bin, lastBin);
+    const box = { ...columnOf(range), y: yOf(lastBand + 1), height: (lastBand + 1 - band) * bandHeight };
+    return { ...box, range, band: [edges[band], edges[lastBand + 1]], count, failures };
+  }
+
+  const cells = map.cells.map(markOf);
+  const rings = map.outliers.map(markOf).map((mark) => {
+    const [x, y] = [mark.x - RING_GAP, mark.y - RING_GAP];
+    return { ...mark, x, y, width: mark.width + 2 * RING_GAP, height: mark.height + 2 * RING_GAP };
+  });
+  const isRinged = cells.map((_, index) => {
+    const { bin, band } = map.cells[index];
+    return map.outliers.some(
+      (ring) => bin >= ring.bin && bin <= ring.lastBin && band >= ring.band && band <= ring.lastBand,
+    );
+  });
+  const unanswered = Array.from(map.unanswered).flatMap((count, bin): HeatMark[] => {
+    const range = timesOf(bin, bin);
+    return count > 0
+      ? [{ ...columnOf(range), height: UNANSWERED_ROW - 4, range, band: null, count, failures: 0 }]
+      : [];
+  });
+  const most = cells.reduce((most, { count }) => Math.max(most, count), 1);
+  const slowest = [...cells, ...rings].reduce<HeatMark | undefined>(
+    (best, mark) => (best && best.y < mark.y ? best : mark),
+    undefined,
+  );
+
+  function draw(pen: Pen): void {
+    scale.drawGrid(pen);
+    for (const band of labelledEdges(edges, area.height / LABEL_ROOM)) {
+      pen.fill({ ...area, y: yOf(band), height: 1 }, 'border', 0.6);
+      pen.text(edgeText(edges[band]), { x: area.x - 6, y: Math.max(yOf(band), top + 3) }, { align: 'right' });
+    }
+    cells.forEach((cell, index) => {
+      const strength = most > 1 && !isRinged[index] ? Math.log(cell.count) / Math.log(most) : 1;
+      pen.fill(cell, 'accent', FAINTEST + (1 - FAINTEST) * strength);
+    });
+    for (const ring of rings) pen.outline(ring, 'accent', 6);
+    for (const mark of unanswered) pen.cross(centreOf(mark));
+    if (unanswered.length > 0)
+      pen.text('no reply', { x: area.x - 6, y: area.y + 6 }, { align: 'right', colour: 'error' });
+    pen.fill({ ...area, y: floor, height: 1 }, 'border-strong');
+    scale.drawLabels(pen);
+  }
+
+  function regionOf(box: Box): Region {
+    const [first, last] = scale.rangeOf(box).map((time) => Math.floor((time - bins.from) / bins.step));
+    const [low, high] = [box.y + box.height, box.y].map((y) =>
+      clamp(Math.floor((floor - y) / bandHeight), 0, edges.length - 2),
+    );
+    const isAbove = edges.length === 0 || box.y + box.height < top;
+    return { range: timesOf(first, last), band: isAbove ? null : [edges[low], edges[high + 1]] };
+  }
+
+  const summary = slowest?.band
+    ? `Latency over time. The slowest: ${countOf(slowest.count, 'call')} of ${bandText(...slowest.band)}, sent from ${rangeText(slowest.range, zero)}. ` +
+      `The fullest cell holds ${formatCount(most)}.`
+    : 'Latency over time: no call got a reply.';
+  const marks = [...cells.filter((_, index) => !isRinged[index]), ...unanswered, ...rings];
+  return { width, height, area, marks, entry: slowest, most, regionOf, summary, draw };
+}

@@ -1,0 +1,25 @@
+import type { ReactNode } from 'react';
+import { Choice } from '../charts/Choice';
+import { NoExchanges } from '../common/NoExchanges';
+import { useOption } from '../state/store';
+import { useQuery } from '../state/useQuery';
+import { Lines } from './Lines';
+import { Waterfall } from './Waterfall';
+import './timeline.css';
+
+const MODES = { both: 'Both', waterfall: 'Waterfall', lines: 'Lines' };
+
+export function TimelineView(): ReactNode {
+  const [mode, setMode] = useOption('timeline', Object.keys(MODES) as (keyof typeof MODES)[]);
+  const { data: isEmpty } = useQuery((engine) => engine.views.matchesNothing(), [], 'filter');
+  if (isEmpty) return <NoExchanges />;
+  return (
+    <div className="timeline" data-mode={mode}>
+      <div className="timeline-modes">
+        <Choice label="Show" names={MODES} value={mode} onChange={setMode} />
+      </div>
+      {mode !== 'lines' && <Waterfall />}
+      {mode !== 'waterfall' && <Lines />}
+    </div>
+  );
+}

@@ -1,0 +1,187 @@
+import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useMemo, useRef } from 'react';
+import { visible } from '../../output/escape';
+import { countOf, formatCount } from '../../output/units';
+import { CLASSES } from '../../worker/views/classes';
+import type { LaneGrouping } from '../../worker/views/lanes';
+import type { Bar } from '../../worker/views/waterfall';
+import { Chart } from '../charts/Chart';
+import { Choice } from '../charts/Choice';
+import { ExchangeFacts } from '../charts/ExchangeFacts';
+import { ClassName, Facts, Failures } from '../charts/Facts';
+import { clamp } from '../charts/geometry';
+import { rangeText, TimeScale } from '../charts/time-scale';
+import { useSize } from '../charts/useSize';
+import { useSpan } from '../charts/useSpan';
+import { narrow, select, setTimeRange, useOption, useStore } from '../state/store';
+import { useQuery } from '../state/useQuery';
+import { LoadChart } from './LoadChart';
+import { useViewport } from './useViewport';
+import { waterfallScene } from './waterfall-scene';
+
+const LANE_NAMES = { connection: 'Connection', client: 'Client', server: 'Server', procedure: 'Procedure' };
+const GROUPINGS = Object.keys(LANE_NAMES) as LaneGrouping[];
+const SLOT_WIDTH = 3;
+const ZOOM_STEP = 2;
+const PAN_STEP = 0.2;
+/** The wheel's travel, in pixels, that doubles the time in view. A pinch reports far less. */
+const WHEEL_PER_DOUBLING = 200;
+const PINCH_PER_DOUBLING = 60;
+const PIXELS_PER_LINE = 32;
+
+export function Waterfall(): ReactNode {
+  const [grouping, setGrouping] = useOption('lanes', GROUPINGS);
+  const [zero] = useSpan();
+  const selected = useStore((state) => state.selected);
+  const { range, isWhole, zoom, pan } = useViewport();
+  const [scrollerFrame, { height: room }] = useSize();
+  const [plotFrame, { width }] = useSize();
+  const plot = useRef<HTMLDivElement>(null);
+
+  const slots = Math.floor(width / SLOT_WIDTH);
+  const { data } = useQuery(
+    (engine) => (slots > 0 ? engine.views.flight(range, grouping, slots, selected) : null),
+    [range, grouping, slots, selected],
+    'filter',
+  );
+  const scene = useMemo(
+    () => data && waterfallScene(data, range, zero, width, room),
+    [data, range, zero, width, room],
+  );
+
+  const onWheel = useEffectEvent((event: WheelEvent) => {
+    event.preventDefault();
+    const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : PIXELS_PER_LINE;
+    const { deltaX, deltaY } = event;
+    if (event.shiftKey || Math.abs(deltaX) > Math.abs(deltaY))
+      return pan(((deltaX || deltaY) * unit) / width);
+    const doublings = clamp(
+      (deltaY * unit) / (event.ctrlKey ? PINCH_PER_DOUBLING : WHEEL_PER_DOUBLING),
+      -1,
+      1,
+    );
+    zoom(2 ** doublings, (event.clientX - plot.current!.getBoundingClientRect().left) / width);
+  });
+  useEffect(() => {
+    const element = plot.current!;
+    // React's own wheel listeners are passive, and so could not keep the page from scrolling.
+    element.addEventListener('wheel', onWheel, { passive: false });
+    return () => element.removeEventListener('wheel', onWheel);
+  }, []);
+
+  function onKeyDown(event: KeyboardEvent): void {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key === '+' || event.key === '=') zoom(1 / ZOOM_STEP);
+    else if (event.key === '-') zoom(ZOOM_STEP);
+    else if (event.key === '0') setTimeRange(null);
+    else if (event.shiftKey && event.key === 'ArrowLeft') pan(-PAN_STEP);
+    else if (event.shiftKey && event.key === 'ArrowRight') pan(PAN_STEP);
+    else return;
+    event.preventDefault();
+  }
+
+  return (
+    <section className="waterfall" aria-label="Waterfall" onKeyDown={onKeyDown}>
+      <div className="toolbar">
+        <Choice label="A lane for each" names={LANE_NAMES} value={grouping} onChange={setGrouping} />
+        <span className="spacer" />
+        <div className="legend">
+          {CLASSES.map((name) => (
+            <ClassName key={name} name={name} />
+          ))}
+          <span>
+            <span className="failed">✕</span> failed
+          </span>
+          <span>
+            <span className="failed">○</span> no reply
+          </span>
+        </div>
+        <div className="zoom" role="group" aria-label="Zoom">
+          <button
+            className="button small"
+            aria-label="Zoom out"
+            title="Zoom out (-)"
+            disabled={isWhole}
+            onClick={() => zoom(ZOOM_STEP)}
+          >
+            −
+          </button>
+          <button
+            className="button small"
+            aria-label="Zoom in"
+            title="Zoom in (+), or use the wheel"
+            onClick={() => zoom(1 / ZOOM_STEP)}
+          >
+            +
+          </button>
+          <button
+            className="button small"
+            title="Show the whole capture (0)"
+            disabled={isWhole}
+            onClick={() => setTimeRange(null)}
+          >
+            Fit
+          </button>
+        </div>
+      </div>
+      <div ref={scrollerFrame} className="lanes">
+        <ul className="lane-names" aria-label="Lanes">
+          {data?.lanes.map(({ label, title, term, count }, lane) => (
+            <li key={lane} style={{ height: scene?.laneHeights[lane] }}>
+              <button
+                className="way-in ellipsis"
+                title={visible(title)}
+                disabled={!term}
+                onClick={() => narrow(term)}
+              >
+                {visible(label)}
+              </button>
+              <span className="muted">{formatCount(count)}</span>
+            </li>
+          ))}
+        </ul>
+        <div ref={plot} className="lane-plot">
+          <div ref={plotFrame} className="chart-frame" style={{ height: scene?.height }}>
+            {scene && (
+              <Chart
+                label="Waterfall of calls"
+                scene={scene}
+                onChoose={({ bar }) => choose(bar)}
+                onBrush={(box) => setTimeRange(new TimeScale(range, scene.area, zero).rangeOf(box))}
+                onPan={({ x, y }) => {
+                  if (!isWhole) pan(-x / width);
+                  plot.current?.parentElement?.scrollBy(0, -y);
+                }}
+                describe={({ bar }) => <BarFacts bar={bar} zero={zero} />}
+              />
+            )}
+          </div>
+          {data?.lanes.length === 0 && (
+            <p className="lanes-empty muted">No call was in flight at this time.</p>
+          )}
+        </div>
+      </div>
+      {data && <LoadChart load={data.load} range={range} width={width} />}
+    </section>
+  );
+}
+
+/** Calls that were sent in one packet never come apart, so such a bar gives its slowest. */
+function isOne(bar: Bar): boolean {
+  return bar.start === bar.lastStart;
+}
+
+function choose(bar: Bar): void {
+  if (isOne(bar)) select(bar.row);
+  else setTimeRange([bar.start, bar.end]);
+}
+
+function BarFacts({ bar, zero }: { bar: Bar; zero: number }): ReactNode {
+  if (isOne(bar)) return <ExchangeFacts row={bar.row} />;
+  return (
+    <Facts title={countOf(bar.count, 'exchange')} hint="Click to zoom in">
+      {rangeText([bar.start, bar.end], zero)}
+      <Failures count={bar.failures} />
+      <Failures count={bar.unanswered} name="no reply" />
+    </Facts>
+  );
+}

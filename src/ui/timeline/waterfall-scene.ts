@@ -1,0 +1,95 @@
+import { visible } from '../../output/escape';
+import { countOf } from '../../output/units';
+import type { TimeRange } from '../../worker/messages';
+import { CLASSES } from '../../worker/views/classes';
+import type { Flight } from '../../worker/views/timeline';
+import type { Bar } from '../../worker/views/waterfall';
+import type { Scene } from '../charts/Chart';
+import { type Box, clamp } from '../charts/geometry';
+import type { Pen } from '../charts/pen';
+import { TimeScale } from '../charts/time-scale';
+
+export interface BarMark extends Box {
+  bar: Bar;
+}
+
+export interface WaterfallScene extends Scene<BarMark> {
+  laneHeights: number[];
+}
+
+const LANE_PADDING = 3;
+const LEAST_LANE = 24;
+const THINNEST_TRACK = 3;
+const THICKEST_TRACK = 20;
+const LABELLED_HEIGHT = 12;
+const LABELLED_WIDTH = 34;
+
+function laneHeight(tracks: number, trackHeight: number): number {
+  return Math.max(tracks * trackHeight + 2 * LANE_PADDING, LEAST_LANE);
+}
+
+/** Tracks are as thick as lets all lanes fit in `room`. Past the thinnest, the picture grows and scrolls. */
+export function waterfallScene(
+  { lanes, bars, labels, selected }: Flight,
+  range: TimeRange,
+  zero: number,
+  width: number,
+  room: number,
+): WaterfallScene {
+  const needed = (trackHeight: number): number =>
+    lanes.reduce((sum, { tracks }) => sum + laneHeight(tracks, trackHeight), 0);
+  let trackHeight = THICKEST_TRACK;
+  while (trackHeight > THINNEST_TRACK && needed(trackHeight) > room) trackHeight--;
+
+  const laneHeights = lanes.map(({ tracks }) => laneHeight(tracks, trackHeight));
+  const tops = [0];
+  for (const height of laneHeights) tops.push(tops.at(-1)! + height);
+  const height = Math.max(tops.at(-1)!, room);
+  const area = { x: 0, y: 0, width, height };
+  const scale = new TimeScale(range, area, zero);
+
+  const marks = bars
+    .filter(({ start, end }) => start <= range[1] && end >= range[0])
+    .map((bar): BarMark => {
+      const pitch = Math.min(
+        (laneHeights[bar.lane] - 2 * LANE_PADDING) / lanes[bar.lane].tracks,
+        THICKEST_TRACK,
+      );
+      const x = Math.min(scale.x(bar.start), width - 2);
+      const y = tops[bar.lane] + LANE_PADDING + bar.track * pitch;
+      return { bar, x, y, width: Math.max(scale.x(bar.end) - x, 1.5), height: pitch - 1 };
+    });
+  const entry = marks.find(({ bar }) => bar === bars[selected]);
+
+  function drawBar(pen: Pen, mark: BarMark): void {
+    const { bar, x, y, width, height } = mark;
+    pen.fill(mark, `class-${CLASSES[bar.class]}`);
+    const label = labels.get(bar.row);
+    if (label && bar.count === 1 && height >= LABELLED_HEIGHT && width >= LABELLED_WIDTH)
+      pen.text(visible(label), { x: x + 4, y: y + height / 2 + 0.5 }, { colour: 'bg', room: width - 8 });
+  }
+
+  function drawTrouble(pen: Pen, { bar, x, y, width, height }: BarMark): void {
+    const end = { x: clamp(x + width, 3, area.width - 3), y: y + height / 2 };
+    if (bar.unanswered > 0) pen.outline({ x: end.x - 4, y: end.y - 4, width: 8, height: 8 }, 'error', 4, 1.5);
+    else if (bar.failures > 0) pen.cross(end, 2.5);
+  }
+
+  function draw(pen: Pen): void {
+    scale.drawGrid(pen);
+    for (const top of tops.slice(1)) pen.fill({ ...area, y: top - 1, height: 1 }, 'border');
+    for (const mark of marks) drawBar(pen, mark);
+    for (const mark of marks) drawTrouble(pen, mark);
+    if (!entry) return;
+    pen.outline(
+      { x: entry.x - 3, y: entry.y - 3, width: entry.width + 6, height: entry.height + 6 },
+      'text',
+      3,
+      2,
+    );
+  }
+
+  const count = lanes.reduce((sum, lane) => sum + lane.count, 0);
+  const summary = `${countOf(count, 'exchange')} in ${countOf(lanes.length, 'lane')}, each a bar from its call to its reply.`;
+  return { width, height, area, marks, entry, laneHeights, summary, draw };
+}
