@@ -1,9 +1,17 @@
 /** What the page and the worker both speak of. */
+import type { LinkState } from '../output/link';
 
 /** Nanoseconds since the trace's origin. */
 export type TimeRange = [from: number, to: number];
 
+export type Sort = NonNullable<LinkState['sort']>;
+
+/** A file of a capture, at hand or to be fetched. Only a `foreign` one may come from another origin. */
+export type Input = File | { url: string; foreign: boolean };
+
 export interface CaptureInfo {
+  /** Differs for each opening, also of the same capture. */
+  serial: number;
   /** While `reading` and `analyzing` there are rows, but no paths or findings. */
   phase: 'reading' | 'analyzing' | 'ready';
   /** How much has been read, from 0 to 1, or null if that cannot be told. */
@@ -17,4 +25,27 @@ export interface CaptureInfo {
   start: number;
   end: number;
   exchanges: number;
+  clients: number;
+  servers: number;
+  /** Every call, callbacks too, came from one address, or went to one. */
+  oneCaller: boolean;
+  oneCallee: boolean;
+  /** Of the clients and servers, in characters. */
+  longestAddress: number;
+  /** Those that are errors or warnings. */
+  findings: number;
+  /** Why some of the input was not read. */
+  warnings: string[];
+  stopped: boolean;
+}
+
+/** Reports on an opening: the bytes fetched before reading can start, and then the capture so far. */
+export type OpeningListener = (news: number | CaptureInfo) => void;
+
+/** A `FilterError` as plain data. */
+export interface FilterMistake {
+  message: string;
+  start: number;
+  end: number;
+  suggestion?: string;
 }

@@ -1,0 +1,122 @@
+import type { Finding } from '../analysis/analysis';
+import { visible } from '../output/escape';
+import type { HandleId } from '../protocols/facts';
+import { filterTerm } from '../query/terms';
+import { decodeExchange } from '../trace/decode';
+import type { DecodedExchange } from '../trace/decoded';
+import { explanationOf } from '../trace/describe';
+import { readMessages } from '../trace/read-messages';
+import { type Endpoint, endpointsOf, xidText } from '../trace/rows';
+import { callInstant, isoTime } from '../trace/time';
+import type { Trace } from '../trace/trace';
+import type { FieldNode } from '../xdr';
+import { describeRow, type ExchangeRow, findingsOf, type Shown } from './exchange-list';
+import type { FieldTable } from './field-table';
+import { flattenFields } from './flatten-fields';
+
+export interface MessageBytes {
+  name: 'Call' | 'Reply';
+  /** Its root among the fields. */
+  root: number;
+  bytes: Uint8Array;
+  /** On the wire. */
+  length: number;
+  /** Where file data was left out of `bytes`, or -1. */
+  elidedAt: number;
+}
+
+/** All that the detail pane shows. Its text is safe to show, but for that of the fields. */
+export interface Detail {
+  cells: ExchangeRow;
+  /** `NFS v3`. */
+  program: string;
+  file: HandleId;
+  explanation: string[];
+  findings: Pick<Finding, 'id' | 'severity' | 'title'>[];
+  /** The other half of a one-way call and its answer. */
+  related: { row: number; label: string } | null;
+  facts: { text: string; term?: string }[];
+  fields: FieldTable;
+  messages: MessageBytes[];
+}
+
+export function endpointText({ address, port }: Endpoint): string {
+  return address.includes(':') ? `[${address}]:${port}` : `${address}:${port}`;
+}
+
+function factsOf(trace: Trace, row: number, { call }: DecodedExchange): Detail['facts'] {
+  const { connection, xid, callFrame, replyFrame } = trace.exchanges.columns;
+  const { client, server, transport } = endpointsOf(trace, row);
+  const frames = [callFrame[row], replyFrame[row]].filter(Boolean);
+  const { uid, machinename } = call?.auth ?? {};
+  return [
+    {
+      text: `${endpointText(client)} → ${endpointText(server)} ${transport.toUpperCase()}`,
+      term: filterTerm('connection', connection[row]),
+    },
+    { text: `XID ${xidText(xid[row])}`, term: filterTerm('xid', xidText(xid[row])) },
+    { text: `${isoTime(callInstant(trace, row)).replace('T', ' ').slice(0, -4)} UTC` },
+    { text: `${frames.length > 1 ? 'frames' : 'frame'} ${frames.join(', ')}` },
+    ...(uid === undefined
+      ? []
+      : [
+          {
+            text: `uid ${uid}${machinename ? ` on ${visible(machinename)}` : ''}`,
+            term: filterTerm('uid', uid),
+          },
+        ]),
+  ];
+}
+
+function relatedTo(trace: Trace, row: number): Detail['related'] {
+  const { related, kind } = trace.exchanges.columns;
+  const other = related[row] - 1;
+  if (other < 0) return null;
+  return {
+    row: other,
+    label: `${other > row ? 'Answered by' : 'The answer to'} ${trace.kinds[kind[other]].name}`,
+  };
+}
+
+export async function detailOf(shown: Shown, row: number): Promise<Detail> {
+  const { trace, paths } = shown;
+  const [stored] = await readMessages(trace, [row]);
+  const decoded = decodeExchange(trace, stored, { fields: true });
+  const kind = trace.kinds[trace.exchanges.columns.kind[row]];
+  const sides = [
+    { name: 'Call' as const, message: stored.call, side: decoded.call },
+    { name: 'Reply' as const, message: stored.reply, side: decoded.reply },
+  ].flatMap(({ name, message, side }) => (message && side ? [{ name, message, side }] : []));
+  const fields = flattenFields(
+    sides.map(({ name, message, side }): FieldNode => ({
+      name,
+      start: 0,
+      end: message.bytes.length,
+      text: side.summary,
+      children: side.fields,
+    })),
+  );
+
+  return {
+    cells: describeRow(shown, row, decoded),
+    program: kind.program < 0 ? '' : `${kind.programName} v${kind.version}`,
+    file: paths?.fileOf(row) ?? 0,
+    explanation: explanationOf(trace, row, decoded).map(visible),
+    findings: findingsOf(shown, row).map(({ id, severity, title }) => ({
+      id,
+      severity,
+      title: visible(title),
+    })),
+    related: relatedTo(trace, row),
+    facts: factsOf(trace, row, decoded),
+    fields,
+    // The copy leaves behind the larger buffer that the bytes were read into.
+    messages: sides.map(({ name, message: { bytes, length, elidedAt } }, position) => ({
+      name,
+      root: position === 0 ? 0 : fields.after[0],
+      bytes: bytes.slice(),
+      length,
+      elidedAt,
+    })),
+  };
+}

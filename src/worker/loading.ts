@@ -1,0 +1,69 @@
+import { analyze } from '../analysis/analyze';
+import type { Analysis } from '../analysis/analysis';
+import { openCapture } from '../capture/open';
+import { blobSource, type ByteSource } from '../capture/source';
+import { indexCapture } from '../trace/index-capture';
+import type { Trace } from '../trace/trace';
+import type { Input } from './messages';
+import { browserScratch } from './scratch';
+import { fetchInput } from './url-source';
+
+/** Each report makes the page ask for its rows again, which the pass has to wait for. */
+const REPORT_EVERY_MS = 250;
+
+export interface LoadingListener {
+  fetched(bytes: number): void;
+  /** The trace is live. The first report comes as soon as it has a row. */
+  reading(trace: Trace, fraction: number | null): void | Promise<void>;
+  /** The pass is over, and rows have their final places. */
+  read(trace: Trace): void;
+}
+
+/** Tells whether it is time for another report. */
+export function reportClock(): () => boolean {
+  let next = 0;
+  return () => {
+    if (performance.now() < next) return false;
+    next = performance.now() + REPORT_EVERY_MS;
+    return true;
+  };
+}
+
+/** From files or addresses to an analysis. `files` are the inputs, if all of them are at hand. */
+export async function load(
+  inputs: Input[],
+  signal: AbortSignal,
+  listener: LoadingListener,
+): Promise<{ analysis: Analysis; files: File[] }> {
+  const fetchIsDue = reportClock();
+  let fetched = 0;
+  const onBytes = (count: number): void => {
+    fetched += count;
+    if (fetchIsDue()) listener.fetched(fetched);
+  };
+  const found: (File | ByteSource)[] = [];
+  for (const input of inputs)
+    found.push(input instanceof File ? input : await fetchInput(input, signal, onBytes));
+  const sources = found.map((each) => (each instanceof File ? blobSource(each, each.name) : each));
+  const capture = await openCapture(sources, { scratch: browserScratch() });
+
+  try {
+    const started = performance.now();
+    const readingIsDue = reportClock();
+    const trace = await indexCapture(capture, {
+      signal,
+      onProgress(fraction, live) {
+        const worthShowing = live.exchanges.length > 0 || performance.now() - started > REPORT_EVERY_MS;
+        return worthShowing && readingIsDue() ? listener.reading(live, fraction) : undefined;
+      },
+    });
+    listener.read(trace);
+    return {
+      analysis: await analyze(trace),
+      files: found.every((each) => each instanceof File) ? found : [],
+    };
+  } catch (error) {
+    await capture.close();
+    throw error;
+  }
+}
