@@ -1,9 +1,92 @@
+import { createHash } from 'node:crypto';
 import react from '@vitejs/plugin-react';
-import { defineConfig } from 'vite';
+import { defineConfig, type Plugin, type UserConfig } from 'vite';
+import { viteSingleFile } from 'vite-plugin-singlefile';
 
-export default defineConfig({
+type Directives = Record<string, string>;
+
+const NOTHING_ELSE: Directives = { 'default-src': "'none'", 'base-uri': "'none'", 'form-action': "'none'" };
+
+/** The page itself can reach no other origin. A link's `src` is fetched by the worker, which this does not bind. */
+function sitePolicy(): Directives {
+  return {
+    'script-src': "'self'",
+    'style-src': "'self'",
+    'img-src': "'self' data:",
+    'worker-src': "'self'",
+    'connect-src': "'self'",
+  };
+}
+
+/** A worker made from a Blob inherits the policy, so here it must allow a link's `src`. The samples are data: URLs. */
+function singleFilePolicy(html: string): Directives {
+  const inlined = [...html.matchAll(/<(script|style)\b[^>]*>(.*?)<\/\1>/gs)];
+  const hashesOf = (wanted: string): string =>
+    inlined
+      .filter(([, tag]) => tag === wanted)
+      .map(([, , code]) => `'sha256-${createHash('sha256').update(code).digest('base64')}'`)
+      .join(' ');
+  return {
+    'script-src': hashesOf('script'),
+    'style-src': hashesOf('style'),
+    'img-src': 'data:',
+    'worker-src': 'blob:',
+    'connect-src': 'data: http: https:',
+  };
+}
+
+/** In the page and not in a header, so that it holds wherever the files are put. */
+function contentSecurityPolicy(policyFor: (html: string) => Directives): Plugin {
+  return {
+    name: 'content-security-policy',
+    enforce: 'post',
+    generateBundle: {
+      order: 'post',
+      handler(_options, bundle) {
+        for (const file of Object.values(bundle)) {
+          if (file.type !== 'asset' || !file.fileName.endsWith('.html')) continue;
+          const html = String(file.source);
+          const policy = Object.entries({ ...NOTHING_ELSE, ...policyFor(html) })
+            .map((pair) => pair.join(' '))
+            .join('; ');
+          file.source = html.replace(
+            /<meta charset[^>]*>/,
+            `$&\n    <meta http-equiv="Content-Security-Policy" content="${policy}" />`,
+          );
+        }
+      },
+    },
+  };
+}
+
+const site: UserConfig = {
   base: './',
-  plugins: [react()],
+  plugins: [react(), contentSecurityPolicy(sitePolicy)],
   worker: { format: 'es' },
-  build: { outDir: 'dist/app', target: 'es2022' },
-});
+  build: {
+    outDir: 'dist/app',
+    target: 'es2022',
+    modulePreload: { polyfill: false },
+    rolldownOptions: {
+      output: {
+        assetFileNames: ({ names }) =>
+          names[0].endsWith('.pcap.gz') ? 'samples/[name][extname]' : 'assets/[name]-[hash][extname]',
+      },
+    },
+  },
+};
+
+const singleFile: UserConfig = {
+  publicDir: false,
+  plugins: [
+    react(),
+    viteSingleFile({ outputFileName: 'nfscope.html' }),
+    contentSecurityPolicy(singleFilePolicy),
+  ],
+  // A page at a file: address can start a worker only from a Blob, and only as one classic script.
+  resolve: { alias: [{ find: /\?worker$/, replacement: '?worker&inline' }] },
+  worker: { format: 'iife', rolldownOptions: { output: { codeSplitting: false } } },
+  build: { outDir: 'dist', emptyOutDir: false, target: 'es2022', modulePreload: false },
+};
+
+export default defineConfig(({ mode }) => (mode === 'single-file' ? singleFile : site));

@@ -1,9 +1,12 @@
 import { create } from 'zustand';
+import type { LinkState, View } from '../../output/link';
 import type { HandleId } from '../../protocols/facts';
-import type { CaptureInfo, TimeRange } from '../../worker/messages';
+import { andFilters } from '../../query/terms';
+import type { CaptureInfo, Sort, TimeRange } from '../../worker/messages';
+import type { RecentCapture } from '../recent/database';
+import { loadSettings, saveSettings, type Settings } from './settings';
 
-export const VIEWS = ['overview', 'exchanges', 'timeline', 'latency', 'files'] as const;
-export type View = (typeof VIEWS)[number];
+export type { View };
 
 /** What the user is looking at. All of it goes into links. */
 export interface Place {
@@ -16,11 +19,28 @@ export interface Place {
   file: HandleId | null;
   /** The id of the finding that Overview shows open. */
   finding: string | null;
+  sort: Sort | null;
   /** The views' own choices. A link can hold any text here, so check a value before using it. */
   options: Readonly<Record<string, string>>;
 }
 
+export type DialogName = 'share' | 'export' | 'shortcuts';
+
 interface State extends Place {
+  /** `link` asks for what the `wanted` link needs: its capture, or leave to fetch it. */
+  screen: 'start' | 'link' | 'capture';
+  /** What is being opened, until it has something to show. */
+  opening: { names: string[]; fetched?: number } | null;
+  /** A link that has not reached its capture yet. */
+  wanted: LinkState | null;
+  /** How the open capture came, if not as files: the address must say so for a reload to work. */
+  via: Pick<LinkState, 'src' | 'data'>;
+  /** What went wrong last, for the user. */
+  problem: string | null;
+  dialog: DialogName | null;
+  settings: Settings;
+  /** Newest first; null if this browser cannot keep any. */
+  recent: RecentCapture[] | null;
   /** Replaced each time that the engine has more to show. */
   capture: CaptureInfo | null;
 }
@@ -32,10 +52,22 @@ export const FIRST_PLACE: Place = {
   selected: null,
   file: null,
   finding: null,
+  sort: null,
   options: {},
 };
 
-export const useStore = create<State>(() => ({ ...FIRST_PLACE, capture: null }));
+export const useStore = create<State>(() => ({
+  ...FIRST_PLACE,
+  screen: 'start',
+  opening: null,
+  wanted: null,
+  via: {},
+  problem: null,
+  dialog: null,
+  settings: loadSettings(),
+  recent: [],
+  capture: null,
+}));
 
 /** Changes several things as one step of the browser's history. */
 export function goTo(place: Partial<Place>): void {
@@ -57,9 +89,11 @@ export function select(selected: number | null): void {
 /** Adds a term to the filter and, in the same step, goes to `place`. */
 export function narrow(term: string, place: Partial<Place> = {}): void {
   const { filter } = useStore.getState();
-  const [old, added] = [filter, term].map((text) => (/\|\||\bor\b/i.test(text) ? `(${text})` : text));
-  const present = ` && ${old} && `.includes(` && ${added} && `);
-  goTo({ filter: !filter ? term : present ? filter : `${old} && ${added}`, ...place });
+  const narrowed = andFilters(filter, term);
+  const isThereAlready =
+    narrowed.startsWith(`${filter} && `) &&
+    ` && ${filter} && `.includes(`${narrowed.slice(filter.length)} && `);
+  goTo({ filter: isThereAlready ? filter : narrowed, ...place });
 }
 
 export function showFile(file: HandleId | null): void {
@@ -80,4 +114,21 @@ export function useOption<T extends string>(name: string, choices: readonly T[])
     choices.find((choice) => choice === value) ?? choices[0],
     (choice) => setOption(name, choice === choices[0] ? '' : choice),
   ];
+}
+
+export function showDialog(dialog: DialogName | null): void {
+  useStore.setState({ dialog });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function reportProblem(error: unknown): void {
+  useStore.setState({ problem: messageOf(error) });
+}
+
+export function changeSettings(change: Partial<Settings>): void {
+  useStore.setState({ settings: { ...useStore.getState().settings, ...change } });
+  saveSettings(change);
 }

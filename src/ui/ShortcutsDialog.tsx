@@ -1,0 +1,56 @@
+import type { ReactNode } from 'react';
+import { Dialog } from './common/Dialog';
+
+const GROUPS: Record<string, [keys: string, does: string][]> = {
+  Anywhere: [
+    ['1 2 3 4 5', 'Change the view'],
+    ['/', 'Filter'],
+    ['n p', 'Next, previous failure or finding'],
+    ['h', 'History of the selected file'],
+    ['Esc', 'Clear the selection, then the time range'],
+    ['o', 'Open a capture'],
+    ['s', 'Share'],
+    ['e', 'Export'],
+    ['?', 'This list'],
+  ],
+  'In a list': [
+    ['↑ ↓ k j', 'Previous, next row'],
+    ['PgUp PgDn', 'A page up, down'],
+    ['Home End', 'First, last row'],
+    ['← →', 'Fold, unfold'],
+    ['Enter', 'Go to the exchange’s fields'],
+    ['f', 'Filter on this row or field'],
+  ],
+  'In the filter': [
+    ['Enter', 'Apply'],
+    ['↓', 'Show what can come next'],
+    ['Tab', 'Complete the word'],
+    ['Esc', 'Undo the edit'],
+  ],
+};
+
+export function ShortcutsDialog(): ReactNode {
+  return (
+    <Dialog title="Keyboard shortcuts">
+      <div className="shortcuts">
+        {Object.entries(GROUPS).map(([group, shortcuts]) => (
+          <section key={group}>
+            <h3>{group}</h3>
+            <dl>
+              {shortcuts.map(([keys, does]) => (
+                <div key={keys}>
+                  <dt>
+                    {keys.split(' ').map((key) => (
+                      <kbd key={key}>{key}</kbd>
+                    ))}
+                  </dt>
+                  <dd>{does}</dd>
+                </div>
+              ))}
+            </dl>
+          </section>
+        ))}
+      </div>
+    </Dialog>
+  );
+}

@@ -1,0 +1,37 @@
+import { type ReactNode, useId, useLayoutEffect, useRef } from 'react';
+import { showDialog } from '../state/store';
+import { ErrorBoundary } from './ErrorBoundary';
+import { Icon } from './Icon';
+
+/** A modal dialog. The focus starts on the element that has `data-autofocus`. */
+export function Dialog({ title, children }: { title: string; children: ReactNode }): ReactNode {
+  const heading = useId();
+  const element = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => {
+    const dialog = element.current;
+    dialog?.showModal();
+    dialog?.querySelector<HTMLElement>('[data-autofocus]')?.focus();
+    // Closing it before it is removed gives the focus back to where it was.
+    return () => dialog?.close();
+  }, []);
+
+  return (
+    <dialog
+      ref={element}
+      className="dialog"
+      aria-labelledby={heading}
+      onCancel={() => showDialog(null)}
+      onPointerDown={(event) => event.target === event.currentTarget && showDialog(null)}
+    >
+      <div className="dialog-body">
+        <div className="dialog-title">
+          <h2 id={heading}>{title}</h2>
+          <button className="button quiet small" aria-label="Close" onClick={() => showDialog(null)}>
+            <Icon name="close" />
+          </button>
+        </div>
+        <ErrorBoundary subject={title}>{children}</ErrorBoundary>
+      </div>
+    </dialog>
+  );
+}

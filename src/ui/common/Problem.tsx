@@ -1,0 +1,38 @@
+import type { ReactNode } from 'react';
+import type { Severity } from '../../analysis/analysis';
+import { useStore } from '../state/store';
+import { Icon, SeverityIcon } from './Icon';
+
+interface BannerProps {
+  severity: Severity;
+  children: ReactNode;
+  actions?: ReactNode;
+  onDismiss?(): void;
+}
+
+export function Banner({ severity, children, actions, onDismiss }: BannerProps): ReactNode {
+  return (
+    <div className="banner notice" data-severity={severity} role={severity === 'info' ? 'note' : 'alert'}>
+      <SeverityIcon severity={severity} />
+      <p>{children}</p>
+      {actions}
+      {onDismiss && (
+        <button className="button quiet small" aria-label="Dismiss" onClick={onDismiss}>
+          <Icon name="close" />
+        </button>
+      )}
+    </div>
+  );
+}
+
+/** What went wrong last, if anything did. */
+export function Problem(): ReactNode {
+  const problem = useStore((state) => state.problem);
+  return (
+    problem && (
+      <Banner severity="error" onDismiss={() => useStore.setState({ problem: null })}>
+        {problem}
+      </Banner>
+    )
+  );
+}

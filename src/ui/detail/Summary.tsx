@@ -1,0 +1,94 @@
+import type { ReactNode } from 'react';
+import { formatDuration } from '../../output/units';
+import type { Detail } from '../../worker/detail';
+import { Icon, SeverityIcon } from '../common/Icon';
+import { useCanFilter } from '../filter/term-actions';
+import { goTo, narrow, select, showFile, useStore } from '../state/store';
+
+export function Title({ detail: { cells, program } }: { detail: Detail }): ReactNode {
+  const carried = useStore((state) => state.via.data !== undefined);
+  return (
+    <div className="detail-title">
+      <h2 className="toned" data-class={cells.operationClass}>
+        {cells.procedure}
+      </h2>
+      <span className="muted ellipsis">{program}</span>
+      <span className={`status-pill ellipsis mono ${cells.failed ? 'failed' : ''}`}>
+        {cells.status || 'one way'}
+      </span>
+      <span className="spacer" />
+      {!Number.isNaN(cells.latency) && <span className="mono">{formatDuration(cells.latency)}</span>}
+      {!carried && (
+        <button
+          className="button quiet small"
+          aria-label="Close the detail pane"
+          title="Close (Esc)"
+          onClick={() => select(null)}
+        >
+          <Icon name="close" />
+        </button>
+      )}
+    </div>
+  );
+}
+
+/** What happened, in words, with the ways on from here. */
+export function Summary({ detail }: { detail: Detail }): ReactNode {
+  const canFilter = useCanFilter();
+  const { cells, file, related } = detail;
+  return (
+    <div key={cells.row} className="detail-summary" role="group" aria-label="What happened" tabIndex={0}>
+      {(cells.path || file > 0) && (
+        <p className="detail-path">
+          <code>{cells.path}</code>
+          {canFilter && file > 0 && (
+            <button
+              className="link"
+              title="Everything that was done to this file (h)"
+              onClick={() => showFile(file)}
+            >
+              File history
+            </button>
+          )}
+        </p>
+      )}
+      <div className="detail-explanation">
+        {detail.explanation.map((sentence, position) => (
+          <p key={position}>{sentence}</p>
+        ))}
+      </div>
+      {related && (
+        <p>
+          <button className="link" onClick={() => select(related.row)}>
+            {related.label}
+          </button>
+        </p>
+      )}
+      {detail.findings.map(({ id, severity, title }) => (
+        <button
+          key={id}
+          className="notice detail-finding"
+          data-severity={severity}
+          title="Show this finding"
+          onClick={() => goTo({ view: 'overview', finding: id })}
+        >
+          <SeverityIcon severity={severity} />
+          {title}
+        </button>
+      ))}
+      <ul className="detail-facts muted">
+        {detail.facts.map(({ text, term }) => (
+          <li key={text}>
+            {term && canFilter ? (
+              <button title={`Filter on ${term}`} onClick={() => narrow(term)}>
+                {text}
+              </button>
+            ) : (
+              text
+            )}
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,71 @@
+import { useMemo, useRef, useState } from 'react';
+import type { ExchangeRow } from '../../worker/exchange-list';
+import type { ListRange } from '../common/VirtualList';
+import { engine } from '../state/engine';
+import { goTo, reportProblem, useStore } from '../state/store';
+import { useQuery } from '../state/useQuery';
+
+const NO_ROWS: ExchangeRow[] = [];
+/** Asked for before the list has measured itself, which saves a round trip on the way to the first rows. */
+const FIRST_RANGE = { start: 0, end: 64 };
+
+interface ExchangeRows {
+  /** Undefined until the first answer. */
+  count: number | undefined;
+  /** The rows at hand, from position `start` on. */
+  start: number;
+  rows: ExchangeRow[];
+  /** The selected exchange's position. */
+  active: number | null;
+  /** Changes with the choice or the order of the rows, once `active` is known for it. */
+  order: unknown;
+  setRange(range: ListRange): void;
+  selectAt(position: number): void;
+}
+
+/** The part of the filtered and sorted exchanges that the table is looking at. */
+export function useExchangeRows(): ExchangeRows {
+  const sort = useStore((state) => state.sort);
+  const selected = useStore((state) => state.selected);
+  const filter = useStore((state) => state.filter);
+  const timeRange = useStore((state) => state.timeRange);
+  const [range, setRange] = useState(FIRST_RANGE);
+  const order = useMemo(() => ({ sort, filter, timeRange }), [sort, filter, timeRange]);
+
+  const { data: page } = useQuery(
+    (remote) => remote.listExchanges(range.start, range.end, sort),
+    [range.start, range.end, sort],
+  );
+  // The count comes with the position, or the list would be asked to scroll to a row that it does not have yet.
+  const { data: place } = useQuery(
+    async (remote) => ({ ...(await remote.placeOf(selected, sort)), order }),
+    [selected, order],
+  );
+  // What the keys chose counts at once, so that a key that is held down does not wait for the worker.
+  const [chosen, setChosen] = useState<{ position: number; order: unknown; from: number | null }>();
+  const latest = useRef(0);
+
+  function selectAt(position: number): void {
+    const turn = ++latest.current;
+    const settle = (row: number): void => {
+      if (turn !== latest.current) return;
+      setChosen({ position, order, from: row });
+      goTo({ selected: row, view: 'exchanges' });
+    };
+    const known = page?.rows[position - page.start];
+    if (known) return settle(known.row);
+    setChosen({ position, order, from: selected });
+    engine.rowAt(position, sort).then(settle, reportProblem);
+  }
+
+  const chosenHolds = chosen?.order === order && chosen.from === selected;
+  return {
+    count: place?.count,
+    start: page?.start ?? 0,
+    rows: page?.rows ?? NO_ROWS,
+    active: chosenHolds ? chosen.position : (place?.position ?? null),
+    order: place?.order,
+    setRange,
+    selectAt,
+  };
+}

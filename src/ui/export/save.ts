@@ -1,0 +1,26 @@
+declare global {
+  interface Window {
+    /** Only browsers built on Chromium have it, and only in a secure context. */
+    showSaveFilePicker?(options: { suggestedName: string }): Promise<FileSystemFileHandle>;
+  }
+}
+
+/** The browser must have begun the download before its address is revoked. */
+const REVOKE_AFTER_MS = 60_000;
+
+/** A file to stream to; null where the browser cannot do that; `cancelled` if the user thought better of it. */
+export async function pickFile(suggestedName: string): Promise<FileSystemFileHandle | null | 'cancelled'> {
+  try {
+    return (await window.showSaveFilePicker?.({ suggestedName })) ?? null;
+  } catch (error) {
+    return error instanceof DOMException && error.name === 'AbortError' ? 'cancelled' : null;
+  }
+}
+
+export function download(blob: Blob, name: string): void {
+  const anchor = document.createElement('a');
+  anchor.href = URL.createObjectURL(blob);
+  anchor.download = name;
+  anchor.click();
+  setTimeout(() => URL.revokeObjectURL(anchor.href), REVOKE_AFTER_MS);
+}

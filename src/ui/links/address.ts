@@ -1,0 +1,119 @@
+/** Keeps the address bar in step with the store, and makes links for others. */
+import { formatLink, type LinkState } from '../../output/link';
+import { engine } from '../state/engine';
+import { FIRST_PLACE, type Place, useStore } from '../state/store';
+import { parseTeamAddress, sourcesToShare } from './sources';
+
+const PLACE_KEYS = Object.keys(FIRST_PLACE) as (keyof Place)[];
+/** Zooms and drags that follow each other this closely are one step of the history. */
+const GESTURE_MS = 600;
+/** Browsers refuse more than about ten changes of the history a second. */
+const PAUSE_MS = 120;
+
+let usingKeys = false;
+let lastStep = { changed: '', at: 0, byKeys: false };
+let due: 'push' | 'replace' | null = null;
+let writing = false;
+let arriving = false;
+
+/** Where the user is, as a link says it. */
+export async function currentLink(): Promise<LinkState> {
+  const { capture, via, view, filter, timeRange, selected, file, finding, sort, options } =
+    useStore.getState();
+  return {
+    capture: capture?.fingerprint,
+    view,
+    filter,
+    time: timeRange ?? undefined,
+    finding: finding ?? undefined,
+    sort: sort ?? undefined,
+    options,
+    src: via.src,
+    ...(await engine.nameThings(selected, file)),
+  };
+}
+
+/** A whole link for a colleague: on the team's copy if one is set, and with nothing that only works here. */
+export function linkToShare(link: LinkState): string {
+  const base =
+    parseTeamAddress(useStore.getState().settings.teamAddress) ?? location.href.replace(/#.*/s, '');
+  return base + formatLink({ ...link, src: sourcesToShare(link.src) });
+}
+
+export function findingLink(finding: string): string {
+  const { capture, via } = useStore.getState();
+  return linkToShare({ capture: capture?.fingerprint, view: 'overview', finding, src: via.src });
+}
+
+/** Goes where a link leads in the open capture. `first` runs in the same render, so nothing else flashes by. */
+export async function arriveAt(link: LinkState, first?: () => void): Promise<void> {
+  const found = await engine.findThings(link);
+  arriving = true;
+  due = null;
+  first?.();
+  useStore.setState({
+    view: link.view ?? (link.exchange ? 'exchanges' : link.file ? 'files' : 'overview'),
+    filter: link.filter ?? '',
+    timeRange: link.time ?? null,
+    selected: found.selected,
+    file: found.file,
+    finding: link.finding ?? null,
+    sort: link.sort ?? null,
+    options: link.options ?? {},
+    screen: 'capture',
+    wanted: null,
+    problem: found.missing && `The link leads to ${found.missing} that is not in this capture.`,
+  });
+  arriving = false;
+  lastStep = { changed: '', at: 0, byKeys: false };
+}
+
+function addressIsOurs(): boolean {
+  const { screen, wanted, opening } = useStore.getState();
+  return screen === 'capture' && !wanted && !opening;
+}
+
+async function drain(): Promise<void> {
+  writing = true;
+  try {
+    while (due && addressIsOurs()) {
+      const before = useStore.getState();
+      const fragment = formatLink(await currentLink());
+      const now = useStore.getState();
+      if (!due || !addressIsOurs() || PLACE_KEYS.some((key) => now[key] !== before[key])) continue;
+      const how = due;
+      due = null;
+      if (fragment === location.hash) continue;
+      history[how === 'push' ? 'pushState' : 'replaceState'](null, '', fragment);
+      if (how === 'replace') await new Promise((resume) => setTimeout(resume, PAUSE_MS));
+    }
+  } finally {
+    due = null;
+    writing = false;
+  }
+}
+
+export function writeAddress(how: 'push' | 'replace' = 'replace'): void {
+  if (due !== 'push') due = how;
+  if (!writing) void drain();
+}
+
+export function keepAddressInStep(): void {
+  window.addEventListener('keydown', () => (usingKeys = true), true);
+  window.addEventListener('pointerdown', () => (usingKeys = false), true);
+  window.addEventListener('popstate', () => (due = null));
+
+  useStore.subscribe((state, previous) => {
+    if (arriving || !addressIsOurs()) return;
+    if (state.capture?.serial !== previous.capture?.serial || previous.wanted) return writeAddress('push');
+    const changed = PLACE_KEYS.filter((key) => state[key] !== previous[key]).join();
+    if (!changed) return;
+    // Walking down a list, or zooming, is one step however long it goes on.
+    const step = { changed, at: performance.now(), byKeys: usingKeys };
+    const continues = /^(selected|file)$/.test(changed)
+      ? step.byKeys && lastStep.byKeys
+      : /^(timeRange|options)$/.test(changed) && step.at - lastStep.at < GESTURE_MS;
+    writeAddress(continues && changed === lastStep.changed ? 'replace' : 'push');
+    lastStep = step;
+  });
+}

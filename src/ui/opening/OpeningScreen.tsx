@@ -1,0 +1,29 @@
+import type { ReactNode } from 'react';
+import { visible } from '../../output/escape';
+import { formatSize } from '../../output/units';
+import { followNewLink } from '../links/follow';
+import { useStore } from '../state/store';
+import { abandonOpening } from './open';
+
+function cancel(): void {
+  if (useStore.getState().wanted) followNewLink({});
+  else abandonOpening();
+}
+
+/** Covers the page until a capture has rows to show. It fades in late, so a quick opening never shows it. */
+export function OpeningScreen({ names, fetched }: { names: string[]; fetched?: number }): ReactNode {
+  return (
+    <div className="centered opening">
+      <div className="card" role="status">
+        <h2 className="ellipsis">Opening {visible(names.join(', ')) || 'the link'}</h2>
+        <progress aria-label="Opening" />
+        <div className="actions">
+          <button className="button" onClick={cancel}>
+            Cancel
+          </button>
+          {fetched !== undefined && <span className="muted">{formatSize(fetched)} fetched</span>}
+        </div>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,73 @@
+import { type ReactNode, useEffect } from 'react';
+import { visible } from '../../output/escape';
+import { countOf, formatSize } from '../../output/units';
+import { Icon } from '../common/Icon';
+import { followNewLink } from '../links/follow';
+import { changeSettings, useStore } from '../state/store';
+import type { RecentCapture } from './database';
+import { forget, forgetAll, LARGEST_UNASKED_COPY, listRecent } from './recent';
+
+function Entry({ entry }: { entry: RecentCapture }): ReactNode {
+  const name = visible(entry.names.join(', '));
+  const facts = [
+    countOf(entry.exchanges, 'exchange'),
+    formatSize(entry.size),
+    entry.copied || entry.src
+      ? new Date(entry.openedAt).toLocaleDateString(undefined, { day: 'numeric', month: 'short' })
+      : 'no copy kept',
+  ];
+  return (
+    <li className="recent-entry">
+      <button className="start-item" onClick={() => followNewLink({ capture: entry.fingerprint })}>
+        <strong className="ellipsis">{name}</strong>
+        <span className="muted ellipsis">{facts.join(' · ')}</span>
+      </button>
+      <button
+        className="button quiet small"
+        aria-label={`Forget ${name}`}
+        title="Forget"
+        onClick={() => forget(entry.fingerprint)}
+      >
+        <Icon name="close" />
+      </button>
+    </li>
+  );
+}
+
+export function RecentList(): ReactNode {
+  const recent = useStore((state) => state.recent);
+  const keep = useStore((state) => state.settings.keepRecent);
+  useEffect(() => void listRecent(), []);
+
+  return (
+    <section aria-labelledby="recent-heading">
+      <div className="start-heading">
+        <h2 id="recent-heading">Recent captures</h2>
+        {!!recent?.length && (
+          <button className="link" onClick={forgetAll}>
+            Forget all
+          </button>
+        )}
+      </div>
+      {recent ? (
+        <>
+          <ul className="recent-list">
+            {recent.map((entry) => (
+              <Entry key={entry.fingerprint} entry={entry} />
+            ))}
+          </ul>
+          <label className="check muted">
+            <input
+              type="checkbox"
+              checked={keep}
+              onChange={(event) => changeSettings({ keepRecent: event.target.checked })}
+            />
+            List what I open, and keep a copy in this browser up to {formatSize(LARGEST_UNASKED_COPY)}
+          </label>
+        </>
+      ) : (
+        <p className="muted">This browser’s storage is full or turned off, so captures are not remembered.</p>
+      )}
+    </section>
+  );
+}

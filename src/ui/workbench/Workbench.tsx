@@ -1,0 +1,76 @@
+import { type ReactNode, useEffect } from 'react';
+import { Group, Panel, Separator } from 'react-resizable-panels';
+import { ErrorBoundary } from '../common/ErrorBoundary';
+import { DetailPane } from '../detail/DetailPane';
+import { ExportDialog } from '../export/ExportDialog';
+import { FilterBar } from '../filter/FilterBar';
+import { ShareDialog } from '../links/ShareDialog';
+import { changeSettings, useStore } from '../state/store';
+import { Header } from './Header';
+import { Notices } from './Notices';
+import { Progress } from './Progress';
+import { ChosenView, preloadViews, TimeStrip } from './views';
+import './workbench.css';
+
+function Panes(): ReactNode {
+  const selected = useStore((state) => state.selected);
+  return (
+    <Group
+      className="panes"
+      onLayoutChanged={({ detail }, { isUserInteraction }) =>
+        isUserInteraction && detail && changeSettings({ detailWidth: detail })
+      }
+    >
+      <Panel id="view" className="pane" minSize={360}>
+        <ChosenView />
+      </Panel>
+      {selected !== null && (
+        <>
+          <Separator className="pane-divider" aria-label="Width of the detail pane" />
+          <Panel
+            id="detail"
+            className="pane"
+            minSize={300}
+            defaultSize={`${useStore.getState().settings.detailWidth}%`}
+          >
+            <ErrorBoundary subject="This exchange" resetKey={selected}>
+              <DetailPane row={selected} />
+            </ErrorBoundary>
+          </Panel>
+        </>
+      )}
+    </Group>
+  );
+}
+
+/** The page for an open capture, or for the one exchange that a link carried. */
+export function Workbench(): ReactNode {
+  const ready = useStore((state) => state.capture?.phase === 'ready');
+  const carried = useStore((state) => state.via.data !== undefined);
+  const dialog = useStore((state) => state.dialog);
+  useEffect(preloadViews, []);
+
+  return (
+    <div className="workbench" data-ready={ready}>
+      <Header />
+      <main>
+        <Notices />
+        {carried ? (
+          <div className="carried pane">
+            <DetailPane row={0} />
+          </div>
+        ) : (
+          <>
+            <FilterBar />
+            <div className="strip-slot">
+              <ErrorBoundary subject="The time strip">{ready ? <TimeStrip /> : <Progress />}</ErrorBoundary>
+            </div>
+            <Panes />
+          </>
+        )}
+      </main>
+      {dialog === 'share' && <ShareDialog />}
+      {dialog === 'export' && <ExportDialog />}
+    </div>
+  );
+}

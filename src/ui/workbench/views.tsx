@@ -1,0 +1,75 @@
+import type { ComponentType, KeyboardEvent, ReactNode } from 'react';
+import { type View, VIEWS } from '../../output/link';
+import { formatCount } from '../../output/units';
+import { ErrorBoundary } from '../common/ErrorBoundary';
+import { preloadable } from '../common/preloadable';
+import { ExchangesView } from '../exchanges/ExchangesView';
+import { goTo, useStore } from '../state/store';
+
+export const TimeStrip = preloadable(async () => (await import('../time-strip/TimeStrip')).TimeStrip);
+const Overview = preloadable(async () => (await import('../overview/OverviewView')).OverviewView);
+const Timeline = preloadable(async () => (await import('../timeline/TimelineView')).TimelineView);
+const Latency = preloadable(async () => (await import('../latency/LatencyView')).LatencyView);
+const Files = preloadable(async () => (await import('../files/FilesView')).FilesView);
+
+const TABS: Record<View, { label: string; Content: ComponentType }> = {
+  overview: { label: 'Overview', Content: Overview },
+  exchanges: { label: 'Exchanges', Content: ExchangesView },
+  timeline: { label: 'Timeline', Content: Timeline },
+  latency: { label: 'Latency', Content: Latency },
+  files: { label: 'Files', Content: Files },
+};
+
+export function preloadViews(): void {
+  for (const part of [TimeStrip, Overview, Timeline, Latency, Files]) part.preload();
+}
+
+/** The tabs and the view under them. Until the capture is ready, that is the rows read so far. */
+export function ChosenView(): ReactNode {
+  const ready = useStore((state) => state.capture?.phase === 'ready');
+  const findings = useStore((state) => state.capture?.findings ?? 0);
+  const view = useStore((state) => (ready ? state.view : 'exchanges'));
+  const filter = useStore((state) => state.filter);
+  const { Content } = TABS[view];
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const at = VIEWS.indexOf(view);
+    const wanted = { ArrowRight: at + 1, ArrowLeft: at - 1, Home: 0, End: -1 }[event.key];
+    const next = ready && wanted !== undefined && VIEWS.at(wanted % VIEWS.length);
+    if (!next) return;
+    event.preventDefault();
+    goTo({ view: next });
+    document.getElementById(`tab-${next}`)?.focus();
+  }
+
+  return (
+    <>
+      <div className="tabs" role="tablist" aria-label="Views" onKeyDown={onKeyDown}>
+        {VIEWS.map((name) => (
+          <button
+            key={name}
+            id={`tab-${name}`}
+            role="tab"
+            aria-selected={name === view}
+            aria-controls="chosen-view"
+            tabIndex={name === view ? 0 : -1}
+            disabled={!ready && name !== view}
+            onClick={() => goTo({ view: name })}
+          >
+            {TABS[name].label}
+            {name === 'overview' && findings > 0 && (
+              <span className="tab-count" aria-hidden="true" title="Errors and warnings">
+                {formatCount(findings)}
+              </span>
+            )}
+          </button>
+        ))}
+      </div>
+      <div id="chosen-view" className="view" role="tabpanel" aria-labelledby={`tab-${view}`}>
+        <ErrorBoundary key={view} subject="This view" resetKey={filter}>
+          <Content />
+        </ErrorBoundary>
+      </div>
+    </>
+  );
+}
