@@ -2,7 +2,7 @@ import { acl2, acl3 } from './acl';
 import { mount1, mount2, mount3 } from './mount';
 import { nfs2 } from './nfs2';
 import { nfs3 } from './nfs3';
-
+import { nfs4, nfs4Callback } from './nfs4';
 import { nlm1, nlm3, nlm4 } from './nlm';
 import { nsm1 } from './nsm';
 import { portmap2, rpcbind3, rpcbind4 } from './portmap';
@@ -11,7 +11,7 @@ import { rquota1, rquota2 } from './rquota';
 
 /** Every program that is decoded. */
 export const PROGRAMS: readonly Program[] = [
-  ...[nfs2, nfs3],
+  ...[nfs2, nfs3, nfs4, nfs4Callback],
   ...[mount1, mount2, mount3],
   ...[portmap2, rpcbind3, rpcbind4],
   ...[nlm1, nlm3, nlm4, nsm1],

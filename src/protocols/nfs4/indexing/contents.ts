@@ -1,0 +1,172 @@
+// Attributes, reads, writes, and the other operations on a range of a file.
+
+import type { XdrReader } from '../../../xdr';
+import { contentKind } from '../operations/contents';
+import { takeBitmap } from '../schema/bitmap';
+import { stability, stateId } from '../schema/types';
+import type { CallWalk } from './call-walk';
+import type { ReplyWalk } from './reply-walk';
+import { skipAttributes } from './scan-attributes';
+import type { Indexer, Indexers } from './steps';
+
+const { FILE_SYNC4 } = stability.codes;
+const VERIFIER_BYTES = 8;
+
+/** The length of the file data that comes next, which counts even if the data itself was not captured. */
+function peekLength(reader: XdrReader): number {
+  const length = reader.u32();
+  reader.at -= 4;
+  return length;
+}
+
+function readVerifier(walk: ReplyWalk): void {
+  const { reader, facts } = walk;
+  facts.writeVerifier(facts.token(reader.bytes, reader.take(VERIFIER_BYTES), VERIFIER_BYTES));
+}
+
+function readAttributes(walk: ReplyWalk): void {
+  const { attributes, reader } = walk;
+  if (!walk.hasAttributes) attributes.clear();
+  walk.hasAttributes = true;
+  try {
+    attributes.scan(reader);
+  } finally {
+    const { handleAt, handleLength } = attributes;
+    if (handleLength >= 0) walk.learn(walk.facts.handle(reader.bytes, handleAt, handleLength));
+    walk.settleIfKnown();
+  }
+}
+
+/** Holes count as bytes read, as they do in a READ, but a hole may reach past the range that was asked for. */
+function readSegments(walk: ReplyWalk): void {
+  const { reader, facts } = walk;
+  walk.notedState();
+  const start = walk.notedSize();
+  const asked = walk.nextNote();
+  if (reader.bool() && walk.isMain) facts.endOfFile();
+  if (!walk.isMain) return;
+  let left = reader.u32();
+  for (facts.transferred(0); left > 0; left--) {
+    const isData = contentKind.readCode(reader) === contentKind.codes.NFS4_CONTENT_DATA;
+    const end = reader.u64() + (isData ? peekLength(reader) : reader.u64());
+    facts.transferred(Math.max(0, Math.min(end - start, asked)));
+    if (isData) reader.fileData();
+  }
+}
+
+function commitCall(walk: CallWalk): void {
+  const offset = walk.reader.u64();
+  const count = walk.reader.u32();
+  const followsWrite = !walk.isMain && walk.stable >= 0 && walk.subject === walk.file();
+  const covers = offset <= walk.offset && (count === 0 || offset + count >= walk.offset + walk.length);
+  walk.note(followsWrite && covers ? 1 : 0);
+  walk.range(offset, count);
+}
+
+/** A stateid, an offset and a 64-bit length. */
+const onRange: Indexer = {
+  callHead(walk) {
+    walk.presentState();
+    walk.range(walk.reader.u64(), walk.reader.u64());
+  },
+};
+
+/** The range is that of the destination, which is the current handle. */
+const copying: Indexer = {
+  callHead(walk) {
+    const { reader } = walk;
+    stateId.skip(reader);
+    walk.presentState();
+    reader.take(8);
+    walk.range(reader.u64(), reader.u64());
+  },
+};
+
+const onState: Indexer = { callHead: (walk) => void walk.presentState() };
+
+export const CONTENT_INDEXERS: Indexers = {
+  ACCESS: { call: (walk) => void walk.reader.take(4), reply: (walk) => void walk.reader.take(8) },
+  GETATTR: { call: (walk) => void takeBitmap(walk.reader), reply: readAttributes },
+  SETATTR: {
+    call(walk) {
+      walk.presentState();
+      skipAttributes(walk.reader);
+    },
+    reply: (walk) => void takeBitmap(walk.reader),
+  },
+  VERIFY: { call: (walk) => skipAttributes(walk.reader) },
+  NVERIFY: { call: (walk) => skipAttributes(walk.reader) },
+
+  READ: {
+    call(walk) {
+      walk.noteState();
+      walk.range(walk.reader.u64(), walk.reader.u32());
+    },
+    reply(walk) {
+      const { reader, facts, isMain } = walk;
+      walk.notedState();
+      if (reader.bool() && isMain) facts.endOfFile();
+      if (isMain) facts.transferred(peekLength(reader));
+      reader.fileData();
+    },
+  },
+  READ_PLUS: {
+    call(walk) {
+      walk.noteState();
+      const offset = walk.noteSize();
+      const count = walk.reader.u32();
+      walk.note(count);
+      walk.range(offset, count);
+    },
+    replyHead: readSegments,
+  },
+  WRITE: {
+    call(walk) {
+      const { reader } = walk;
+      walk.noteState();
+      const offset = reader.u64();
+      const stable = stability.readCode(reader);
+      if (walk.isMain) walk.stable = stable;
+      walk.range(offset, peekLength(reader));
+      reader.fileData();
+    },
+    reply(walk) {
+      const { reader, facts } = walk;
+      walk.notedState();
+      const count = reader.u32();
+      if (walk.isMain) facts.transferred(count);
+      const committed = stability.readCode(reader);
+      if (walk.isMain) facts.committed(committed);
+      readVerifier(walk);
+    },
+  },
+  COMMIT: {
+    call: commitCall,
+    reply(walk) {
+      // The exchange counts as a WRITE, and without this its data would seem to be still owed a COMMIT.
+      if (walk.nextNote() === 1) walk.facts.committed(FILE_SYNC4);
+      readVerifier(walk);
+    },
+  },
+
+  ALLOCATE: onRange,
+  DEALLOCATE: onRange,
+  IO_ADVISE: onRange,
+  COPY: copying,
+  CLONE: copying,
+  WRITE_SAME: {
+    callHead(walk) {
+      const { reader } = walk;
+      walk.presentState();
+      stability.skip(reader);
+      walk.range(reader.u64(), reader.u64() * reader.u64());
+    },
+  },
+  SEEK: onState,
+  COPY_NOTIFY: onState,
+  OFFLOAD_CANCEL: onState,
+  OFFLOAD_STATUS: onState,
+  OPEN_CONFIRM: onState,
+  OPEN_DOWNGRADE: onState,
+  FREE_STATEID: onState,
+};

@@ -1,0 +1,188 @@
+import type { XdrReader } from '../../../xdr';
+import { StateKind, type Facts, type HandleId, type NameId, type TokenId } from '../../facts';
+import { checkOpcode, readCount } from '../compound';
+import { OPCODES } from '../schema/opcodes';
+import { nfsstat4 } from '../schema/types';
+import { ScannedAttributes } from './scan-attributes';
+import type { Step, StepTable } from './steps';
+import { CURRENT_STATE, Walk } from './walk';
+
+export const Naming = { None: 0, Found: 1, Created: 2 } as const;
+
+/**
+ * Reads a reply beside its call's notes. What an operation says of a file that was reached by name is held
+ * back, since a GETFH may yet give that file's handle.
+ */
+export class ReplyWalk extends Walk {
+  readonly attributes = new ScannedAttributes();
+  /** Whether the main operation was not reached, or has not been yet. */
+  isBeforeMain = false;
+  // Held back:
+  naming: number = Naming.None;
+  hasAttributes = false;
+  opened: TokenId = -1;
+  opensForWriting = false;
+  delegated: TokenId = -1;
+  delegatesWriting = false;
+
+  private status = 0;
+  private mainIndex = -1;
+  /** Whether the notes are still in step with the results. */
+  private hasNotes = true;
+
+  constructor(private readonly steps: StepTable) {
+    super();
+  }
+
+  run(reader: XdrReader, facts: Facts): void {
+    this.start(reader, facts);
+    this.hasNotes = true;
+    const sent = this.nextNote();
+    const seen = this.nextNote();
+    this.mainIndex = this.nextNote() - 1;
+    const status = (this.status = reader.u32());
+    facts.status(status);
+    reader.at -= 4;
+    nfsstat4.skip(reader);
+    reader.opaque();
+    const answered = readCount(reader);
+    if (answered > sent || (status === 0 && answered < sent && seen === sent)) facts.mismatch();
+    try {
+      while (this.count < answered && this.readResult(seen < sent));
+    } finally {
+      this.settle();
+      // A short snap length often cuts a call before its main operation, and spares the smaller reply.
+      if (seen < sent && this.count > seen) this.reportOperations(sent);
+    }
+  }
+
+  /** False after an unknown operation, which takes the rest of the message with it. */
+  private readResult(callWasCut: boolean): boolean {
+    const { reader, facts } = this;
+    const code = reader.u32();
+    checkOpcode(code);
+    const step = this.steps.of(code);
+    const asked = this.hasNotes ? facts.nextNote() : -1;
+    if (asked !== code) this.loseNotes(asked >= 0 && code !== OPCODES.ILLEGAL);
+    const index = this.count;
+    const leads = this.addOpcode(code, step.rank);
+    this.isMain = callWasCut ? leads : index === this.mainIndex;
+    this.isBeforeMain = index < this.mainIndex;
+    if (index === this.mainIndex && step.worksOnFile) this.learnSubject(code);
+
+    const statusAt = reader.at;
+    const status = reader.u32();
+    if (status === 0) step.reply(this);
+    else this.readFailure(step, asked >= 0 ? asked : code, status, statusAt);
+    return step.isKnown;
+  }
+
+  private readFailure(step: Step, code: number, status: number, statusAt: number): void {
+    const { reader, facts } = this;
+    if (this.status !== 0) facts.status(this.status, code);
+    step.failed?.(this, status);
+    this.hasNotes = false;
+    reader.at = statusAt;
+    step.result.skip(reader);
+  }
+
+  private loseNotes(isMismatch: boolean): void {
+    this.hasNotes = false;
+    if (!isMismatch) return;
+    this.facts.mismatch();
+    this.moveTo(0);
+  }
+
+  /** The call could only give a stand-in where an earlier GETFH has now given the handle. */
+  private learnSubject(code: number): void {
+    const { facts } = this;
+    const place = code === OPCODES.RENAME || code === OPCODES.LINK ? this.saved : this.current;
+    if (place.isReal && !place.isOutside && place.handle !== facts.subjectHandle)
+      facts.subject(place.handle, facts.subjectName);
+  }
+
+  /** 0 where the call was cut off, or is not the one that these results answer. */
+  nextNote(): number {
+    return this.hasNotes ? Math.max(0, this.facts.nextNote()) : 0;
+  }
+
+  notedSize(): number {
+    return this.nextNote() * 2 ** 32 + this.nextNote();
+  }
+
+  notedState(): TokenId {
+    const state = this.nextNote();
+    if (state !== CURRENT_STATE) return state;
+    if (this.isMain && this.current.state !== 0) this.facts.usesState(this.current.state);
+    return this.current.state;
+  }
+
+  /** Reads a stateid that the server gives, which becomes the current one. */
+  readNewState(): TokenId {
+    const state = this.readState();
+    return (this.current.state = state === CURRENT_STATE ? 0 : state);
+  }
+
+  moveTo(handle: HandleId): void {
+    this.settle();
+    this.current.set(handle);
+  }
+
+  enter(name: NameId, naming: number): void {
+    this.settle();
+    this.current.enter(this.facts, name);
+    if (!this.current.isOutside) this.naming = naming;
+  }
+
+  /** The server says what the current handle is. */
+  learn(handle: HandleId): void {
+    const { current, facts } = this;
+    if (handle === 0 || current.isReal) return;
+    if (current.isRoot) facts.mounted(handle, this.nameOf('/'));
+    if (current.handle === facts.subjectHandle && (current.handle !== 0 || this.isOnlyHandle))
+      facts.subject(handle, facts.subjectName);
+    if (this.naming === Naming.None && current.name !== 0) this.naming = Naming.Found;
+    current.handle = handle;
+    current.isReal = true;
+    this.settle();
+  }
+
+  /** Whether nothing else can be the subject, as after PUTPUBFH. */
+  private get isOnlyHandle(): boolean {
+    return this.facts.subjectName === 0 && !this.current.isOutside;
+  }
+
+  /** The current handle, or a stand-in for it. */
+  file(): HandleId {
+    if (!this.current.isReal) this.settle();
+    return this.current.resolve(this.facts);
+  }
+
+  /** Reports at once unless the handle may still come. */
+  settleIfKnown(): void {
+    if (this.current.isReal) this.settle();
+  }
+
+  /** Reports what was held back. */
+  settle(): void {
+    const { current, facts } = this;
+    const handle = current.isReal ? current.handle : 0;
+    if (this.naming === Naming.Found) facts.found(current.directory, current.name, handle);
+    else if (this.naming === Naming.Created) facts.created(current.directory, current.name, handle);
+    this.naming = Naming.None;
+    // A stand-in is a name, and may mean one file now and another later: it must not collect attributes.
+    if (this.hasAttributes && handle !== 0) this.attributes.report(facts, handle);
+    this.hasAttributes = false;
+    if (this.opened >= 0) this.reportState(StateKind.Opened, this.opened, 0, this.opensForWriting);
+    if (this.delegated >= 0)
+      this.reportState(StateKind.Delegated, this.delegated, Math.max(0, this.opened), this.delegatesWriting);
+    this.opened = this.delegated = -1;
+  }
+
+  private reportState(kind: StateKind, state: TokenId, parent: TokenId, exclusive: boolean): void {
+    const fact = this.blankState(kind, this.current.resolve(this.facts), state);
+    fact.parent = parent;
+    fact.exclusive = exclusive;
+    this.facts.state(fact);
+  }
+}

@@ -1,0 +1,103 @@
+import { fromText, XdrReader } from '../../../xdr';
+import type { Facts, HandleId, NameId, StateFact, StateKind, TokenId } from '../../facts';
+import { MainOperation } from '../main-operation';
+import { MAX_HANDLE, STATE_BYTES } from '../schema/types';
+import { Place } from './place';
+
+/** In a note, the special stateid that means "the one that an earlier operation of this COMPOUND gave". */
+export const CURRENT_STATE = 0xffffffff;
+
+/**
+ * One pass over the operations of a call or of a reply. One object of each kind serves every message, so that
+ * the index pass allocates nothing.
+ */
+export class Walk {
+  reader = new XdrReader();
+  facts!: Facts;
+  readonly current = new Place();
+  readonly saved = new Place();
+  /** Whether the present operation is the one that the COMPOUND exists for; in a call, so far. */
+  isMain = false;
+  protected readonly main = new MainOperation();
+  protected opcodes = new Uint32Array(16);
+  protected count = 0;
+  private readonly stateFact: Required<StateFact> = {
+    kind: 1,
+    handle: 0,
+    state: 0,
+    parent: 0,
+    owner: 0,
+    offset: 0,
+    length: 0,
+    exclusive: false,
+  };
+
+  protected start(reader: XdrReader, facts: Facts): void {
+    this.reader = reader;
+    this.facts = facts;
+    this.current.set(0);
+    this.saved.set(0);
+    this.main.reset();
+    this.count = 0;
+  }
+
+  /** Says whether the operation is the main one so far. */
+  protected addOpcode(code: number, rank: number): boolean {
+    if (this.count === this.opcodes.length) this.opcodes = doubled(this.opcodes);
+    this.opcodes[this.count++] = code;
+    return this.main.offer(rank);
+  }
+
+  /** `sent` is how many operations the call holds, which is more than were read if it was cut off. */
+  protected reportOperations(sent: number): void {
+    const { main, opcodes, count } = this;
+    const isKnown = main.index >= 0 && (count >= sent || main.isTelling);
+    this.facts.operations(opcodes, count, isKnown ? opcodes[main.index] : -1);
+  }
+
+  readHandle(): HandleId {
+    const { reader } = this;
+    const length = reader.opaque(MAX_HANDLE);
+    return this.facts.handle(reader.bytes, reader.opaqueAt, length);
+  }
+
+  readName(): NameId {
+    const { reader } = this;
+    const length = reader.opaque();
+    return this.facts.name(reader.bytes, reader.opaqueAt, length);
+  }
+
+  nameOf(text: string): NameId {
+    const bytes = fromText(text);
+    return this.facts.name(bytes, 0, bytes.length);
+  }
+
+  /** 0 for the special stateids, which stand for no state, but for CURRENT_STATE. */
+  readState(): TokenId {
+    const { reader } = this;
+    const { view } = reader;
+    const at = reader.take(4 + STATE_BYTES);
+    const first = view.getInt32(at + 4);
+    if ((first === 0 || first === -1) && view.getInt32(at + 8) === first && view.getInt32(at + 12) === first)
+      return first === 0 && view.getUint32(at) === 1 ? CURRENT_STATE : 0;
+    return this.facts.token(reader.bytes, at + 4, STATE_BYTES);
+  }
+
+  /** A blank fact to fill in and report. It is the same object each time. */
+  blankState(kind: StateKind, handle: HandleId, state: TokenId): Required<StateFact> {
+    const fact = this.stateFact;
+    fact.kind = kind;
+    fact.handle = handle;
+    fact.state = state === CURRENT_STATE ? 0 : state;
+    fact.parent = fact.owner = fact.offset = 0;
+    fact.length = Infinity;
+    fact.exclusive = false;
+    return fact;
+  }
+}
+
+export function doubled(values: Uint32Array): Uint32Array<ArrayBuffer> {
+  const larger = new Uint32Array(values.length * 2);
+  larger.set(values);
+  return larger;
+}

@@ -1,0 +1,27 @@
+import { ATTRIBUTE_WORDINGS } from './attributes';
+import { CALLBACK_WORDINGS } from './callbacks';
+import { CONTENT_WORDINGS } from './contents';
+import { LOCK_WORDINGS } from './locks';
+import { NAME_WORDINGS } from './names';
+import { PNFS_WORDINGS } from './pnfs';
+import { SESSION_WORDINGS } from './sessions';
+import { STATE_WORDINGS } from './state';
+import type { Wording } from './wording';
+
+const WORDINGS = new Map<string, Wording>(
+  Object.entries({
+    ...NAME_WORDINGS,
+    ...ATTRIBUTE_WORDINGS,
+    ...CONTENT_WORDINGS,
+    ...STATE_WORDINGS,
+    ...LOCK_WORDINGS,
+    ...SESSION_WORDINGS,
+    ...PNFS_WORDINGS,
+    ...CALLBACK_WORDINGS,
+  }),
+);
+
+/** Undefined for an operation that is not known. */
+export function wordingOf(name: string): Wording | undefined {
+  return WORDINGS.get(name);
+}
