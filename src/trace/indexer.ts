@@ -181,10 +181,7 @@ export class Indexer implements MessageSink {
     if (slot < 0) return this.replyWithoutCall(socket, replier, message);
     const row = calls.row(slot);
     const { columns } = trace.exchanges;
-    const flags = columns.flags[row];
-    // A datagram that lacks fragments never reached the client, if the server had to send it again.
-    const replaces = flags & Flag.ReplyIncomplete && flags & Flag.Call && !message.incomplete;
-    if (flags & Flag.Reply && !replaces) return this.repeatedReply(row, message);
+    if (columns.flags[row] & Flag.Reply && !this.replyAgain(row, message)) return;
     if (calls.connection(slot) !== socket.connections[replier ^ 1])
       trace.connections.columns.seen[calls.connection(slot)] |= Seen.FromServer;
     columns.latency[row] = this.timeSince(row, message);
@@ -217,15 +214,25 @@ export class Indexer implements MessageSink {
     columns.replyAt[row] = this.place(row, message, Flag.ReplyScattered);
   }
 
-  private repeatedReply(row: number, message: Message): void {
-    const { repeatedReplies } = this.trace;
+  /**
+   * Logs another reply. Returns true if it is to take the first one's place: a datagram that lacks fragments
+   * never reached the client, and a reply from before the call answered a transmission that was not captured.
+   */
+  private replyAgain(row: number, message: Message): boolean {
+    const { repeatedReplies, exchanges } = this.trace;
+    const { flags, callFrame, replyFrame, time, latency, outcome } = exchanges.columns;
+    const isWhole = (flags[row] & Flag.ReplyIncomplete) !== 0 && !message.incomplete;
+    const isAfterCall = replyFrame[row] < callFrame[row] && message.frame > callFrame[row];
+    const replaces = (flags[row] & Flag.Call) !== 0 && (isWhole || isAfterCall);
     const entry = repeatedReplies.append();
-    const { columns } = repeatedReplies;
+    const log = repeatedReplies.columns;
     this.bodies.open(message, this.header);
-    columns.row[entry] = row;
-    columns.frame[entry] = message.frame;
-    columns.time[entry] = message.time;
-    columns.outcome[entry] = this.bodies.outcomeOnly(row, message, this.header);
+    log.row[entry] = row;
+    log.frame[entry] = replaces ? replyFrame[row] : message.frame;
+    log.time[entry] = replaces ? time[row] + latency[row] : message.time;
+    log.outcome[entry] = replaces ? outcome[row] : this.bodies.outcomeOnly(row, message, this.header);
+    if (replaces) outcome[row] = 0;
+    return replaces;
   }
 
   /** -1 past the limit. */

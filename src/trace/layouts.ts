@@ -181,7 +181,7 @@ export const RETRANSMISSIONS = {
   connection: Uint32Array,
 } as const;
 
-/** Each reply after an exchange's first. A server that runs a resent call again may answer differently. */
+/** Each reply other than the one in its exchange's row. A server that runs a resent call again may answer differently. */
 export const REPEATED_REPLIES = {
   row: Uint32Array,
   frame: Uint32Array,

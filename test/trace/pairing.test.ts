@@ -135,6 +135,16 @@ test('a reply that is stored before its call is paired and decoded', async () =>
   expect(exchangeId(trace, 0)).toBe('1.00000001');
 });
 
+test('a reply from before the call gives way to one after it', async () => {
+  const { exchanges, trace } = await readFrames([
+    reply(getattrReply(1), 0),
+    call(getattrCall(1), 2),
+    reply(getattrReply(1), 5),
+  ]);
+  expect(exchanges).toMatchObject([{ frames: [2, 3], latency: 3e6 }]);
+  expect(trace.repeatedReplies.columns.frame[0]).toBe(1);
+});
+
 test('unanswered calls and replies without a call are kept and counted', async () => {
   const { exchanges, health } = await readFrames([
     call(getattrCall(1), 0),
