@@ -1,0 +1,144 @@
+import { CREATE_MODES } from '../../../protocols/facts';
+import { NameEvent } from '../../../trace/layouts';
+import type { Rule, Sighting, Wording } from '../rule';
+import { blindSpots } from '../survey/blind-spots';
+import { groupBy, indexesWhere, mergeRows } from '../survey/groups';
+import { listings } from '../survey/listings';
+import { nameLog, type NameLog } from '../survey/name-log';
+import type { Survey } from '../survey/survey';
+import { NAME_KNOWN_FOR } from '../thresholds';
+
+const GUARDED = CREATE_MODES.indexOf('GUARDED') + 1;
+const UNSEEN =
+  'Another client, or a process on the server, could explain it: the capture would not show them.';
+
+export const namespaceInconsistent: Rule = {
+  name: 'namespace-inconsistent',
+  checks: 'Names that contradict earlier replies',
+  find(survey) {
+    const log = survey.shared(nameLog);
+    const sightings = (
+      keep: (entry: number) => boolean,
+      word: (entry: number, rows: Uint32Array) => Wording,
+    ): Sighting[] => {
+      const entries = indexesWhere(log.event.length, (entry) => keep(entry) && isInOrder(survey, log, entry));
+      // Only the very same file, back again or made anew, is unlikely to be the work of an unseen client.
+      const isSameFile = (entry: number): number =>
+        Number(log.file[entry] !== 0 && log.file[entry] === log.file[log.previous[entry]]);
+      return groupBy(entries, (entry) => survey.server(log.row[entry]), isSameFile).map((group) => {
+        const rows = mergeRows([group.map((entry) => log.row[entry])], survey.length);
+        return {
+          severity: isSameFile(group[0]) ? 'warning' : 'info',
+          rows,
+          word: () => word(group[0], rows),
+        };
+      });
+    };
+    return [
+      ...sightings(
+        (entry) => outlivesRemoval(survey, log, entry),
+        (entry, rows) => wordSurvivor(survey, log, entry, rows),
+      ),
+      ...sightings(
+        (entry) => createsOverFile(survey, log, entry),
+        (entry, rows) => wordCreate(survey, log, entry, rows),
+      ),
+    ];
+  },
+};
+
+/** The server ran this entry after the one before, with nothing about the name in flight, and we saw all that it did. */
+function isInOrder(survey: Survey, log: NameLog, entry: number): boolean {
+  const chain = [log.previous[log.previous[entry]], log.previous[entry], entry, log.next[entry]];
+  const [earlier, before, row, later] = chain.map((at) => (at < 0 ? -1 : log.row[at]));
+  if (!survey.isBefore(before, row) || (earlier >= 0 && !survey.isBefore(earlier, before))) return false;
+  return (
+    (later < 0 || later === row || survey.isBefore(row, later)) &&
+    survey.shared(blindSpots).isWhole(before, row)
+  );
+}
+
+/** For each page, the first row of its listing, if the capture holds that. */
+function listingStarts(survey: Survey): Map<number, number> {
+  const whole = survey.shared(listings).filter(([{ row }]) => survey.is.offset[row] === 0);
+  return new Map(
+    whole.flatMap((listing) => listing.map(({ row }): [number, number] => [row, listing[0].row])),
+  );
+}
+
+function outlivesRemoval(survey: Survey, log: NameLog, entry: number): boolean {
+  const event = log.event[entry];
+  const removal = log.previous[entry];
+  if ((event !== NameEvent.Found && event !== NameEvent.Listed) || removal < 0 || !log.removes(removal))
+    return false;
+  const removed = log.file[removal];
+  if (removed && log.file[entry] && removed !== log.file[entry]) return false;
+  if (log.event[removal] === NameEvent.Renamed && mayBeSameFile(log, removal)) return false;
+  if (event === NameEvent.Found) return true;
+  const { attributeChanges, nameEvents, handles } = survey.trace;
+  const fileid = removed ? attributeChanges.columns.fileid[handles.lastAttributes(removed)] : NaN;
+  // A listing that began before the removal may show the directory as it was then.
+  const start = survey.shared(listingStarts).get(log.row[entry]);
+  return (
+    start !== undefined &&
+    survey.isBefore(log.row[removal], start) &&
+    !(Math.abs(fileid - nameEvents.columns.fileid[entry]) > 0)
+  );
+}
+
+/** A rename between two names of one file does nothing, and says OK. */
+function mayBeSameFile(log: NameLog, rename: number): boolean {
+  const target = log.previous[log.target.get(rename) ?? -1] ?? -1;
+  return (
+    log.exists(target) && (!log.file[target] || !log.file[rename] || log.file[target] === log.file[rename])
+  );
+}
+
+function createsOverFile(survey: Survey, log: NameLog, entry: number): boolean {
+  const [row, seen] = [log.row[entry], log.previous[entry]];
+  if (log.event[entry] !== NameEvent.Created || survey.is.createMode[row] !== GUARDED || !log.exists(seen))
+    return false;
+  const isSameFile = log.file[entry] !== 0 && log.file[entry] === log.file[seen];
+  // A listing may be out of date by the time that its last page is read.
+  return (
+    isSameFile ||
+    (log.event[seen] !== NameEvent.Listed &&
+      survey.is.time[row] - survey.is.time[log.row[seen]] <= NAME_KNOWN_FOR)
+  );
+}
+
+function wordSurvivor(survey: Survey, log: NameLog, entry: number, rows: Uint32Array): Wording {
+  const { say } = survey;
+  const [removal, row] = [log.row[log.previous[entry]], log.row[entry]];
+  return {
+    title: `${say.server(row)} still showed ${say.file(removal)} after it was ${survey.does(removal, 'rename') ? 'renamed' : 'removed'}`,
+    detail: [
+      `${say.server(row)} answered ${say.call(removal)} from ${say.client(removal)} with OK (${say.answered(removal)}).`,
+      `${say.between(removal, row)} later, its reply to ${say.procedure(row)} from ${say.client(row)} still had that name (${say.answered(row)}), and nothing in the capture made it again.`,
+      say.repeats(rows),
+      UNSEEN,
+    ],
+    advice:
+      'If no one else uses the directory, the server answers from a cache of names or listings that removals do not reach. Drop those entries before replying.',
+    paths: [survey.paths.of(removal)],
+    related: [removal],
+  };
+}
+
+function wordCreate(survey: Survey, log: NameLog, entry: number, rows: Uint32Array): Wording {
+  const { say } = survey;
+  const [seen, row] = [log.row[log.previous[entry]], log.row[entry]];
+  return {
+    title: `${say.server(row)} let a GUARDED create succeed on ${say.file(row)}, which existed`,
+    detail: [
+      `The reply to ${say.procedure(seen)} showed that ${say.file(row)} existed (${say.answered(seen)}), and nothing in the capture removed it.`,
+      `${say.between(seen, row)} later, ${say.client(row)} asked to create it only if it was new, and got OK (${say.answered(row)}).`,
+      say.repeats(rows),
+      UNSEEN,
+    ],
+    advice:
+      'If no one else uses the directory, the server treats GUARDED as UNCHECKED. It must answer EXIST: lock files depend on that.',
+    paths: [survey.paths.of(row)],
+    related: [seen],
+  };
+}

@@ -1,0 +1,124 @@
+import { Flag } from '../../../trace/layouts';
+import { countOf, formatDuration } from '../../units';
+import type { Rule, Wording } from '../rule';
+import { greatest, groupBy, largestFirst, medianOf, sumOf, where } from '../survey/groups';
+import type { Survey } from '../survey/survey';
+import { listSome } from '../survey/words';
+import { STALL } from '../thresholds';
+import { tcpTrouble } from './tcp-trouble';
+
+interface Stretch {
+  rows: number[];
+  start: number;
+  end: number;
+}
+
+export const stall: Rule = {
+  name: 'stall',
+  checks: 'Stalls',
+  find(survey) {
+    const stalled = where(survey.census.slow, (row) => isStalled(survey, row));
+    return groupBy(stalled, survey.callee)
+      .flatMap((rows) => stretchesOf(survey, rows))
+      .map((stretch) => ({
+        severity: 'warning',
+        rows: stretch.rows,
+        weight: stretch.end - stretch.start,
+        word: () => word(survey, stretch),
+      }));
+  },
+};
+
+const everyRowMedian = (survey: Survey): number =>
+  medianOf(
+    survey.rowsOfKinds(() => true),
+    survey.is.latency,
+  );
+
+/** A procedure that is seldom called is measured against all the calls in the capture. */
+function usualFor(survey: Survey, row: number): number {
+  const isRare = survey.census.byKind[survey.is.kind[row]].length < STALL.samples;
+  return isRare ? survey.shared(everyRowMedian) : survey.usualLatency(row);
+}
+
+function isStalled(survey: Survey, row: number): boolean {
+  // A program that we do not know may hold its replies on purpose, and a copy takes as long as it is large.
+  if (!survey.kind(row).definition || survey.does(row, 'alter')) return false;
+  return survey.latency(row) >= STALL.timesUsual * usualFor(survey, row);
+}
+
+/** Slow calls whose waits overlap. */
+function stretchesOf(survey: Survey, rows: Uint32Array): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (const row of rows) {
+    const [start, end] = [survey.is.time[row], survey.endTime(row)];
+    const last = stretches.at(-1);
+    if (last && start <= last.end && end >= last.start) {
+      last.rows.push(row);
+      last.end = Math.max(last.end, end);
+    } else stretches.push({ rows: [row], start, end });
+  }
+  return stretches;
+}
+
+/** Calls to the same server, of other procedures, that were sent and answered well inside the stretch. */
+function sparedIn(survey: Survey, { rows, start, end }: Stretch): number[] {
+  const stalledKinds = new Set(rows.map((row) => survey.is.kind[row]));
+  const spared = [];
+  for (let row = rows[0] + 1; row < survey.length && survey.is.time[row] < end; row++) {
+    const isInside = survey.endTime(row) < end - (end - start) / 100 && survey.latency(row) < STALL.latency;
+    if (isInside && survey.callee(row) === survey.callee(rows[0]) && !stalledKinds.has(survey.is.kind[row]))
+      spared.push(row);
+  }
+  return spared;
+}
+
+function causeOf(survey: Survey, rows: number[], spared: number[]): { detail: string; advice: string } {
+  const resent = rows.filter((row) => survey.is.retransmits[row] > 0).length;
+  const metLoss = rows.filter((row) => survey.shared(tcpTrouble).met(row)).length;
+  if (resent + metLoss >= rows.length / 2)
+    return {
+      detail: `${resent > 0 ? 'Calls had to be sent again' : 'TCP had trouble on their connection meanwhile'}, so the time likely went to lost packets or a broken connection rather than to the server's work.`,
+      advice:
+        'Start from the findings on resent calls and on TCP. A capture at the other end tells the network from the server.',
+    };
+  if (spared.length === 0)
+    return {
+      detail:
+        'No call of another kind was answered meanwhile, so the capture does not tell whether the whole server stood still.',
+      advice:
+        "Look at the server's log, load and storage at that time. If the capture is from the client, one from the server rules the network in or out.",
+    };
+  const onlyChanges = rows.every((row) =>
+    survey.does(row, 'write', 'commit', 'create', 'remove', 'rename', 'link', 'setattr', 'open'),
+  );
+  return {
+    detail: onlyChanges
+      ? 'So the network and the server were up, and only calls that change the file system waited: it was likely frozen, or its journal or disk was busy.'
+      : 'So the network and the server were up, and these calls likely waited for its storage or for a lock.',
+    advice: 'Look on the server for a snapshot, a backup, a freeze or a slow disk at that time.',
+  };
+}
+
+function word(survey: Survey, stretch: Stretch): Wording {
+  const { say, trace } = survey;
+  const { rows, start, end } = stretch;
+  const worst = greatest(rows, survey.latency);
+  const spared = sparedIn(survey, stretch);
+  const kinds = largestFirst(groupBy(spared, (row) => survey.is.kind[row]));
+  const cause = causeOf(survey, rows, spared);
+  const callee = say.host(survey.callee(worst));
+  const from = survey.has(worst, Flag.Callback) ? say.server(worst) : say.clients(rows);
+  return {
+    title: `${countOf(rows.length, 'call')} to ${callee} stalled for ${rows.length > 1 ? 'up to ' : ''}${formatDuration(survey.latency(worst))}`,
+    detail: [
+      `From ${formatDuration(start - trace.health.start)} to ${formatDuration(end - trace.health.start)} into the capture, ${say.procedures(rows)} from ${from} waited far longer than usual${rows.length > 1 ? `, ${formatDuration(sumOf(rows, survey.is.latency))} in all` : ''}.`,
+      `${say.call(worst)} (${say.sent(worst)}) took ${formatDuration(survey.latency(worst))}, where about ${formatDuration(usualFor(survey, worst))} is usual.`,
+      spared.length > 0 &&
+        `Meanwhile ${callee} answered ${countOf(spared.length, 'other call')} in good time: ${listSome(kinds, ([row]) => say.procedure(row))}.`,
+      cause.detail,
+    ],
+    advice: cause.advice,
+    paths: [worst, ...rows.slice(0, 10)].map((row) => survey.paths.of(row)),
+  };
+}

@@ -1,0 +1,181 @@
+import { countOf, formatCount, formatDuration } from '../../units';
+import type { Rule, Sighting } from '../rule';
+import { NFS_PROGRAM } from '../survey/census';
+import { groupBy, indexesWhere, largestFirst, medianOf, mergeRows } from '../survey/groups';
+import type { Survey } from '../survey/survey';
+import { percent } from '../survey/words';
+import { UNEVEN_LOAD } from '../thresholds';
+
+/** A way to compare peers: the clients of a server, the servers of a client, or the connections between two. */
+interface Comparison {
+  peers: string;
+  /** Both take any row of a connection. */
+  family(row: number): number;
+  member(row: number): number;
+  name(row: number): string;
+  familyName(row: number): string;
+  busyAdvice: string;
+  slowAdvice: string;
+}
+
+/** One peer: its connections, and its calls on them. */
+interface Member {
+  connections: Uint32Array;
+  calls: number;
+  row: number;
+}
+
+function comparisons(survey: Survey): Comparison[] {
+  const { say, is, trace } = survey;
+  return [
+    {
+      peers: 'clients',
+      family: survey.server,
+      member: survey.client,
+      name: (row) => say.client(row),
+      familyName: (row) => `of ${say.server(row)}`,
+      busyAdvice:
+        'See what that client is doing, by procedure and by file. If the others suffer, start there.',
+      slowAdvice:
+        "The server is the same for all, so look at that client's path to it, its mount options and the files that it uses.",
+    },
+    {
+      peers: 'servers',
+      family: survey.client,
+      member: survey.server,
+      name: (row) => say.server(row),
+      familyName: (row) => `of ${say.client(row)}`,
+      busyAdvice:
+        'If these servers are meant to share the work, check how mounts or data are spread over them.',
+      slowAdvice: "Look at that server's load and storage, and at the path to it.",
+    },
+    {
+      peers: 'connections',
+      family: survey.pair,
+      member: (row) => is.connection[row],
+      name: (row) => `The connection from port ${trace.connections.columns.clientPort[is.connection[row]]}`,
+      familyName: (row) => `from ${say.client(row)} to ${say.server(row)}`,
+      busyAdvice:
+        'If they come from nconnect, calls should take turns on them: check that all are up. Separate mounts may well differ.',
+      slowAdvice:
+        'Connections can take different links of a bond or of a routed network. Look for one with errors.',
+    },
+  ];
+}
+
+export const unevenLoad: Rule = {
+  name: 'uneven-load',
+  checks: 'Uneven load or latency among peers',
+  find(survey) {
+    const { nfsCalls, firstRow } = survey.census;
+    const connections = indexesWhere(nfsCalls.length, (on) => nfsCalls[on] > 0);
+    return comparisons(survey).flatMap((by) =>
+      groupBy(connections, (on) => by.family(firstRow[on]))
+        .filter((family) => family.length > 1)
+        .flatMap((family) => compare(survey, by, family)),
+    );
+  },
+};
+
+function compare(survey: Survey, by: Comparison, family: Uint32Array): Sighting[] {
+  const { nfsCalls, firstRow, lastRow } = survey.census;
+  const callsOn = (connections: Uint32Array): number =>
+    connections.reduce((sum, on) => sum + nfsCalls[on], 0);
+  if (callsOn(family) < UNEVEN_LOAD.calls) return [];
+  const members = groupBy(family, (on) => by.member(firstRow[on]))
+    .map((connections) => ({ connections, calls: callsOn(connections), row: firstRow[connections[0]] }))
+    .sort((a, b) => b.calls - a.calls);
+  // A connection that followed another, after a reconnect, is no peer of it.
+  const [busiest] = members[0].connections;
+  const isPeer = ({ connections: [on] }: Member): boolean =>
+    by.peers !== 'connections' || (firstRow[on] <= lastRow[busiest] && lastRow[on] >= firstRow[busiest]);
+  const peers = members.filter(isPeer);
+  return peers.length < 2 ? [] : [...tooBusy(survey, by, peers), ...tooSlow(survey, by, peers)];
+}
+
+/** The NFS rows of each connection, made only if a member must be shown. */
+function nfsRowsByConnection(survey: Survey): Map<number, Uint32Array> {
+  const { connection } = survey.is;
+  const groups = groupBy(
+    survey.rowsOfKinds(({ program }) => program === NFS_PROGRAM),
+    (row) => connection[row],
+  );
+  return new Map(groups.map((rows) => [connection[rows[0]], rows]));
+}
+
+function rowsOf(survey: Survey, { connections }: Member): Uint32Array {
+  return mergeRows(
+    Array.from(connections, (on) => survey.shared(nfsRowsByConnection).get(on) ?? []),
+    survey.length,
+  );
+}
+
+function tooBusy(survey: Survey, by: Comparison, peers: Member[]): Sighting[] {
+  const [top, second] = peers;
+  const total = peers.reduce((sum, { calls }) => sum + calls, 0);
+  if (peers.length < UNEVEN_LOAD.peers || top.calls < total * UNEVEN_LOAD.share) return [];
+  const word: Sighting['word'] = () => ({
+    title: `${by.name(top.row)} has ${percent(top.calls / total)} of the calls among the ${formatCount(peers.length)} ${by.peers} ${by.familyName(top.row)}`,
+    detail: [
+      `It has ${formatCount(top.calls)} of their ${countOf(total, 'NFS call')}; the next has ${formatCount(second.calls)}.`,
+    ],
+    advice: by.busyAdvice,
+  });
+  return [{ severity: 'info', rows: rowsOf(survey, top), word }];
+}
+
+const SAMPLES = 30_000;
+
+/** Evenly spaced NFS rows of each connection: enough for medians, at a cost that does not grow with the trace. */
+function samplesByConnection(survey: Survey): Map<number, number[]> {
+  const samples = new Map<number, number[]>();
+  const step = Math.ceil(survey.length / SAMPLES);
+  for (let start = 0; start < survey.length; start += step) {
+    // A fixed stride could keep landing on one of several connections that take turns.
+    const row = Math.min(start + ((Math.imul(start, 0x9e3779b1) >>> 8) % step), survey.length - 1);
+    if (!survey.isNfs(row) || !(survey.latency(row) >= 0)) continue;
+    const rows = samples.get(survey.is.connection[row]);
+    if (rows) rows.push(row);
+    else samples.set(survey.is.connection[row], [row]);
+  }
+  return samples;
+}
+
+/** Compares one procedure, the commonest, so that a peer is not blamed for doing heavier work. */
+function tooSlow(survey: Survey, by: Comparison, peers: Member[]): Sighting[] {
+  const { kind, latency } = survey.is;
+  const samples = peers.map(({ connections }) =>
+    Array.from(connections).flatMap((on) => survey.shared(samplesByConnection).get(on) ?? []),
+  );
+  const sized = (row: number): boolean => survey.does(row, 'read', 'write');
+  const [commonest] = largestFirst(groupBy(samples.flat(), (row) => kind[row]));
+  const timed = peers
+    .map((peer, at) => ({ peer, rows: samples[at].filter((row) => kind[row] === kind[commonest[0]]) }))
+    .filter(({ rows }) => rows.length >= UNEVEN_LOAD.samples)
+    .map(({ peer, rows }) => ({
+      peer,
+      median: medianOf(rows, latency),
+      size: sized(rows[0]) ? medianOf(rows, survey.is.count) : 0,
+    }))
+    .sort((a, b) => b.median - a.median);
+  if (timed.length < 2) return [];
+  const [slowest, next] = timed;
+  const isSlow =
+    slowest.median >= Math.max(next.median * UNEVEN_LOAD.timesSlower, next.median + UNEVEN_LOAD.slowerBy);
+  if (!isSlow || slowest.size > 2 * next.size) return [];
+  const { row } = slowest.peer;
+  const word: Sighting['word'] = () => ({
+    title: `${by.name(row)} is far slower than the other ${by.peers} ${by.familyName(row)}`,
+    detail: [
+      `Its ${survey.say.procedure(commonest[0])} calls took about ${formatDuration(slowest.median)}, and those of the next slowest ${formatDuration(next.median)}.`,
+    ],
+    advice: by.slowAdvice,
+  });
+  return [
+    {
+      severity: 'warning',
+      rows: rowsOf(survey, slowest.peer).filter((row) => kind[row] === kind[commonest[0]]),
+      word,
+    },
+  ];
+}

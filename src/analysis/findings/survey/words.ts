@@ -1,0 +1,131 @@
+import { countOf, formatCount, formatDuration } from '../../units';
+import { groupBy, largestFirst, lastOf, type RowList } from './groups';
+import type { Survey } from './survey';
+
+const ITEMS_NAMED = 3;
+const LONGEST_PATH = 160;
+
+/** `a`, `a and b`, `a, b, c and 5 more`. `total` counts items that were not even worded. */
+export function listOf(items: string[], total = items.length): string {
+  const named = total > ITEMS_NAMED + 1 || total > items.length ? items.slice(0, ITEMS_NAMED) : items;
+  const all = total > named.length ? [...named, `${formatCount(total - named.length)} more`] : named;
+  return all.length > 1 ? `${all.slice(0, -1).join(', ')} and ${all.at(-1)}` : (all[0] ?? '');
+}
+
+/** Words only as many items as `listOf` can show. */
+export function listSome<Item>(items: Item[], word: (item: Item) => string): string {
+  return listOf(items.slice(0, ITEMS_NAMED + 1).map(word), items.length);
+}
+
+export function percent(share: number): string {
+  return `${Math.round(share * 100)}%`;
+}
+
+/** `once`, `twice`, `1,200 times`. */
+export function times(count: number): string {
+  return ['once', 'twice'][count - 1] ?? `${formatCount(count)} times`;
+}
+
+export function byteRange(offset: number, length: number): string {
+  if (length === Infinity)
+    return offset === 0 ? 'the whole file' : `the bytes from ${formatCount(offset)} on`;
+  return `bytes ${formatCount(offset)} to ${formatCount(offset + length - 1)}`;
+}
+
+function clipped(path: string): string {
+  if (path.length <= LONGEST_PATH) return path;
+  return `${path.slice(0, LONGEST_PATH / 2)}…${path.slice(-LONGEST_PATH / 2)}`;
+}
+
+/** The parts of a sentence about rows. Text from the capture stays raw: each output escapes it its own way. */
+export class Words {
+  constructor(private readonly survey: Survey) {}
+
+  host(host: number): string {
+    return this.survey.trace.hosts.text(host);
+  }
+
+  client(row: number): string {
+    return this.host(this.survey.client(row));
+  }
+
+  server(row: number): string {
+    return this.host(this.survey.server(row));
+  }
+
+  clients(rows: RowList): string {
+    return listSome(groupBy(rows, this.survey.client), ([row]) => this.client(row));
+  }
+
+  name(name: number): string {
+    return clipped(this.survey.trace.names.text(name));
+  }
+
+  file(row: number): string {
+    return clipped(this.survey.paths.of(row) ?? 'an unknown file');
+  }
+
+  /** The row's handle without its name: the directory of a LOOKUP. */
+  handle(row: number, handle = this.survey.is.handle[row]): string {
+    return handle ? clipped(this.survey.paths.at(handle, row)) : 'an unknown file';
+  }
+
+  procedure(row: number): string {
+    return this.survey.is.kind[row] ? this.survey.kind(row).name : 'call';
+  }
+
+  /** `WRITE of /srv/a`, or `NULL`. */
+  call(row: number): string {
+    return this.survey.paths.of(row) ? `${this.procedure(row)} of ${this.file(row)}` : this.procedure(row);
+  }
+
+  /** `NFS v3`. */
+  program(row: number): string {
+    const { programName, version } = this.survey.kind(row);
+    return `${/^\d+$/.test(programName) ? 'program ' : ''}${programName} v${version}`;
+  }
+
+  status(row: number): string {
+    return this.survey.outcome(row).name;
+  }
+
+  /** `3 CREATE and 1 RENAME`. */
+  procedures(rows: RowList): string {
+    const groups = largestFirst(groupBy(rows, (row) => this.survey.is.kind[row]));
+    return listSome(groups, (group) => `${formatCount(group.length)} ${this.procedure(group[0])}`);
+  }
+
+  /** `frame 571`, where the call is. */
+  sent(row: number): string {
+    return `frame ${this.survey.firstFrame(row)}`;
+  }
+
+  /** `frame 576`, where the reply is. */
+  answered(row: number): string {
+    return `frame ${this.survey.lastFrame(row)}`;
+  }
+
+  /** From the start of one row to the start of another. */
+  between(earlier: number, later: number): string {
+    return formatDuration(Math.abs(this.survey.is.time[later] - this.survey.is.time[earlier]));
+  }
+
+  /** `It happened 12 times in 3.1 s.`, or nothing for a single row. */
+  repeats(rows: RowList): string {
+    return rows.length > 1
+      ? `It happened ${times(rows.length)} in ${this.between(rows[0], lastOf(rows))}.`
+      : '';
+  }
+
+  /** `uid 1000`, or `a user` where the credential does not tell. */
+  user(row: number): string {
+    const uid = this.survey.trace.credentials.get(this.survey.is.credential[row])?.uid;
+    return uid === undefined ? 'a user' : `uid ${uid}`;
+  }
+
+  /** The path if the rows are about one file, and else `/srv/a and 12 other files`. */
+  files(rows: RowList): string {
+    const [first, ...others] = largestFirst(groupBy(rows, (row) => this.survey.is.handle[row]));
+    return this.handle(first[0]) + (others.length > 0 ? ` and ${countOf(others.length, 'other file')}` : '');
+  }
+}

@@ -1,0 +1,111 @@
+// Every number that decides whether a rule speaks. Times are in nanoseconds. docs/findings.md repeats them.
+
+const MILLISECOND = 1e6;
+const SECOND = 1e9;
+
+/** Past this many findings of one rule, the least of them are merged into one. */
+export const FINDINGS_PER_RULE = 4;
+/** A wait that a person notices: where waiting turns from `info` into `warning`. */
+export const NOTICEABLE_WAIT = SECOND;
+/** A hole in a TCP stream shows only with a later packet, which may come this much after it. */
+export const GAP_SHOWS_WITHIN = 5 * SECOND;
+
+export const VERIFIER = {
+  /** Unstable: an old verifier comes back this often on one file, */
+  returns: 2,
+  /** or it changes this often on one file, and in this share of the file's replies. */
+  changes: 4,
+  changingShare: 0.5,
+  /** Ranges at risk are followed through this many further changes. */
+  changesFollowed: 8,
+};
+
+export const LOST_WRITES = {
+  /** After a COMMIT has shown the new verifier, the client went on for this long without writing the file. */
+  afterCommit: SECOND,
+  /** Clients flush dirty pages within 30 s, so by now they would have. */
+  writeback: 35 * SECOND,
+};
+
+export const CREATE_AFTER_REMOVE = SECOND;
+
+export const MOUNT = {
+  /** A failure that is overcome this soon was negotiation. */
+  negotiation: 2 * SECOND,
+  /** A client that has made this many NFS calls since it asked to mount has mounted. */
+  calls: 40,
+};
+
+export const UNANSWERED = {
+  /** The capture must go on for this long, and for this many times the procedure's usual latency. */
+  wait: 2 * SECOND,
+  timesUsual: 10,
+};
+
+/** Tries further apart than this are not one wait: clients back off to 30 s at most. */
+export const RETRY_PAUSE = 35 * SECOND;
+
+/** The call that caused a recall is sought among this many rows before it. */
+export const RECALL_CAUSE = { rows: 256, within: SECOND };
+
+/** This many state errors between one client and server are a loop. */
+export const STATE_LOOP = 10;
+
+export const STALL = { latency: SECOND, timesUsual: 20, samples: 5 };
+
+export const SYNC_WRITES = {
+  /** To one file. */
+  calls: 32,
+  smallBytes: 32 * 1024,
+  commitsPerWrite: 0.8,
+};
+
+export const ATTRIBUTE_STORM = {
+  /** A client that caches attributes keeps them for three seconds at least. */
+  within: SECOND,
+  repeats: 200,
+  shareOfCalls: 0.3,
+};
+
+export const LOOKUP_MISSES = { misses: 100, shareOfLookups: 0.2 };
+
+export const CEILING = {
+  calls: 200,
+  /** Fewer in flight are more often the threads of an application. */
+  level: 8,
+  shareAtLevel: 0.5,
+  latencyGrowth: 2,
+  /** Below this latency at the ceiling, the finding is only `info`. */
+  painfulLatency: 100 * MILLISECOND,
+};
+
+export const UNEVEN_LOAD = {
+  calls: 1000,
+  peers: 3,
+  share: 0.8,
+  samples: 50,
+  timesSlower: 5,
+  slowerBy: 2 * MILLISECOND,
+};
+
+export const TCP_LOSS = {
+  /** Fewer resends and zero windows than this are told only if a call that met one took `wait`, TCP's shortest timeout. */
+  events: 10,
+  wait: 200 * MILLISECOND,
+};
+
+/** A GUARDED create that makes a new file is suspect only this soon after the name was seen. */
+export const NAME_KNOWN_FOR = 10 * SECOND;
+
+export const EXCLUSIVE_CREATE = {
+  /** The client went on for this long without a SETATTR. */
+  wait: SECOND,
+  /** A new file's mtime is this many seconds from its ctime, so it is no time at all. */
+  oddTimeSeconds: 60,
+};
+
+/** One direction is missing if this many exchanges lack it, and none has it. */
+export const ONE_DIRECTION_EXCHANGES = 3;
+
+/** A READ is held to the size in its reply only if the size was not seen to change this soon after. */
+export const RESIZE_RACE = SECOND;
