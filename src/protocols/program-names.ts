@@ -1,5 +1,5 @@
 /** The well-known RPC programs, by their numbers in IANA's registry and in /etc/rpc. */
-const NAMES = new Map([
+export const PROGRAM_NAMES: ReadonlyMap<number, string> = new Map([
   [100000, 'PORTMAP'],
   [100001, 'RSTAT'],
   [100002, 'RUSERS'],
@@ -74,10 +74,10 @@ const FIRST_TRANSIENT = 0x40000000;
 const LAST_TRANSIENT = 0x5fffffff;
 
 export function programName(number: number): string | undefined {
-  return NAMES.get(number);
+  return PROGRAM_NAMES.get(number);
 }
 
 export function snoopProgramName(number: number): string {
   if (number >= FIRST_TRANSIENT && number <= LAST_TRANSIENT) return 'transient';
-  return SNOOP_NAMES.get(number) ?? NAMES.get(number) ?? '?';
+  return SNOOP_NAMES.get(number) ?? PROGRAM_NAMES.get(number) ?? '?';
 }
