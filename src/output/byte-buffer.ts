@@ -38,7 +38,7 @@ export class ByteBuffer {
   }
 
   private grow(count: number): void {
-    const larger = new Uint8Array(2 * (this.length + count));
+    const larger = new Uint8Array(Math.ceil((this.length + count) * 1.5));
     larger.set(this.bytes.subarray(0, this.length));
     this.bytes = larger;
     this.view = viewOf(larger);

@@ -7,8 +7,10 @@ import { BATCH_ROWS, batchesOf, reportProgress, rowCount, rowsBetween, type Prog
 import { ByteBuffer } from './byte-buffer';
 import { captureInfo } from './capture-info';
 import { CSV_HEADER, csvLine } from './csv';
-import { exchangeOf } from './exchange';
+import { ExchangeWriter } from './fast-json/exchange-writer';
+import { JsonBuffer, Literal } from './fast-json/json-buffer';
 import { pcapExcerpt } from './pcap';
+import { reorderedBatchesOf } from './reordered-batches';
 import { messageOrder, snoopLines, snoopText, type SnoopOptions } from './snoop';
 
 export const EXPORT_FORMATS = ['json', 'ndjson', 'csv', 'snoop', 'pcap'] as const;
@@ -19,6 +21,8 @@ export interface ExportOptions extends Progress, SnoopOptions {}
 type Exporter = (analysis: Analysis, rows: Rows, options: ExportOptions) => AsyncIterable<Uint8Array>;
 
 const SCHEMA = 'nfscope/1';
+const NEWLINE = new Literal('\n');
+const NEXT_ITEM = new Literal(',\n');
 
 async function* chunksOf(
   out: ByteBuffer,
@@ -34,10 +38,12 @@ async function* chunksOf(
 }
 
 const ndjson: Exporter = async function* (analysis, rows, options) {
-  const out = new ByteBuffer();
-  yield* chunksOf(out, batchesOf(analysis.trace, rows, options), (stored) =>
-    out.text(`${JSON.stringify(exchangeOf(analysis, stored))}\n`),
-  );
+  const out = new JsonBuffer();
+  const writer = new ExchangeWriter(analysis, out);
+  yield* chunksOf(out, batchesOf(analysis.trace, rows, options), (stored) => {
+    writer.write(stored);
+    out.literal(NEWLINE);
+  });
   yield out.take();
 };
 
@@ -50,19 +56,20 @@ const json: Exporter = async function* (analysis, rows, options) {
     chosen,
     chosen.map((row) => connection[row]),
   );
-  const out = new ByteBuffer();
+  const out = new JsonBuffer();
+  const writer = new ExchangeWriter(analysis, out);
   out.text(`{"schema":"${SCHEMA}","capture":${JSON.stringify(captureInfo(trace))},"conversations":[`);
   let current = -1;
-  yield* chunksOf(out, batchesOf(trace, grouped, options), (stored) => {
+  yield* chunksOf(out, reorderedBatchesOf(trace, grouped, options), (stored) => {
     if (connection[stored.row] === current) {
-      out.text(',\n');
+      out.literal(NEXT_ITEM);
     } else {
       const { client, server, transport } = endpointsOf(trace, stored.row);
       const members = JSON.stringify({ client, server, transport }).slice(0, -1);
       out.text(`${current < 0 ? '' : '\n]},'}\n${members},"exchanges":[\n`);
       current = connection[stored.row];
     }
-    out.text(JSON.stringify(exchangeOf(analysis, stored)));
+    writer.write(stored);
   });
   out.text(`${current < 0 ? '' : '\n]}'}\n]}\n`);
   yield out.take();
