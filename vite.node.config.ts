@@ -1,11 +1,13 @@
 import { rmSync } from 'node:fs';
-import { defineConfig } from 'vite';
+import { defineConfig, type UserConfig } from 'vite';
 
-// The command line: dist/cli.js, and in dist/cli/ the parts that it loads when a command needs them.
-export default defineConfig({
-  publicDir: false,
+// Dependencies are bundled, so that the package installs nothing else. Their notices ship beside the code.
+const common = { publicDir: false, ssr: { noExternal: true } } satisfies UserConfig;
+
+/** dist/cli.js, and in dist/cli/ the parts that it loads when a command needs them. */
+const cli: UserConfig = {
+  ...common,
   plugins: [{ name: 'clear', buildStart: () => rmSync('dist/cli', { recursive: true, force: true }) }],
-  ssr: { noExternal: true },
   build: {
     ssr: true,
     target: 'node20',
@@ -17,4 +19,26 @@ export default defineConfig({
       output: { chunkFileNames: 'cli/[name].js' },
     },
   },
-});
+};
+
+/** Built apart from the command line, so that what browsers load has no trace of Node. */
+const library: UserConfig = {
+  ...common,
+  ssr: {
+    ...common.ssr,
+    target: 'webworker',
+    external: ['node:fs', 'node:net', 'node:os', 'node:path', 'node:util'],
+  },
+  build: {
+    ssr: true,
+    target: 'es2022',
+    outDir: 'dist/library',
+    license: { fileName: 'LICENSES.md' },
+    rolldownOptions: {
+      input: { index: 'src/index.ts', node: 'src/index.node.ts' },
+      output: { chunkFileNames: '[name]-[hash].js' },
+    },
+  },
+};
+
+export default defineConfig(({ mode }) => (mode === 'library' ? library : cli));

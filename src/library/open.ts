@@ -1,0 +1,45 @@
+import type { ByteSource, ByteStream, Scratch } from '../capture/source';
+import { type Capture, captureOf } from './capture';
+import { type Input, sourceOf } from './inputs';
+import { type Packets, packetStream } from './packets';
+import { readAnalysis } from './read-analysis';
+
+export interface OpenOptions {
+  /** Ends the reading early. What was read is kept, and `info.stopped` is true. */
+  signal?: AbortSignal;
+  /** From 0 to 1, or null for a stream of unknown length. */
+  onProgress?: (fraction: number | null) => void;
+}
+
+export interface PacketOptions extends OpenOptions {
+  /** For packets that give none; 1, Ethernet, by default. */
+  linkType?: number;
+}
+
+type Source = ByteSource | ByteStream;
+
+/** What differs between Node and a browser: whether paths can be opened, and where expanded data goes. */
+export type Platform = (inputs: (string | Source)[]) => { sources: Source[]; scratch?: Scratch };
+
+async function open(platform: Platform, inputs: (string | Source)[], options: OpenOptions): Promise<Capture> {
+  const { sources, scratch } = platform(inputs);
+  return captureOf(
+    await readAnalysis(sources, { scratch, signal: options.signal, onProgress: options.onProgress }),
+  );
+}
+
+export async function openCaptureOn(
+  platform: Platform,
+  input: Input | readonly Input[],
+  options: OpenOptions = {},
+): Promise<Capture> {
+  return open(platform, [input].flat().map(sourceOf), options);
+}
+
+export async function openPacketsOn(
+  platform: Platform,
+  packets: Packets,
+  options: PacketOptions = {},
+): Promise<Capture> {
+  return open(platform, [packetStream(packets, options.linkType)], options);
+}
