@@ -1,4 +1,5 @@
 // The parts of a summary in words, for the terminal and the Markdown report alike. Nothing is escaped yet.
+import { RULES } from '../analysis/findings';
 import type { CaptureInfo } from './capture-info';
 import type { Figures, Summary } from './summary';
 import { countOf, formatCount, formatDuration, formatSize } from './units';
@@ -78,7 +79,7 @@ export function noFindings({ capture, total }: Summary): { verdict: string; chec
     };
   return {
     verdict: `Nothing wrong was found in ${countOf(total.calls, 'exchange')}.`,
-    checked: '',
+    checked: `Checked for: ${RULES.map(({ checks }) => checks).join('; ')}.`,
   };
 }
 

@@ -166,7 +166,7 @@ export class ExchangeWriter {
     out.literal(caches.connection.get(connection[row], row));
     out.literal(kind.members);
     out.literal(caches.handle.get(handle[row]));
-    out.literal(caches.path.get(paths.idOf(row)));
+    out.literal(caches.path.get(paths.ids()[row]));
     out.number(latency[row]);
     out.literal(RETRANSMITS);
     out.number(retransmits[row]);

@@ -1,10 +1,11 @@
 // Fields that are one column of the exchanges, or one step from it.
 import type { Finding } from '../../analysis/analysis';
+import { RULES } from '../../analysis/findings';
 import { CREATE_MODES, STABILITIES } from '../../protocols/facts';
 import { Flag } from '../../trace/layouts';
 import { firstFrame } from '../../trace/rows';
 import { FilterError } from '../error';
-import { choiceField, numberField, type Field } from '../field';
+import { choiceField, numberField, unknownConstant, type Field } from '../field';
 import type { Token } from '../lexer';
 import { both, byFlag, judge, markIds, type Marker } from '../masks';
 import { parseDuration, parseSize, parseTime, parseWhole } from '../numbers';
@@ -111,6 +112,12 @@ const finding: Field = {
   relations: ['=='],
   present: byFinding(() => true),
   compile(_, values) {
+    const rules = RULES.map(({ name }) => name);
+    for (const value of values) {
+      const [rule] = value.text.toLowerCase().split('.');
+      const place = value.kind === 'word' ? { end: value.start + rule.length } : {};
+      if (!rules.includes(rule)) throw unknownConstant({ ...value, ...place, text: rule }, 'a rule', rules);
+    }
     const wanted = new Set(values.map(({ text }) => text.toLowerCase()));
     return byFinding((found) => wanted.has(found.rule) || wanted.has(found.id.toLowerCase()));
   },

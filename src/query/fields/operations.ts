@@ -1,5 +1,6 @@
 // What was called: the program, the procedure and a COMPOUND's operations.
 import { ACTION_CLASSES } from '../../protocols/program';
+import { PROGRAM_NAMES } from '../../protocols/program-names';
 import { PROGRAMS } from '../../protocols/programs';
 import { SECURITY_PROCEDURES } from '../../protocols/security';
 import type { Kind } from '../../trace/trace';
@@ -127,8 +128,8 @@ const op = namedNumberField(
 const program = namedNumberField(
   'The RPC program',
   'an RPC program',
-  () => [...PROGRAMS.map(({ name }) => name)],
-  (holds) => byKind((kind) => holds([kind.programName], kind.program)),
+  () => [...PROGRAMS.map(({ name }) => name), ...PROGRAM_NAMES.values()],
+  (holds) => byKind((kind) => holds([kind.programName, PROGRAM_NAMES.get(kind.program) ?? ''], kind.program)),
   ({ trace }) => trace.kinds.slice(1).map((kind) => kind.programName),
 );
 
