@@ -21,6 +21,12 @@ const GROUPS: Record<string, [keys: string, does: string][]> = {
     ['Enter', 'Go to the exchange’s fields'],
     ['f', 'Filter on this row or field'],
   ],
+  'In a chart': [
+    ['← → ↑ ↓', 'Move between marks'],
+    ['Enter', 'Choose the mark'],
+    ['+ - 0', 'Zoom the waterfall in, out, to fit'],
+    ['Shift ← →', 'Pan the waterfall, or the time range'],
+  ],
   'In the filter': [
     ['Enter', 'Apply'],
     ['↓', 'Show what can come next'],

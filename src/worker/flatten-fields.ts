@@ -9,7 +9,7 @@ const CALLER_FIELDS = new Set(['uid', 'gid']);
 const RANGE_FIELDS = new Set(['offset', 'count']);
 const NAME_FIELDS = new Set(['name', 'objname', 'file', 'target', 'oldname', 'newname', 'filename']);
 const HANDLE = /^([\da-f]{2,256}) \(FH=/;
-/** Larger structures start folded. */
+/** Larger structures start folded, as do those that sum themselves up in a line. */
 const MOST_FIELDS_UNFOLDED = 8;
 
 /** `section` is `rpc`, `args` or `result`. */
@@ -64,7 +64,7 @@ export function flattenFields(roots: FieldNode[]): FieldTable {
     // The lists of a COMPOUND and the operations in them are the message itself; the entries of a listing are not.
     const isOperation =
       isListed && depth === 3 && node.children.some((child) => /^(arg|res)?op$/.test(child.name));
-    const isSmall = node.children.length <= MOST_FIELDS_UNFOLDED;
+    const isSmall = node.children.length <= MOST_FIELDS_UNFOLDED && node.text === '';
     const isList = node.children[0]?.name === '[0]';
     open[at] = Number(
       depth === 0 || (section !== 'rpc' && (depth === 1 || isList || (isListed ? isOperation : isSmall))),

@@ -29,6 +29,8 @@ interface Props {
   minWidth?: number;
   /** The selected index, which is scrolled into view whenever it changes. */
   active: number | null;
+  /** How many rows, from the active one on, to bring into view if they fit. */
+  activeRows?: number;
   /** By a click or by the keys. */
   onActiveChange(index: number): void;
   /** By Enter or a double click. */
@@ -50,7 +52,7 @@ const RANGE_STEP = 32;
 
 /** A list of rows of one height, of any length, that is driven by the keyboard too. Fills a flex column. */
 export function VirtualList(props: Props): ReactNode {
-  const { role = 'listbox', count, rowHeight = ROW_HEIGHT, header, active, resetKey } = props;
+  const { role = 'listbox', count, rowHeight = ROW_HEIGHT, header, active, activeRows = 1, resetKey } = props;
   const id = useId();
   const scroller = useRef<HTMLDivElement>(null);
   const headerHeight = header ? rowHeight + 1 : 0;
@@ -72,10 +74,12 @@ export function VirtualList(props: Props): ReactNode {
 
   function reveal(index: number): void {
     const top = index * rowHeight;
-    const overshoot = Math.max(offset - top, top + rowHeight - offset - bodyHeight);
+    const bottom = top + Math.min(activeRows * rowHeight, bodyHeight);
+    const overshoot = Math.max(offset - top, bottom - offset - bodyHeight);
     if (overshoot <= 0) return;
-    if (overshoot > bodyHeight) scrollTo((index - Math.floor(bodyHeight / rowHeight / 3)) * rowHeight);
-    else scrollTo(top < offset ? top : top + rowHeight - bodyHeight);
+    const rowsAbove = Math.floor((bodyHeight - (bottom - top)) / rowHeight / 3);
+    if (overshoot > bodyHeight) scrollTo(top - rowsAbove * rowHeight);
+    else scrollTo(top < offset ? top : bottom - bodyHeight);
   }
   const revealActive = useEffectEvent((orTop: boolean) => {
     if (active !== null) reveal(active);
@@ -83,7 +87,7 @@ export function VirtualList(props: Props): ReactNode {
   });
   useLayoutEffect(() => {
     if (measured) revealActive(false);
-  }, [active, measured]);
+  }, [active, activeRows, measured]);
   useLayoutEffect(() => {
     if (measured) revealActive(true);
   }, [resetKey, measured]);

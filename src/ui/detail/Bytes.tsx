@@ -77,6 +77,7 @@ export function Bytes({ detail, tree }: { detail: Detail; tree: FieldTreeState }
         count={Math.ceil(bytes.length / LINE)}
         rowHeight={LINE_HEIGHT}
         active={to > from ? Math.floor(from / LINE) : null}
+        activeRows={Math.ceil(to / LINE) - Math.floor(from / LINE)}
         resetKey={`${detail.cells.row} ${root}`}
         onActiveChange={(line) => chooseAt(line * LINE)}
         onKeyDown={onKeyDown}

@@ -52,18 +52,6 @@ export function Summary({ detail }: { detail: Detail }): ReactNode {
           )}
         </p>
       )}
-      <div className="detail-explanation">
-        {detail.explanation.map((sentence, position) => (
-          <p key={position}>{sentence}</p>
-        ))}
-      </div>
-      {related && (
-        <p>
-          <button className="link" onClick={() => select(related.row)}>
-            {related.label}
-          </button>
-        </p>
-      )}
       {detail.findings.map(({ id, severity, title }) => (
         <button
           key={id}
@@ -76,6 +64,18 @@ export function Summary({ detail }: { detail: Detail }): ReactNode {
           {title}
         </button>
       ))}
+      <div className="detail-explanation">
+        {detail.explanation.map((sentence, position) => (
+          <p key={position}>{sentence} </p>
+        ))}
+      </div>
+      {related && (
+        <p>
+          <button className="link" onClick={() => select(related.row)}>
+            {related.label}
+          </button>
+        </p>
+      )}
       <ul className="detail-facts muted">
         {detail.facts.map(({ text, term }) => (
           <li key={text}>

@@ -16,12 +16,14 @@ const helper = createColumnHelper<typeof features, ExchangeRow>();
 const CHARACTER_WIDTH = 7.25;
 const CELL_PADDING = 16;
 
-/** The directory gives way first, so that the name can always be read. */
+/** The start of the directory gives way first, so that the name can always be read. */
 function pathCell(path: string): ReactNode {
   const split = Math.max(0, path.lastIndexOf('/'));
   return (
     <>
-      <span className="directory ellipsis muted">{path.slice(0, split)}</span>
+      <span className="directory ellipsis muted">
+        <bdi dir="ltr">{path.slice(0, split)}</bdi>
+      </span>
       <span className="base ellipsis">{path.slice(split)}</span>
     </>
   );

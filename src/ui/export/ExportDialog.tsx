@@ -22,7 +22,7 @@ const SCOPES: Record<ExportScope, string> = {
 
 const FORMATS: Record<ExportFormat, { label: string; about: string; extension: string }> = {
   json: { label: 'JSON', about: 'Every field, grouped by conversation', extension: 'json' },
-  ndjson: { label: 'NDJSON', about: 'An exchange on each line, for jq or DuckDB', extension: 'ndjson' },
+  ndjson: { label: 'NDJSON', about: 'An exchange a line, for jq or DuckDB', extension: 'ndjson' },
   csv: { label: 'CSV', about: 'The main columns, for a spreadsheet', extension: 'csv' },
   snoop: { label: 'snoop text', about: 'A line for each call and reply', extension: 'txt' },
   pcap: { label: 'pcap', about: 'The packets, file data too, for Wireshark', extension: 'pcap' },

@@ -20,7 +20,7 @@ function revealedBy(link: LinkState): string[] {
   return [
     'A fingerprint of the capture, but not its name.',
     link.exchange && 'The frame number and XID of the exchange.',
-    link.filter && `The filter, ${link.filter}`,
+    link.filter && `The filter: ${link.filter}`,
     link.file && 'The chosen file’s handle and server.',
     link.finding && 'Which finding is open.',
     src.length > 0 && `Where to fetch the whole capture: ${src.join(', ')}`,
