@@ -1,0 +1,89 @@
+import { describe, expect, it } from 'vitest';
+import { nfs3 } from '../../src/protocols/nfs3';
+import { LATENCY_COLUMNS, TOTALS_COLUMNS } from '../../src/ui/charts/group-columns';
+import { bandTerm } from '../../src/ui/charts/latency-axis';
+import { LATENCY_EDGES, rangeOfBins } from '../../src/worker/views/bins';
+import { labViews, scriptedViews, sum, truthOf } from './scope';
+
+const STORM = 'v3-metadata-storm';
+
+function rowsOfCell(rows, { bins, edges }, { bin, lastBin, band, lastBand }) {
+  return rows(bandTerm(edges[band], edges[lastBand + 1]), rangeOfBins(bins, bin, lastBin));
+}
+
+describe('the heat map', () => {
+  it.each([
+    [60, 25],
+    [120, 53],
+    [200, 60],
+    [310, 113],
+  ])("rings the storm's four slow calls as one, with %d bins and %d bands", async (bins, bands) => {
+    const { trace, views, span, rows } = await labViews(STORM);
+    const map = views.heatMap(span, bins, bands);
+    const slowest = map.outliers.reduce((best, ring) => (ring.band > best.band ? ring : best));
+    const frames = rowsOfCell(rows, map, slowest).map((row) => trace.exchanges.columns.callFrame[row]);
+    expect(frames).toEqual(truthOf(STORM).stall.call_frames.toSorted());
+    expect(sum(map.cells.map(({ count }) => count))).toBe(truthOf(STORM).rpc.distinct_calls);
+  });
+
+  it('leads from each cell and each ring to as many exchanges as it counts', async () => {
+    const { views, span, rows } = await labViews('v3-tcp-tour');
+    const map = views.heatMap(span, 90, 40);
+    for (const cell of [...map.cells, ...map.outliers]) expect(rowsOfCell(rows, map, cell)).toHaveLength(cell.count);
+  });
+
+  it('keeps calls without a reply, and leaves out a reply that is dated before its call', async () => {
+    const { views, span } = await scriptedViews((scenario) => {
+      const nfs = scenario.connect(nfs3);
+      nfs.call('NULL');
+      const early = nfs.call('NULL');
+      scenario.wait(-50);
+      early.reply({}, { latency: -50 });
+    });
+    const map = views.heatMap(span, 50, 50);
+    expect([map.cells.length, sum(map.unanswered)]).toEqual([0, 1]);
+  });
+});
+
+describe('groups', () => {
+  const GROUPINGS = ['all', 'procedure', 'client', 'server', 'connection', 'file', 'stability'];
+
+  // v41-tour has callbacks, and v3-locks has hosts that call each other.
+  it.each(['v3-tcp-tour', 'v3-locks', 'v41-tour'])('lead to exactly their exchanges in %s', async (name) => {
+    const { views, rows } = await labViews(name);
+    for (const grouping of GROUPINGS) {
+      for (const { group, histogram } of views.distributions(grouping, 40).distributions) {
+        const within = (term) => rows([group.term, term].filter(Boolean).join(' && '));
+        expect(within(''), group.term).toHaveLength(group.calls);
+        expect(within('failed'), group.term).toHaveLength(group.failures);
+        expect(sum(histogram), group.term).toBe(group.count);
+        const bucket = histogram.findIndex((count) => count > 0);
+        if (bucket >= 0) expect(within(bandTerm(LATENCY_EDGES[bucket], LATENCY_EDGES[bucket + 1]))).toHaveLength(histogram[bucket]);
+      }
+    }
+  });
+
+  it('lead from each figure to the exchanges behind it', async () => {
+    const { views, rows } = await labViews(STORM);
+    const getattr = views.groups('procedure', 1).groups[0];
+    const counts = Object.fromEntries(
+      [...LATENCY_COLUMNS, ...TOTALS_COLUMNS].map(({ name, cell }) => [name, rows(cell(getattr).props.terms?.filter(Boolean).join(' && ') ?? 'orphan').length]),
+    );
+    const calls = truthOf(STORM).rpc.calls['NFS v3'].GETATTR;
+    expect(counts).toMatchObject({ calls, count: calls, time: calls, failed: 0, data: 0, max: 1 });
+    expect(counts.p99 / calls).toBeCloseTo(0.01, 3);
+  });
+
+  it('say when there are more than were asked for', async () => {
+    const { views } = await labViews(STORM);
+    expect([views.groups('procedure', 3).more, views.groups('client', 1).more]).toEqual([true, false]);
+  });
+});
+
+it('lists the slowest calls, the slowest first', async () => {
+  const { trace, views } = await labViews(STORM);
+  const frames = views.slowest(4).map(({ row }) => trace.exchanges.columns.callFrame[row]);
+  expect(frames.toSorted()).toEqual(truthOf(STORM).stall.call_frames.toSorted());
+  const latencies = views.slowest(30).map(({ latency }) => latency);
+  expect(latencies).toEqual(latencies.toSorted((one, other) => other - one));
+});
