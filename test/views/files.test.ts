@@ -9,11 +9,15 @@ function handleOf(views, name) {
 }
 
 describe('the tree and the ranking', () => {
-  it.each(['v3-tcp-tour', 'v3-locks', 'v42-tour'])('lead from each line to as many calls as it counts in %s', async (name) => {
-    const { views, rows } = await labViews(name);
-    const lines = [...views.fileTree({}, null, ALL).lines, ...views.fileRanking('calls', null, ALL).lines];
-    for (const { term, calls, path } of lines.filter(({ calls }) => calls > 0)) expect(rows(term), `${path}: ${term}`).toHaveLength(calls);
-  });
+  it.each(['v3-tcp-tour', 'v3-locks', 'v42-tour'])(
+    'lead from each line to as many calls as it counts in %s',
+    async (name) => {
+      const { views, rows } = await labViews(name);
+      const lines = [...views.fileTree({}, null, ALL).lines, ...views.fileRanking('calls', null, ALL).lines];
+      for (const { term, calls, path } of lines.filter(({ calls }) => calls > 0))
+        expect(rows(term), `${path}: ${term}`).toHaveLength(calls);
+    },
+  );
 
   it('open the way to the chosen file, unless the user has closed it', async () => {
     const { views } = await labViews('v3-metadata-storm');
@@ -29,7 +33,9 @@ describe('the tree and the ranking', () => {
 
   it('find a file by a name that it no longer has', async () => {
     const { under } = await labViews('v3-tcp-tour');
-    const files = under('draft.txt').fileTree({}, null, ALL).lines.filter(({ type }) => type === 'file');
+    const files = under('draft.txt')
+      .fileTree({}, null, ALL)
+      .lines.filter(({ type }) => type === 'file');
     expect(files).toContainEqual(expect.objectContaining({ name: 'final.txt', was: 'draft.txt' }));
   });
 
@@ -45,7 +51,9 @@ describe('a history', () => {
   it('says what each operation did to the names', async () => {
     const { views } = await labViews('v3-tcp-tour');
     const { lines } = await views.operations(handleOf(views, 'final.txt'), 'changes', null, ALL);
-    const told = lines.flatMap(({ name, effects }) => effects.filter(({ about }) => about === 'name').map(({ text }) => `${name}: ${text}`));
+    const told = lines.flatMap(({ name, effects }) =>
+      effects.filter(({ about }) => about === 'name').map(({ text }) => `${name}: ${text}`),
+    );
     expect(told.slice(0, 2)).toEqual(['CREATE: created as draft.txt', 'RENAME: renamed to final.txt']);
     expect(told[2]).toMatch(/^LINK: linked as /);
     expect(told[3]).toBe('RENAME: moved with its directory to /srv/export/archive/2024/final.txt');
@@ -67,7 +75,9 @@ describe('a history', () => {
     const { views } = await labViews('v3-server-reboot');
     const { extents } = views.offsetPlot(handleOf(views, 'checkpoint.dat'), columns, bands);
     const atRisk = extents.filter(({ fate }) => fate === Fate.AtRisk);
-    expect(sum(atRisk.map(({ count }) => count))).toBe(truthOf('v3-server-reboot').rewritten_after_verifier_change.writes);
+    expect(sum(atRisk.map(({ count }) => count))).toBe(
+      truthOf('v3-server-reboot').rewritten_after_verifier_change.writes,
+    );
     expect(extents.every(({ settled, end }) => settled >= end)).toBe(true);
   });
 
@@ -81,7 +91,9 @@ describe('a history', () => {
   it('ties an open to its writes and its close by the stateid', async () => {
     const { views } = await labViews('v42-tour');
     const { lines } = await views.operations(handleOf(views, 'big.dat'), 0, null, ALL);
-    expect([...new Set(lines.map(({ name }) => name))]).toEqual(expect.arrayContaining(['OPEN', 'WRITE', 'CLOSE']));
+    expect([...new Set(lines.map(({ name }) => name))]).toEqual(
+      expect.arrayContaining(['OPEN', 'WRITE', 'CLOSE']),
+    );
     expect(lines.map(({ name }) => name)).not.toContain('GETATTR');
   });
 });

@@ -29,7 +29,8 @@ describe('the heat map', () => {
   it('leads from each cell and each ring to as many exchanges as it counts', async () => {
     const { views, span, rows } = await labViews('v3-tcp-tour');
     const map = views.heatMap(span, 90, 40);
-    for (const cell of [...map.cells, ...map.outliers]) expect(rowsOfCell(rows, map, cell)).toHaveLength(cell.count);
+    for (const cell of [...map.cells, ...map.outliers])
+      expect(rowsOfCell(rows, map, cell)).toHaveLength(cell.count);
   });
 
   it('keeps calls without a reply, and leaves out a reply that is dated before its call', async () => {
@@ -58,7 +59,10 @@ describe('groups', () => {
         expect(within('failed'), group.term).toHaveLength(group.failures);
         expect(sum(histogram), group.term).toBe(group.count);
         const bucket = histogram.findIndex((count) => count > 0);
-        if (bucket >= 0) expect(within(bandTerm(LATENCY_EDGES[bucket], LATENCY_EDGES[bucket + 1]))).toHaveLength(histogram[bucket]);
+        if (bucket >= 0)
+          expect(within(bandTerm(LATENCY_EDGES[bucket], LATENCY_EDGES[bucket + 1]))).toHaveLength(
+            histogram[bucket],
+          );
       }
     }
   });
@@ -67,7 +71,10 @@ describe('groups', () => {
     const { views, rows } = await labViews(STORM);
     const getattr = views.groups('procedure', 1).groups[0];
     const counts = Object.fromEntries(
-      [...LATENCY_COLUMNS, ...TOTALS_COLUMNS].map(({ name, cell }) => [name, rows(cell(getattr).props.terms?.filter(Boolean).join(' && ') ?? 'orphan').length]),
+      [...LATENCY_COLUMNS, ...TOTALS_COLUMNS].map(({ name, cell }) => [
+        name,
+        rows(cell(getattr).props.terms?.filter(Boolean).join(' && ') ?? 'orphan').length,
+      ]),
     );
     const calls = truthOf(STORM).rpc.calls['NFS v3'].GETATTR;
     expect(counts).toMatchObject({ calls, count: calls, time: calls, failed: 0, data: 0, max: 1 });

@@ -8,7 +8,9 @@ import { MinHeap } from '../../src/worker/views/min-heap';
 import { intersection } from '../../src/worker/views/sorted-rows';
 
 const check = (property) => fc.assert(property, { seed: 1, numRuns: 300 });
-const anySize = fc.tuple(fc.integer({ min: 0, max: 9999 }), fc.nat(11)).map(([digits, zeros]) => digits * 10 ** zeros);
+const anySize = fc
+  .tuple(fc.integer({ min: 0, max: 9999 }), fc.nat(11))
+  .map(([digits, zeros]) => digits * 10 ** zeros);
 
 describe('bins', () => {
   it('puts a latency on either side of each edge in the right bucket', () => {
@@ -34,7 +36,11 @@ describe('bins', () => {
       fc.property(bucket, bucket, fc.integer({ min: 1, max: 200 }), (one, other, most) => {
         const [low, high] = [Math.min(one, other), Math.max(one, other)];
         const starts = bandStarts(low, high, most);
-        return starts[0] <= low && starts.at(-1) > high && starts.every((start, at) => at === 0 || start > starts[at - 1]);
+        return (
+          starts[0] <= low &&
+          starts.at(-1) > high &&
+          starts.every((start, at) => at === 0 || start > starts[at - 1])
+        );
       }),
     );
   });
@@ -51,7 +57,13 @@ describe('axes', () => {
   });
 
   it('writes a latency for a filter without losing a digit', () => {
-    expect([0, 125, 1250, 147_001, 3_171_204_001].map(exactly)).toEqual(['0ns', '125ns', '1.25us', '147.001us', '3.171204001s']);
+    expect([0, 125, 1250, 147_001, 3_171_204_001].map(exactly)).toEqual([
+      '0ns',
+      '125ns',
+      '1.25us',
+      '147.001us',
+      '3.171204001s',
+    ]);
   });
 });
 
@@ -74,18 +86,24 @@ describe('marks', () => {
 });
 
 it('intersects rising rows', () => {
-  const rows = fc.uniqueArray(fc.nat(300), { maxLength: 200, size: 'max' }).map((values) => Uint32Array.from(values).sort());
-  check(fc.property(rows, rows, (one, other) => {
-    expect([...intersection(one, other)]).toEqual([...one].filter((row) => other.includes(row)));
-  }));
+  const rows = fc
+    .uniqueArray(fc.nat(300), { maxLength: 200, size: 'max' })
+    .map((values) => Uint32Array.from(values).sort());
+  check(
+    fc.property(rows, rows, (one, other) => {
+      expect([...intersection(one, other)]).toEqual([...one].filter((row) => other.includes(row)));
+    }),
+  );
 });
 
 it('gives back from a heap in rising order', () => {
-  check(fc.property(fc.array(fc.nat(99), { maxLength: 200, size: 'max' }), (values) => {
-    const heap = new MinHeap();
-    for (const value of values) heap.push(value);
-    const taken = [];
-    for (; heap.size > 0; heap.pop()) taken.push(heap.least);
-    expect(taken).toEqual(values.toSorted((one, other) => one - other));
-  }));
+  check(
+    fc.property(fc.array(fc.nat(99), { maxLength: 200, size: 'max' }), (values) => {
+      const heap = new MinHeap();
+      for (const value of values) heap.push(value);
+      const taken = [];
+      for (; heap.size > 0; heap.pop()) taken.push(heap.least);
+      expect(taken).toEqual(values.toSorted((one, other) => one - other));
+    }),
+  );
 });

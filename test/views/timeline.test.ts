@@ -21,7 +21,14 @@ describe('the waterfall', () => {
     const { views, span } = await scriptedViews(overlapping);
     const { lanes, bars, selected } = views.flight(span, 'client', 100, 2);
     expect(lanes).toMatchObject([{ label: '192.0.2.21', count: 4, tracks: 2 }]);
-    expect(bars.map(({ track, start, end, failures, unanswered }) => [track, (end - start) / MS, failures, unanswered])).toEqual([
+    expect(
+      bars.map(({ track, start, end, failures, unanswered }) => [
+        track,
+        (end - start) / MS,
+        failures,
+        unanswered,
+      ]),
+    ).toEqual([
       [0, 80, 0, 0],
       [1, 5, 0, 0],
       [1, 5, 1, 0],
@@ -53,7 +60,7 @@ describe('the waterfall', () => {
       }
     });
     const { lanes } = views.flight(span, 'client', 100, null);
-    expect(lanes.slice(-2)).toMatchObject([
+    expect([lanes[0], lanes.at(-1)]).toMatchObject([
       { label: '198.51.100.80', count: 3 },
       { label: '17 others', count: 17, term: '' },
     ]);
@@ -86,8 +93,8 @@ describe('the load', () => {
   it.each([7, 400])('keeps every byte when it spreads them over %d bins', async (bins) => {
     const { views, span } = await labViews('v3-server-reboot');
     const { load } = views.flight(span, 'client', bins, null);
-    const writes = truthOf('v3-server-reboot').rpc.calls['NFS v3'].WRITE;
-    expect(sum(load.written)).toBeCloseTo(writes * 65536, 0);
+    // The sum of nfs.count3 over the replies to WRITE, as tshark decodes them.
+    expect(sum(load.written)).toBeCloseTo(2_593_760, 0);
     expect(sum(load.read)).toBe(0);
   });
 });

@@ -32,7 +32,7 @@ function column(
       NONE
     );
   };
-  return { name, title, width: 76, value, cell };
+  return { name, title, width: 68, value, cell };
 }
 
 const MEASURED = 'latency >= 0ns';

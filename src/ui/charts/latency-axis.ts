@@ -30,7 +30,7 @@ export function labelledEdges(edges: readonly number[], most: number): number[] 
   const choose = (pattern: RegExp): number[] =>
     edges.flatMap((edge, index) => (pattern.test(String(edge)) ? [index] : []));
   const finer = choose(/^[125]0+$/);
-  if (finer.length <= most && finer.length > choose(/^10+$/).length * 2) return finer;
+  if (finer.length * 1.3 <= most && finer.length > choose(/^10+$/).length * 2) return finer;
   const decades = choose(/^10+$/);
   const every = Math.ceil(decades.length / Math.max(most, 1));
   return decades.filter((_, at) => at % every === 0);

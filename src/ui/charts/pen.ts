@@ -11,8 +11,8 @@ export type Colour =
   | 'text-muted'
   | 'accent'
   | 'error'
-  | 'warning'
-  | `class-${OperationClass}`;
+  | 'on-fill'
+  | `fill-${OperationClass}`;
 
 interface TextStyle {
   colour?: Colour;

@@ -21,13 +21,13 @@ interface Look {
 }
 
 export const LOOKS: Record<number, Look> = {
-  [Fate.Read]: { name: 'read', colour: 'class-read', shape: 'solid' },
-  [Fate.Stable]: { name: 'on disk at once', colour: 'class-write', shape: 'solid' },
-  [Fate.Committed]: { name: 'unstable until a COMMIT', colour: 'class-write', shape: 'solid', tail: true },
-  [Fate.Unstable]: { name: 'never committed', colour: 'class-write', shape: 'hollow', tail: true },
+  [Fate.Read]: { name: 'read', colour: 'fill-read', shape: 'solid' },
+  [Fate.Stable]: { name: 'on disk at once', colour: 'fill-write', shape: 'solid' },
+  [Fate.Committed]: { name: 'unstable until a COMMIT', colour: 'fill-write', shape: 'solid', tail: true },
+  [Fate.Unstable]: { name: 'never committed', colour: 'fill-write', shape: 'hollow', tail: true },
   [Fate.AtRisk]: { name: 'at risk', colour: 'error', shape: 'hollow', tail: true },
   [Fate.Failed]: { name: 'failed', colour: 'error', shape: 'crossed' },
-  [Fate.Unknown]: { name: 'no reply seen', colour: 'class-other', shape: 'hollow' },
+  [Fate.Unknown]: { name: 'no reply seen', colour: 'fill-other', shape: 'hollow' },
 };
 
 const TOP = 8;

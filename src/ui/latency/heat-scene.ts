@@ -27,7 +27,7 @@ export interface HeatScene extends Scene<HeatMark> {
 }
 
 export const HEAT_LEFT = 58;
-const TOP = 4;
+const TOP = 6;
 const UNANSWERED_ROW = 16;
 const RING_GAP = 4;
 const LABEL_ROOM = 26;
@@ -96,7 +96,12 @@ export function heatScene(
       const strength = most > 1 && !isRinged[index] ? Math.log(cell.count) / Math.log(most) : 1;
       pen.fill(cell, 'accent', FAINTEST + (1 - FAINTEST) * strength);
     });
-    for (const ring of rings) pen.outline(ring, 'accent', 6);
+    for (const ring of rings) {
+      pen.outline(ring, 'accent', 6);
+      // A line as long as the wait shows what else stopped meanwhile.
+      const [x, end] = [ring.x + ring.width, scale.x(ring.range[0] + ring.band![0])];
+      if (end > x) pen.fill({ x, y: centreOf(ring).y, width: end - x, height: 1 }, 'accent', 0.6);
+    }
     for (const mark of unanswered) pen.cross(centreOf(mark));
     if (unanswered.length > 0)
       pen.text('no reply', { x: area.x - 6, y: area.y + 6 }, { align: 'right', colour: 'error' });

@@ -78,8 +78,12 @@ function barsScene(group: GroupRow, counts: Uint32Array, scale: LatencyScale, ar
     for (const { x, width, count } of marks) {
       // The tail is what matters, so a bar of one call is never too low to see.
       const height = 3 + (count / most) * (area.height - 3);
-      const colour = group.class ? (`class-${group.class}` as const) : 'accent';
-      pen.fill({ x, y: floor - height, width: width > 4 ? width - 1 : width, height }, colour);
+      const colour = group.class ? (`fill-${group.class}` as const) : 'accent';
+      pen.fill(
+        { x, y: floor - height, width: width > 4 ? width - 1 : width, height },
+        colour,
+        group.class ? 1 : 0.75,
+      );
     }
   }
 

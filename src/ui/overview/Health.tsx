@@ -19,9 +19,10 @@ function basicsOf(health: Figures, origin: number): Figure[] {
   const began = isoTime({ seconds: origin + Math.floor(health.start / 1e9), nanoseconds: 0 });
   const { snapLength, truncatedPackets, truncatedAt } = health;
   return [
-    { name: 'Began', text: health.packets > 0 ? `${began.slice(0, 10)} ${began.slice(11, 19)} UTC` : '–' },
+    { name: 'Began (UTC)', text: health.packets > 0 ? `${began.slice(0, 10)} ${began.slice(11, 19)}` : '–' },
     { name: 'Span', text: formatDuration(health.end - health.start) },
-    { name: 'Packets', text: `${formatCount(health.packets)} (${formatSize(health.bytes)})` },
+    { name: 'Packets', text: formatCount(health.packets) },
+    { name: 'On the wire', text: formatSize(health.bytes) },
     { name: 'Format', text: health.formats.join(', ') },
     { name: 'Calls', text: formatCount(health.calls), term: health.calls > 0 ? '!orphan' : undefined },
     {

@@ -68,7 +68,7 @@ export function stripScene(
       counts.forEach((share, index) => {
         if (share === 0) return;
         const height = (heightOf(count) * share) / count;
-        pen.fill({ ...bar, y: (y -= height), height }, `class-${CLASSES[index]}`);
+        pen.fill({ ...bar, y: (y -= height), height }, `fill-${CLASSES[index]}`);
       });
       if (failures > 0) pen.fill({ ...bar, y: floor + 2, height: FAILURE_ROW - 1 }, 'error');
     });

@@ -18,7 +18,7 @@ import { LoadChart } from './LoadChart';
 import { useViewport } from './useViewport';
 import { waterfallScene } from './waterfall-scene';
 
-const LANE_NAMES = { connection: 'Connection', client: 'Client', server: 'Server', procedure: 'Procedure' };
+const LANE_NAMES = { client: 'Client', connection: 'Connection', server: 'Server', procedure: 'Procedure' };
 const GROUPINGS = Object.keys(LANE_NAMES) as LaneGrouping[];
 const SLOT_WIDTH = 3;
 const ZOOM_STEP = 2;

@@ -53,9 +53,8 @@ export function loadScene(
         pen.fill({ x, width, y: half - busy, height: busy }, 'text-muted', 0.3);
         pen.fill({ x, width, y: half - busy, height: 1 }, 'text-muted');
       }
-      if (read > 0) pen.fill({ x, width, y: area.height - read, height: read }, 'class-read');
-      if (written > 0)
-        pen.fill({ x, width, y: area.height - read - written, height: written }, 'class-write');
+      if (read > 0) pen.fill({ x, width, y: area.height - read, height: read }, 'fill-read');
+      if (written > 0) pen.fill({ x, width, y: area.height - read - written, height: written }, 'fill-write');
     }
     for (const y of [half, area.height]) pen.fill({ ...area, y, height: 1 }, 'border-strong');
     scale.drawLabels(pen);

@@ -20,7 +20,9 @@ export interface WaterfallScene extends Scene<BarMark> {
 const LANE_PADDING = 3;
 const LEAST_LANE = 24;
 const THINNEST_TRACK = 3;
-const THICKEST_TRACK = 20;
+const THICKEST_TRACK = 24;
+/** More failures than this are ticks under their lanes, since so many crosses would hide the bars. */
+const MOST_CROSSES = 40;
 const LABELLED_HEIGHT = 12;
 const LABELLED_WIDTH = 34;
 
@@ -61,18 +63,23 @@ export function waterfallScene(
     });
   const entry = marks.find(({ bar }) => bar === bars[selected]);
 
+  const hasCrosses = marks.filter(({ bar }) => bar.failures > 0).length <= MOST_CROSSES;
+
   function drawBar(pen: Pen, mark: BarMark): void {
     const { bar, x, y, width, height } = mark;
-    pen.fill(mark, `class-${CLASSES[bar.class]}`);
+    // A hair of space keeps one call from running into the next.
+    pen.fill(width > 6 ? { ...mark, width: width - 1 } : mark, `fill-${CLASSES[bar.class]}`);
     const label = labels.get(bar.row);
     if (label && bar.count === 1 && height >= LABELLED_HEIGHT && width >= LABELLED_WIDTH)
-      pen.text(visible(label), { x: x + 4, y: y + height / 2 + 0.5 }, { colour: 'bg', room: width - 8 });
+      pen.text(visible(label), { x: x + 4, y: y + height / 2 + 0.5 }, { colour: 'on-fill', room: width - 8 });
   }
 
   function drawTrouble(pen: Pen, { bar, x, y, width, height }: BarMark): void {
     const end = { x: clamp(x + width, 3, area.width - 3), y: y + height / 2 };
     if (bar.unanswered > 0) pen.outline({ x: end.x - 4, y: end.y - 4, width: 8, height: 8 }, 'error', 4, 1.5);
-    else if (bar.failures > 0) pen.cross(end, 2.5);
+    else if (bar.failures > 0 && hasCrosses) pen.cross(end, 2.5);
+    else if (bar.failures > 0)
+      pen.fill({ x: end.x - 1, y: tops[bar.lane + 1] - 4, width: 2, height: 3 }, 'error');
   }
 
   function draw(pen: Pen): void {

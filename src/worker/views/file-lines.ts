@@ -36,6 +36,7 @@ export type Toggles = Readonly<Record<string, boolean>>;
 
 /** Directories start open, from the top down, until the tree has about this many lines. */
 const FIRST_LINES = 60;
+const FEW_LINES = 32;
 const LEAST_RANKED = 1024;
 
 function keptList(analysis: Analysis, rows: Rows): FileList {
@@ -52,14 +53,26 @@ function openAtFirst(tree: FileTree): Set<number> {
   const open = new Set([TREE_TOP]);
   let lines = tree.childCount(TREE_TOP);
   for (const node of open) {
-    for (const child of tree.childNodes(node)) {
-      const count = tree.childCount(child);
-      if (count === 0 || (lines + count > FIRST_LINES && tree.childCount(node) > 1)) continue;
+    const directories = tree.childNodes(node).filter((child) => tree.childCount(child) > 0);
+    const small = directories.filter((child) => tree.childCount(child) <= FEW_LINES);
+    const added = small.reduce((sum, child) => sum + tree.childCount(child), 0);
+    // Neighbours open together or not at all, since a line drawn between them would seem to mean something.
+    for (const child of tree.childCount(node) === 1
+      ? directories
+      : lines + added <= FIRST_LINES
+        ? small
+        : []) {
       open.add(child);
-      lines += count;
+      lines += tree.childCount(child);
     }
   }
   return open;
+}
+
+/** Passes over directories that are known only as the way to one other, as `/` and `srv` lead to `export`. */
+function pastBareSteps(tree: FileTree, node: number): number {
+  while (tree.childCount(node) === 1 && tree.entry(node).handle === 0) node = tree.childNodes(node)[0];
+  return node;
 }
 
 function keyOf({ server, path }: TreeEntry): string {
@@ -81,7 +94,8 @@ function flatten(
       stack.pop();
       continue;
     }
-    const node = level.children[level.next++];
+    const child = level.children[level.next++];
+    const node = stack.length > 1 ? pastBareSteps(tree, child) : child;
     nodes.push(node);
     depths.push(stack.length - 1);
     parents.push(level.line);
@@ -133,8 +147,11 @@ export function treePage(
     const entry = tree.entry(node);
     const depth = depths[start + at];
     const was = formerName(analysis, entry.handle, entry.path);
+    const above = depth > 0 ? tree.entry(nodes[parents[start + at]]).path : '';
+    const name = entry.path.slice(above.length > 1 ? above.length + 1 : above.length) || entry.name;
     return {
       ...entry,
+      name,
       key: keyOf(entry),
       depth,
       parent: parents[start + at],

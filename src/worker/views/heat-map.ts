@@ -28,7 +28,8 @@ export interface HeatMap {
 }
 
 const OUTLIER_REACH = 3;
-/** An outlier is slower than all but this share of the exchanges. */
+/** An outlier takes some times as long as all but a small share of the exchanges. */
+const OUTLIER_FACTOR = 4;
 const OUTLIER_SHARE = 0.01;
 
 export function heatMapOf(
@@ -74,11 +75,12 @@ export function heatMapOf(
     }
   }
   const edges = starts.map((bucket) => LATENCY_EDGES[bucket]);
-  return { bins, edges, cells, outliers: outliersOf(cells, starts.length - 1), unanswered };
+  return { bins, edges, cells, outliers: outliersOf(cells, edges), unanswered };
 }
 
 /** Groups the cells that touch, and keeps the groups that are small and among the slowest. */
-function outliersOf(cells: HeatCell[], bands: number): HeatCell[] {
+function outliersOf(cells: HeatCell[], edges: number[]): HeatCell[] {
+  const bands = edges.length - 1;
   const byBand = new Float64Array(bands);
   for (const cell of cells) byBand[cell.band] += cell.count;
   const allowed = byBand.reduce((sum, count) => sum + count) * OUTLIER_SHARE;
@@ -114,7 +116,11 @@ function outliersOf(cells: HeatCell[], bands: number): HeatCell[] {
       cell.bin <= group.lastBin &&
       cell.band >= group.band &&
       cell.band <= group.lastBand;
-    if (isSmall && group.band >= slowBand && cells.filter(inside).length === members.length)
+    if (
+      isSmall &&
+      edges[group.band] >= edges[slowBand] * OUTLIER_FACTOR &&
+      cells.filter(inside).length === members.length
+    )
       outliers.push(group);
   }
   return outliers;

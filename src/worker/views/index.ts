@@ -42,7 +42,7 @@ export function createViewQueries(current: () => Scope) {
     brief: (row: number) => briefOf(analysis(), row),
 
     findings: () => findingCards(analysis(), rows()),
-    rules: () => RULES,
+    rules: () => RULES.map(({ name, category, checks }) => ({ name, category, checks })),
     report: () => markdownReport(analysis()),
     health: () => trace().health,
     groups: (grouping: Grouping, limit: number) => groupTable(analysis(), rows(), grouping, limit),

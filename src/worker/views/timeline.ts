@@ -4,7 +4,7 @@ import { sortRows } from '../../query/sort';
 import { endpointsOf } from '../../trace/rows';
 import type { TimeRange } from '../messages';
 import { groupTerm, keptGroups } from './groups';
-import { type LaneGrouping, lanesOf } from './lanes';
+import { type LaneGrouping, lanesOf, tallyOf } from './lanes';
 import { type Load, loadOf } from './load';
 import { remember } from './remember';
 import { type Bar, rowsInFlight, waterfallOf } from './waterfall';
@@ -58,7 +58,10 @@ export function flightOf(
   const { trace } = analysis;
   const shown = rowsInFlight(trace, inOrderOfTime(analysis, rows), range);
   const groups = keptGroups(analysis, grouping);
-  const layout = lanesOf(groups, shown);
+  const whole = remember(analysis, null, `tally ${grouping}`, () =>
+    tallyOf(groups, null, trace.exchanges.length),
+  );
+  const layout = lanesOf(groups, shown, whole);
   const { bars, tracks, selected } = waterfallOf(trace, shown, layout, range, slots, selectedRow);
 
   const lanes = layout.lanes.map(({ key, row, count }, lane): Lane => {
