@@ -22,6 +22,8 @@ export class Replay {
   /** Each handle's entry in `attributeChanges` so far, plus one. Filled only as far as it is needed. */
   private readonly attributes: Uint32Array;
   private attributesRead = 0;
+  private readonly walked = new Map<HandleId, FileId>();
+  private walkedRow = -1;
 
   constructor(
     private readonly trace: Trace,
@@ -41,6 +43,7 @@ export class Replay {
         this.mounted(handle[at], name[at]);
         continue;
       }
+      if (name[at] === dotDot && event[at] === NameEvent.Found) this.foundParent(directory[at], handle[at]);
       if (name[at] === dot || name[at] === dotDot) continue;
       const parent = name[at] && this.resolve(directory[at]);
       if (event[at] === NameEvent.Renamed) {
@@ -60,15 +63,26 @@ export class Replay {
 
   /** A stand-in that an event mentions was walked to with success, so all of its names exist. */
   private resolve(handle: HandleId): FileId {
-    return this.standIns.has(handle) ? this.standIns.follow(handle, (top) => top, this.enter) : handle;
+    if (!this.standIns.has(handle)) return handle;
+    if (this.walkedRow !== this.row) this.walked.clear();
+    this.walkedRow = this.row;
+    return this.links.identity(this.standIns.follow(handle, (top) => top, this.enter, this.walked));
   }
 
-  private readonly enter = (directory: FileId, name: NameId): FileId => {
+  private readonly enter = (from: FileId, name: NameId): FileId => {
     const { links } = this;
+    const directory = links.identity(from);
     if (directory === 0 || name === this.standIns.dot) return directory;
     if (name !== this.standIns.dotDot) return links.fileOf(this.bind(directory, name, 0, Began.Seen));
     return links.identity(links.table.columns.directory[links.files.columns.ownLinks[directory]]);
   };
+
+  /** `..` names nothing, but it shows the handle of a directory that was only walked through. */
+  private foundParent(directory: HandleId, parent: HandleId): void {
+    const above = this.enter(this.resolve(directory), this.standIns.dotDot);
+    if (parent === 0 || parent === directory || !this.links.isPlaceholder(above)) return;
+    this.links.identify(above, this.resolve(parent));
+  }
 
   private mounted(handle: HandleId, path: NameId): void {
     if (handle === 0 || path === 0 || this.standIns.has(handle)) return;

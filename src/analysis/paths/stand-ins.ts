@@ -35,16 +35,25 @@ export class StandIns {
     return this.marks[handle] === 1;
   }
 
-  /** Follows a stand-in's names down from the real handle or root where they start. */
+  /**
+   * Follows a stand-in's names down from the real handle or root where they start. With `walked`, which keeps
+   * where each stand-in led, a COMPOUND of many steps is not walked from its top at each of them.
+   */
   follow(
     handle: HandleId,
     start: (handle: HandleId) => number,
     step: (from: number, name: NameId) => number,
+    walked?: Map<HandleId, number>,
   ): number {
-    const names = [];
+    const below = [];
     let top = handle;
-    for (; this.name[top] > 0; top = this.directory[top]) names.push(this.name[top]);
-    return names.reduceRight(step, start(this.roots.get(top) ?? (this.has(top) ? 0 : top)));
+    for (; this.name[top] > 0 && !walked?.has(top); top = this.directory[top]) below.push(top);
+    let reached = walked?.get(top) ?? start(this.roots.get(top) ?? (this.has(top) ? 0 : top));
+    for (const standIn of below.reverse()) {
+      reached = step(reached, this.name[standIn]);
+      walked?.set(standIn, reached);
+    }
+    return reached;
   }
 
   private findRealRoots({ nameEvents, exchanges, kinds, handles }: Trace): void {
