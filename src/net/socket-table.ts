@@ -2,6 +2,7 @@ import { HASH_SEED, mix } from '../base/byte-interner';
 import { type Route, type Side, Socket } from './socket';
 
 const RECENT_SLOTS = 1024;
+const LINGERING_SOCKETS = 1024;
 
 /** Finds the socket of a packet, whichever way it travels. */
 export class SocketTable {
@@ -10,6 +11,8 @@ export class SocketTable {
   private readonly chains = new Map<number, Socket>();
   private count = 0;
   private nextId = 0;
+  private readonly lingering: Socket[] = [];
+  private nextLingering = 0;
   /** A few sockets carry most packets, so most look-ups end here, without hashing. */
   private readonly recent = new Array<Socket | null>(RECENT_SLOTS).fill(null);
 
@@ -49,6 +52,15 @@ export class SocketTable {
     return socket;
   }
 
+  /** Retires a socket that is over, once enough others have ended after it. */
+  linger(socket: Socket): void {
+    const oldest = this.lingering[this.nextLingering];
+    socket.isOver = true;
+    this.lingering[this.nextLingering] = socket;
+    this.nextLingering = (this.nextLingering + 1) % LINGERING_SOCKETS;
+    if (oldest && !oldest.isRetired) this.remove(oldest);
+  }
+
   /** Retires a socket, so that the next packet between its ports starts a new one. */
   remove(socket: Socket): void {
     const key = keyOf(socket.address0, socket.port0, socket.address1, socket.port1);
@@ -59,6 +71,7 @@ export class SocketTable {
     } else if (socket.next) this.chains.set(key, socket.next);
     else this.chains.delete(key);
     this.count--;
+    socket.isRetired = true;
     this.recent[recentSlot(socket.address0, socket.port0, socket.address1, socket.port1)] = null;
     this.retire(socket);
   }

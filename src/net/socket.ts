@@ -35,7 +35,10 @@ export class Socket {
   /** A bit for each side that has sent a packet. */
   heard = 0;
   handshake = false;
+  /** One side has closed or reset it; both have, or it was reset; it has left the table. */
   closed = false;
+  isOver = false;
+  isRetired = false;
   readonly streams: [TcpStream | null, TcpStream | null] = [null, null];
 
   // Kept here for the layers above, which would otherwise need a look-up for every message.

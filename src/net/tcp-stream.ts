@@ -35,9 +35,11 @@ export class TcpStream {
   windowClosed = false;
   private next: number;
   private consumer: StreamConsumer | null = null;
+  /** In order, from `front` on: shifting a long array would copy it every time. */
   private held: Held[] = [];
+  private front = 0;
   private heldBytes = 0;
-  private readonly late: LateSegments;
+  private late: LateSegments | null = null;
 
   constructor(
     private readonly socket: Socket,
@@ -48,9 +50,6 @@ export class TcpStream {
     private readonly buffers: Buffers,
   ) {
     this.next = first;
-    this.late = new LateSegments(() => sink.openStream(socket, side, false));
-    // Bytes from before the first are reordered, or belong to a later connection whose handshake was missed.
-    this.late.expect((first - LARGEST_STEP_BACK) | 0, LARGEST_STEP_BACK);
   }
 
   get isWaiting(): boolean {
@@ -66,7 +65,7 @@ export class TcpStream {
   /** Gives up on the holes that are no longer worth waiting for. */
   expire(now: number): void {
     while (this.held.length > 0) {
-      const { sequence, chunk, arrival } = this.held[0];
+      const { sequence, chunk, arrival } = this.held[this.front];
       const waited = Math.abs(now - chunk.time);
       const received = this.isAcknowledged && ((this.acknowledged - sequence) | 0) >= 0;
       const overdue = received
@@ -86,7 +85,7 @@ export class TcpStream {
     if (lost > 0 && lost < LARGEST_STEP_AHEAD) this.gap(this.finished ? lost : lost + 1, last);
     this.consumer?.end();
     this.consumer = null;
-    this.late.end();
+    this.late?.end();
   }
 
   private deliver(chunk: Chunk): void {
@@ -103,13 +102,21 @@ export class TcpStream {
     } else {
       const isKeepAlive = ahead === -1 && chunk.length === 1;
       if (isKeepAlive) return;
-      const isLate = this.held.length > 0 && chunk.time - this.held[0].chunk.time > REORDER_NS;
-      if (ahead + chunk.length <= 0 && this.late.take(sequence, chunk)) return;
+      const isLate = this.held.length > 0 && chunk.time - this.held[this.front].chunk.time > REORDER_NS;
+      if (ahead + chunk.length <= 0 && this.lateSegments().take(sequence, chunk)) return;
       if (ahead < 0 || isLate)
         this.sink.event(this.socket, this.side, SocketEvent.Resend, chunk, chunk.length);
       this.deliverNewPart(sequence, chunk);
       this.drain();
     }
+  }
+
+  private lateSegments(): LateSegments {
+    if (this.late) return this.late;
+    this.late = new LateSegments(() => this.sink.openStream(this.socket, this.side, false));
+    // Bytes from before the first are reordered, or belong to a later connection whose handshake was missed.
+    this.late.expect((this.first - LARGEST_STEP_BACK) | 0, LARGEST_STEP_BACK);
+    return this.late;
   }
 
   private restart(sequence: number, chunk: Chunk): void {
@@ -128,13 +135,13 @@ export class TcpStream {
 
   private hold(sequence: number, chunk: Chunk): void {
     const { held } = this;
-    let low = 0;
+    let low = this.front;
     for (let high = held.length; low < high;) {
       const middle = (low + high) >> 1;
       if (((held[middle].sequence - sequence) | 0) <= 0) low = middle + 1;
       else high = middle;
     }
-    const before = low > 0 ? held[low - 1] : null;
+    const before = low > this.front ? held[low - 1] : null;
     if (before && ((sequence - before.sequence) | 0) + chunk.length <= before.chunk.length) {
       this.sink.event(this.socket, this.side, SocketEvent.Resend, chunk, chunk.length);
       return;
@@ -146,8 +153,12 @@ export class TcpStream {
   }
 
   private drain(): void {
-    while (this.held.length > 0 && ((this.held[0].sequence - this.next) | 0) <= 0) {
-      const { sequence, chunk, cost } = this.held.shift()!;
+    while (this.held.length > 0 && ((this.held[this.front].sequence - this.next) | 0) <= 0) {
+      const { sequence, chunk, cost } = this.held[this.front++];
+      if (this.front * 2 >= this.held.length) {
+        this.held = this.held.slice(this.front);
+        this.front = 0;
+      }
       this.heldBytes -= cost;
       this.buffers.held -= cost;
       this.deliverNewPart(sequence, chunk);
@@ -155,7 +166,7 @@ export class TcpStream {
   }
 
   private skipHole(): void {
-    const { sequence, chunk } = this.held[0];
+    const { sequence, chunk } = this.held[this.front];
     this.gap((sequence - this.next) | 0, chunk);
     this.drain();
   }
@@ -163,13 +174,13 @@ export class TcpStream {
   private gap(length: number, after: Chunk): void {
     const sequence = this.next;
     this.deliver(Chunk.gap(length));
-    if (!this.consumer?.isInStep) this.late.expect(sequence, length);
+    if (!this.consumer?.isInStep) this.lateSegments().expect(sequence, length);
     this.sink.event(this.socket, this.side, SocketEvent.Gap, after, length);
   }
 
   private isOverLimit(): boolean {
     const { limits, warnings } = this.buffers;
-    if (this.heldBytes <= limits.flowBytes && this.held.length <= limits.flowSegments)
+    if (this.heldBytes <= limits.flowBytes && this.held.length - this.front <= limits.flowSegments)
       return this.buffers.exhausted();
     // Without acknowledgements this is the usual way to learn that a hole will not fill.
     if (this.isAcknowledged) {

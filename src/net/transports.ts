@@ -142,7 +142,7 @@ export class Transports {
     this.waiting.add(stream);
   }
 
-  /** The socket stays in the table: segments may still be resent, or be captured late. */
+  /** The socket lingers in the table: segments may still be resent, or be captured late. */
   private close(socket: Socket, side: Side, flags: number, sequence: number): void {
     const stream = socket.streams[side];
     if (stream !== null && (flags & RST) === 0) {
@@ -152,6 +152,8 @@ export class Transports {
     if (!socket.closed)
       this.sink.event(socket, side, flags & RST ? SocketEvent.Reset : SocketEvent.Closed, this.now, 0);
     socket.closed = true;
+    const isOver = flags & RST || socket.streams.every((one) => one === null || one.finished);
+    if (isOver && !socket.isOver) this.sockets.linger(socket);
   }
 
   private sweep(): void {
