@@ -15,7 +15,7 @@ import {
 import { modeText } from '../../explain/readable';
 import { accessControlEntry, aclSupport, flaggedAcl } from './acl';
 import { bitmap, type BitmapSchema } from './bitmap';
-import { flagWord, joined } from './combinators';
+import { flagWord } from './combinators';
 import { layoutHint, layoutType } from './layouts';
 import { masked } from './masked';
 import {
@@ -68,10 +68,15 @@ const fileSystemStatus = struct({
   fss_version: time,
 });
 
-const thresholds = joined(
-  struct({ thi_layout_type: layoutType }),
-  masked('thi_hintset', { read_size: u64, write_size: u64, read_iosize: u64, write_iosize: u64 }),
-);
+const thresholds = struct({
+  thi_layout_type: layoutType,
+  thi_hintlist: masked('thi_hintset', {
+    read_size: u64,
+    write_size: u64,
+    read_iosize: u64,
+    write_iosize: u64,
+  }),
+});
 
 const retention = struct({ rg_duration: u64, rg_begin_time: array(time, 1) });
 const retentionToSet = struct({ rs_enable: bool, rs_duration: array(u64, 1) });

@@ -16,10 +16,7 @@ import { within, writeWithin } from './enclosed';
  * The values from the first unknown bit on. Nothing says where one ends and the next begins, so they stay
  * together, as hex.
  */
-interface Undecoded {
-  mask: string[];
-  values: string;
-}
+type Undecoded = { mask: string[]; values: string };
 
 export type MaskedValues<F> = Partial<InferFields<F>> & { undecoded?: Undecoded };
 

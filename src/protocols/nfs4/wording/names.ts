@@ -2,10 +2,11 @@ import { attributesDetail, didOrAsked, explainLinkTarget, explainListing } from 
 import { explainRename, listingDetail, nameText } from '../../explain/files';
 import { sentence, typeText } from '../../explain/readable';
 import { ifKnown, line, listingWords } from '../../summary-line';
+import type { ResultOf } from '../operations';
 import { fileType } from '../schema/types';
 import { briefly, explainInitialSettings, settingsOf } from './attributes';
 import { flavorName, hash4 } from './values';
-import { parts, silent, type Wordings } from './wording';
+import { parts, silent, type Loose, type Wording, type Wordings } from './wording';
 
 const KERBEROS_5 = '2a864886f712010202';
 const KERBEROS_FLAVORS = {
@@ -14,21 +15,21 @@ const KERBEROS_FLAVORS = {
   RPC_GSS_SVC_PRIVACY: 'krb5p',
 };
 
-type Flavors = Parameters<NonNullable<NonNullable<Wordings['SECINFO']>['reply']>>[0]['flavors'];
+type Security = Loose<ResultOf<'SECINFO'>>;
 
-function flavorsText(flavors: Flavors): string | undefined {
+function flavorsText({ flavors }: Security): string | undefined {
   const names = flavors?.map(({ flavor = 0, flavor_info: { oid, service } = {} }) =>
     oid?.endsWith(KERBEROS_5) && service ? KERBEROS_FLAVORS[service] : flavorName(flavor),
   );
   return names?.join(', ') || undefined;
 }
 
-const security = {
-  reply: (result: { flavors?: Flavors }) => line` ${flavorsText(result.flavors)}`,
-  detail: (_: unknown, result: { flavors?: Flavors }) => line`${flavorsText(result.flavors)}`,
-  explain: (_: unknown, result: { flavors?: Flavors }) => [
+const security: Wording<unknown, Security> = {
+  reply: (result) => line` ${flavorsText(result)}`,
+  detail: (_, result) => line`${flavorsText(result)}`,
+  explain: (_, result) => [
     'Asked which kinds of security the export accepts.',
-    sentence`In the server's order of preference: ${flavorsText(result.flavors)}.`,
+    sentence`In the server's order of preference: ${flavorsText(result)}.`,
   ],
 };
 
