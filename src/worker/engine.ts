@@ -13,17 +13,10 @@ import { type ExchangeRow, Listing, type Shown } from './exchange-list';
 import { exportChoices, type ExportRequest, runExport } from './exporting';
 import { findThings, type FoundThings, nameThings } from './link-things';
 import { load } from './loading';
-import type { CaptureInfo, FilterMistake, Input, OpeningListener, Sort, TimeRange } from './messages';
+import type { CaptureInfo, FilterMistake, Input, Opened, OpeningListener, Sort, TimeRange } from './messages';
 import { termsOf } from './row-terms';
 import { Scope } from './scope';
 import { createViewQueries } from './views';
-
-interface Opened {
-  capture: CaptureInfo;
-  files: File[];
-  /** Where the exchange that was looked at during the pass has ended up. */
-  selected: number | null;
-}
 
 /** All that the page can ask of the worker. One capture is open at a time. */
 export class Engine {
@@ -47,7 +40,7 @@ export class Engine {
       listener(infoOf({ trace }, { serial, phase, progress }));
     };
     const { analysis, files } = await load(inputs, signal, {
-      fetched: listener,
+      preparing: listener,
       reading: (trace, fraction) => report(trace, 'reading', fraction),
       read: (trace) => void (trace === this.trace && report(trace, 'analyzing', null)),
     });
@@ -63,7 +56,7 @@ export class Engine {
 
   openCarried(data: string): CaptureInfo {
     const { serial } = this.begin();
-    return this.finish(unpackCarried(data), serial);
+    return { ...this.finish(unpackCarried(data), serial), names: ['Shared exchange'] };
   }
 
   /** Ends the reading, and keeps what was read. */

@@ -4,7 +4,7 @@ import { openCapture } from '../capture/open';
 import { blobSource, type ByteSource } from '../capture/source';
 import { indexCapture } from '../trace/index-capture';
 import type { Trace } from '../trace/trace';
-import type { Input } from './messages';
+import type { Input, Preparation } from './messages';
 import { browserScratch } from './scratch';
 import { fetchInput } from './url-source';
 
@@ -12,7 +12,7 @@ import { fetchInput } from './url-source';
 const REPORT_EVERY_MS = 250;
 
 export interface LoadingListener {
-  fetched(bytes: number): void;
+  preparing(news: Preparation): void;
   /** The trace is live. The first report comes as soon as it has a row. */
   reading(trace: Trace, fraction: number | null): void | Promise<void>;
   /** The pass is over, and rows have their final places. */
@@ -35,17 +35,21 @@ export async function load(
   signal: AbortSignal,
   listener: LoadingListener,
 ): Promise<{ analysis: Analysis; files: File[] }> {
-  const fetchIsDue = reportClock();
+  const newsIsDue = reportClock();
   let fetched = 0;
   const onBytes = (count: number): void => {
     fetched += count;
-    if (fetchIsDue()) listener.fetched(fetched);
+    if (newsIsDue()) listener.preparing({ fetched });
   };
   const found: (File | ByteSource)[] = [];
   for (const input of inputs)
     found.push(input instanceof File ? input : await fetchInput(input, signal, onBytes));
   const sources = found.map((each) => (each instanceof File ? blobSource(each, each.name) : each));
-  const capture = await openCapture(sources, { scratch: browserScratch() });
+  const capture = await openCapture(sources, {
+    scratch: browserScratch(),
+    signal,
+    onProgress: (expanded) => void (newsIsDue() && listener.preparing({ expanded })),
+  });
 
   try {
     const started = performance.now();

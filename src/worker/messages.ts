@@ -39,8 +39,13 @@ export interface CaptureInfo {
   stopped: boolean;
 }
 
-/** Reports on an opening: the bytes fetched before reading can start, and then the capture so far. */
-export type OpeningListener = (news: number | CaptureInfo) => void;
+/** What must come before reading: the bytes fetched so far, or how much of an archive has been expanded. */
+export interface Preparation {
+  fetched?: number;
+  expanded?: number | null;
+}
+
+export type OpeningListener = (news: Preparation | CaptureInfo) => void;
 
 /** A `FilterError` as plain data. */
 export interface FilterMistake {
@@ -48,4 +53,12 @@ export interface FilterMistake {
   start: number;
   end: number;
   suggestion?: string;
+}
+
+export interface Opened {
+  capture: CaptureInfo;
+  /** The inputs, if all of them are at hand. */
+  files: File[];
+  /** Where the exchange that was looked at during the pass has ended up. */
+  selected: number | null;
 }

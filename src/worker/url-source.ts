@@ -6,6 +6,7 @@ type Address = Exclude<Input, File>;
 
 /** A smaller file is fetched whole. A larger one stays on its server, if that gives ranges, and is read in place. */
 const LARGEST_DOWNLOAD = 32e6;
+const PATIENCE_MS = 1000;
 
 function nameOf(url: string): string {
   const { pathname, host } = new URL(url);
@@ -40,17 +41,22 @@ async function request({ url, foreign }: Address, range?: string, signal?: Abort
 }
 
 /** Reads the whole file by one request. */
-function streamingCursor(address: Address): Cursor {
+function streamingCursor(address: Address, cancelled: AbortSignal): Cursor {
   const closing = new AbortController();
+  // Cancelling takes effect between reads. A read that a silent server keeps waiting must be ended.
+  const giveUpSoon = (): void => void setTimeout(() => closing.abort(), PATIENCE_MS);
+  cancelled.addEventListener('abort', giveUpSoon, { signal: closing.signal });
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
   let rest: Uint8Array = new Uint8Array(0);
   return {
     async read(buffer, offset) {
       reader ??= (await request(address, undefined, closing.signal)).body?.getReader();
       while (rest.length === 0) {
-        const chunk = (await reader?.read())?.value;
-        if (!chunk) return { buffer, count: 0 };
-        rest = chunk;
+        const next = await reader?.read().catch(() => {
+          throw new Error('its server stopped sending');
+        });
+        if (!next?.value) return { buffer, count: 0 };
+        rest = next.value;
       }
       const count = Math.min(rest.length, buffer.byteLength - offset);
       new Uint8Array(buffer).set(rest.subarray(0, count), offset);
@@ -61,7 +67,7 @@ function streamingCursor(address: Address): Cursor {
   };
 }
 
-function rangedSource(address: Address, size: number): ByteSource {
+function rangedSource(address: Address, size: number, cancelled: AbortSignal): ByteSource {
   return {
     name: nameOf(address.url),
     size,
@@ -73,7 +79,7 @@ function rangedSource(address: Address, size: number): ByteSource {
       target.set(bytes);
       return bytes.length;
     },
-    cursor: () => streamingCursor(address),
+    cursor: () => streamingCursor(address, cancelled),
   };
 }
 
@@ -92,7 +98,7 @@ export async function fetchInput(
     !headers.has('Content-Encoding')
   ) {
     await body?.cancel();
-    return rangedSource(address, size);
+    return rangedSource(address, size, signal);
   }
   const counter = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, controller) {

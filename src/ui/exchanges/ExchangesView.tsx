@@ -139,6 +139,8 @@ export function ExchangesView(): ReactNode {
     <div
       className="exchanges"
       style={widths as CSSProperties}
+      // Someone who is reading the rows as they come is not taken to Overview when the last has come.
+      onWheel={canFilter ? undefined : () => goTo({ view: 'exchanges' })}
       data-one-client={capture?.oneCaller}
       data-one-server={capture?.oneCallee}
     >

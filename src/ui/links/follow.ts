@@ -29,7 +29,8 @@ function attempt(way: Promise<void>): Promise<boolean> {
 /** The last two ways in: the exchange that the link carries or, failing that, asking for the capture. */
 export async function followWithoutSource(link: LinkState): Promise<void> {
   if (link.data && (await attempt(openCarried(link, link.data)))) return;
-  useStore.setState({ screen: 'link', wanted: { ...link, src: undefined, data: undefined } });
+  const wanted = { ...link, src: undefined, data: undefined };
+  useStore.setState(link.capture ? { screen: 'link', wanted } : { screen: 'start', wanted: null });
 }
 
 export async function followSource(link: LinkState, src: string[]): Promise<void> {

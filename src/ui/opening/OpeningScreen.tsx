@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { visible } from '../../output/escape';
 import { formatSize } from '../../output/units';
+import type { Preparation } from '../../worker/messages';
 import { followNewLink } from '../links/follow';
 import { useStore } from '../state/store';
 import { abandonOpening } from './open';
@@ -11,17 +12,18 @@ function cancel(): void {
 }
 
 /** Covers the page until a capture has rows to show. It fades in late, so a quick opening never shows it. */
-export function OpeningScreen({ names, fetched }: { names: string[]; fetched?: number }): ReactNode {
+export function OpeningScreen({ names, fetched, expanded }: { names: string[] } & Preparation): ReactNode {
   return (
     <div className="centered opening">
       <div className="card" role="status">
         <h2 className="ellipsis">Opening {visible(names.join(', ')) || 'the link'}</h2>
-        <progress aria-label="Opening" />
+        <progress aria-label="Opening" value={expanded ?? undefined} />
         <div className="actions">
           <button className="button" onClick={cancel}>
             Cancel
           </button>
           {fetched !== undefined && <span className="muted">{formatSize(fetched)} fetched</span>}
+          {expanded !== undefined && <span className="muted">Expanding the archive</span>}
         </div>
       </div>
     </div>

@@ -1,11 +1,11 @@
 import { proxy } from 'comlink';
 import type { LinkState } from '../../output/link';
-import type { CaptureInfo, Input } from '../../worker/messages';
+import type { CaptureInfo, Input, Opened, Preparation } from '../../worker/messages';
 import { arriveAt, writeAddress } from '../links/address';
 import { isForeign } from '../links/sources';
 import { LARGEST_UNASKED_COPY, remember } from '../recent/recent';
 import { fetchSample, isSample } from '../start/samples';
-import { engine } from '../state/engine';
+import { engine, engineFailure } from '../state/engine';
 import { FIRST_PLACE, reportProblem, useStore } from '../state/store';
 
 /** Counts openings, so that one that was overtaken can tell. */
@@ -28,46 +28,65 @@ export function abandonOpening(): void {
   void engine.stop();
 }
 
-/** Reads a capture and then goes to the `wanted` link, if it is for this capture. Throws if nothing can be read. */
+/** Takes a capture off the page that the worker does not have, or will never finish. */
+function dropCaptureIf(isLost: (capture: CaptureInfo) => boolean): void {
+  const { capture, screen } = useStore.getState();
+  if (capture && isLost(capture))
+    useStore.setState({ capture: null, screen: screen === 'capture' ? 'start' : screen });
+}
+
+const isHalfRead = ({ phase }: CaptureInfo): boolean => phase !== 'ready';
+
+/** Shows the finished capture where the user has gone in the meantime or, failing that, where the `wanted` link leads. */
+async function showOpened({ capture, selected }: Opened, src: string[] | undefined): Promise<void> {
+  const before = useStore.getState();
+  const { wanted } = before;
+  const isWanted = wanted && (wanted.capture ?? capture.fingerprint) === capture.fingerprint;
+  const userMoved = capture.serial === before.capture?.serial && before.view !== FIRST_PLACE.view;
+  if (isWanted && !userMoved) await arriveAt(wanted, () => showCapture(capture, { src }));
+  else {
+    showCapture(capture, { src });
+    if (userMoved && before.selected !== null) useStore.setState({ selected });
+    if (isWanted) useStore.setState({ wanted: null });
+  }
+  writeAddress();
+}
+
+/** Reads a capture, showing its rows as they come. Throws if nothing can be read. */
 export async function openInputs(
   names: string[],
   inputs: Input[] | Promise<Input[]>,
   src?: string[],
 ): Promise<void> {
   const turn = ++latest;
+  dropCaptureIf(isHalfRead);
   useStore.setState({ opening: { names }, problem: null });
   try {
     const given = await inputs;
     if (turn !== latest) return;
     // News comes by a port of its own, and so can arrive after the result.
     let ended = false;
-    const listener = proxy((news: number | CaptureInfo) => {
+    const listener = proxy((news: Preparation | CaptureInfo) => {
       if (turn !== latest || ended) return;
-      if (typeof news === 'number') useStore.setState({ opening: { names, fetched: news } });
-      else showCapture(news, { src });
+      if ('serial' in news) showCapture(news, { src });
+      else useStore.setState({ opening: { names, ...news } });
     });
-    const opened = await engine.open(given, listener).finally(() => (ended = true));
-    if (turn !== latest || !opened) return;
-
+    const opened = await Promise.race([engine.open(given, listener), engineFailure]).finally(
+      () => (ended = true),
+    );
+    if (!opened) return;
     const { capture, files } = opened;
-    const { wanted, selected, settings } = useStore.getState();
+    if (turn !== latest) return dropCaptureIf(({ serial }) => serial < capture.serial);
+
     // What this page's own server has can be fetched again, and is not copied.
     copyable = !src || src.some(isForeign) ? files : [];
-    if (wanted && (wanted.capture ?? capture.fingerprint) === capture.fingerprint) {
-      await arriveAt(wanted, () => showCapture(capture, { src }));
-    } else {
-      const keepsSelection = selected !== null && capture.serial === useStore.getState().capture?.serial;
-      showCapture(capture, { src });
-      if (keepsSelection) useStore.setState({ selected: opened.selected });
-    }
-    writeAddress();
-    if (settings.keepRecent)
+    await showOpened(opened, src);
+    if (useStore.getState().settings.keepRecent)
       await remember(capture, capture.size <= LARGEST_UNASKED_COPY ? copyable : [], src);
   } catch (error) {
     if (turn !== latest) return;
-    const { capture } = useStore.getState();
-    const halfRead = capture && capture.phase !== 'ready';
-    useStore.setState(halfRead ? { opening: null, capture: null, screen: 'start' } : { opening: null });
+    dropCaptureIf(isHalfRead);
+    useStore.setState({ opening: null });
     throw error;
   }
 }
@@ -93,7 +112,7 @@ export function openSources(src: string[]): Promise<void> {
 /** Shows the one exchange that a link carries. The link stays wanted, for when its capture is dropped. */
 export async function openCarried(link: LinkState, data: string): Promise<void> {
   const turn = ++latest;
-  const capture = await engine.openCarried(data);
+  const capture = await Promise.race([engine.openCarried(data), engineFailure]);
   if (turn !== latest) return;
   copyable = [];
   showCapture(capture, { data });

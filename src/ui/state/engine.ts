@@ -4,7 +4,21 @@ import EngineWorker from '../../worker/main?worker';
 import { useStore } from './store';
 
 // Started with the page, so that it is warm by the time that a file is dropped.
-export const engine: Remote<Engine> = wrap<Engine>(new EngineWorker());
+const worker = new EngineWorker();
+export const engine: Remote<Engine> = wrap<Engine>(worker);
+
+/** Fails if the worker's script cannot be loaded, in which case no question would ever be answered. */
+export const engineFailure = new Promise<never>((_, reject) => {
+  const fail = (): void =>
+    reject(
+      new Error(
+        'The part of nfscope that reads captures could not be started. Reload the page, or try a newer browser.',
+      ),
+    );
+  worker.addEventListener('error', fail);
+});
+// It is reported when a capture is opened, and not before.
+engineFailure.catch(() => {});
 
 // Subscribed before any component, and messages keep their order: no question can overtake its filter.
 useStore.subscribe(({ filter, timeRange }, previous) => {

@@ -2,7 +2,7 @@ import { create } from 'zustand';
 import type { LinkState, View } from '../../output/link';
 import type { HandleId } from '../../protocols/facts';
 import { andFilters } from '../../query/terms';
-import type { CaptureInfo, Sort, TimeRange } from '../../worker/messages';
+import type { CaptureInfo, Preparation, Sort, TimeRange } from '../../worker/messages';
 import type { RecentCapture } from '../recent/database';
 import { loadSettings, saveSettings, type Settings } from './settings';
 
@@ -30,7 +30,7 @@ interface State extends Place {
   /** `link` asks for what the `wanted` link needs: its capture, or leave to fetch it. */
   screen: 'start' | 'link' | 'capture';
   /** What is being opened, until it has something to show. */
-  opening: { names: string[]; fetched?: number } | null;
+  opening: ({ names: string[] } & Preparation) | null;
   /** A link that has not reached its capture yet. */
   wanted: LinkState | null;
   /** How the open capture came, if not as files: the address must say so for a reload to work. */
