@@ -36,7 +36,7 @@ describe('the tree and the ranking', () => {
     const files = under('draft.txt')
       .fileTree({}, null, ALL)
       .lines.filter(({ type }) => type === 'file');
-    expect(files).toContainEqual(expect.objectContaining({ name: 'final.txt', was: 'draft.txt' }));
+    expect(files).toContainEqual(expect.objectContaining({ name: 'final.txt', note: 'was draft.txt' }));
   });
 
   it('rank by the measure, and leave out files with none of it', async () => {

@@ -23,7 +23,9 @@ describe('the heat map', () => {
     const slowest = map.outliers.reduce((best, ring) => (ring.band > best.band ? ring : best));
     const frames = rowsOfCell(rows, map, slowest).map((row) => trace.exchanges.columns.callFrame[row]);
     expect(frames).toEqual(truthOf(STORM).stall.call_frames.toSorted());
-    expect(sum(map.cells.map(({ count }) => count))).toBe(truthOf(STORM).rpc.distinct_calls);
+    expect(sum([...map.cells, ...map.outliers].map(({ count }) => count))).toBe(
+      truthOf(STORM).rpc.distinct_calls,
+    );
   });
 
   it('leads from each cell and each ring to as many exchanges as it counts', async () => {

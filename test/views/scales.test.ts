@@ -48,9 +48,11 @@ describe('bins', () => {
 
 describe('axes', () => {
   it.each([
-    [0, 14.2e9, 4, ['0 s', '5 s', '10 s']],
+    [0, 14.2e9, 4, ['0', '5 s', '10 s']],
+    [0, 1.2e6, 3, ['0', '500 µs', '1 ms']],
     [8.4301e9, 8.4305e9, 2, ['8.4302 s', '8.4304 s']],
-    [0, 900e9, 4, ['0 min', '5 min', '10 min', '15 min']],
+    [0, 900e9, 2, ['0', '500 s']],
+    [0, 5400e9, 4, ['0 min', '30 min', '60 min', '90 min']],
     [0, 3.1 * 365.25 * 86400e9, 4, ['0 y', '1 y', '2 y', '3 y']],
   ])('labels %d to %d ns', (from, to, most, labels) => {
     expect(timeTicks(from, to, most).map(({ label }) => label)).toEqual(labels);

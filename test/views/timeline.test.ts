@@ -115,6 +115,14 @@ describe('the lines', () => {
     expect(threads).toBe(2);
   });
 
+  it('are the same under a filter that leaves most rows as under one that leaves few', async () => {
+    const { under } = await labViews('v3-udp-frag');
+    const linesOf = (filter) => under(filter).linesText({ times: 'relative' }, 0, 9999);
+    const [most, few] = [await linesOf('!failed'), await linesOf('proc == COMMIT && !failed')];
+    expect(few).toContain('COMMIT3');
+    expect(most.match(/.* COMMIT3 .*\n/g).join('')).toBe(few);
+  });
+
   it('know of a thread that only passes through the window', async () => {
     const { views } = await scriptedViews(overlapping);
     const { lines } = await views.lines({}, { start: 3, end: 4 });

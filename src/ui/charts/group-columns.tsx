@@ -32,7 +32,7 @@ function column(
       NONE
     );
   };
-  return { name, title, width: 68, value, cell };
+  return { name, title, width: name === 'calls' || name === 'count' ? 80 : 66, value, cell };
 }
 
 const MEASURED = 'latency >= 0ns';
@@ -89,13 +89,16 @@ export const TOTALS_COLUMNS = [
     formatSize,
     () => 'transferred > 0',
   ),
-  column(
-    'time',
-    'The sum of the latencies',
-    (group) => group.mean * group.count,
-    formatDuration,
-    () => MEASURED,
-  ),
+  {
+    ...column(
+      'time',
+      'The sum of the latencies',
+      (group) => group.mean * group.count,
+      formatDuration,
+      () => MEASURED,
+    ),
+    width: 88,
+  },
   P50,
   P99,
   MAX,

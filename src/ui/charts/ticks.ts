@@ -1,4 +1,4 @@
-import { formatCount } from '../../output/units';
+import { formatCount, formatDuration } from '../../output/units';
 
 export interface Tick {
   value: number;
@@ -6,7 +6,9 @@ export interface Tick {
 }
 
 const SECOND = 1e9;
-/** Past a minute, steps that a clock would take, with the unit that each is written in. */
+/** Tables, filters and findings count in seconds, so the axes do too for as long as that reads well. */
+const LONGEST_IN_SECONDS = 3600 * SECOND;
+/** Steps that a clock would take, with the unit that each is written in. */
 const LONG_UNITS = [
   { name: 'min', size: 60 * SECOND, steps: [1, 2, 5, 10, 15, 30] },
   { name: 'h', size: 3600 * SECOND, steps: [1, 2, 3, 6, 12] },
@@ -35,9 +37,15 @@ export function secondsText(time: number, step: number): string {
 /** At most `most` round times between two times since the capture's start. */
 export function timeTicks(from: number, to: number, most: number): Tick[] {
   const least = Math.max((to - from) / Math.max(most, 1), 1);
-  if (least <= 50 * SECOND) {
+  if (to - from <= LONGEST_IN_SECONDS) {
     const step = roundUp(least);
-    return multiplesOf(step, from, to).map((value) => ({ value, label: secondsText(value, step) }));
+    const labelOf = (value: number): string =>
+      value === 0
+        ? '0'
+        : to < SECOND / 10 && step * 100 > to
+          ? trimmed(formatDuration(value))
+          : secondsText(value, step);
+    return multiplesOf(step, from, to).map((value) => ({ value, label: labelOf(value) }));
   }
   const { name, size, steps } =
     LONG_UNITS.find((unit) => unit.size * unit.steps.at(-1)! >= least) ?? LONG_UNITS[3];

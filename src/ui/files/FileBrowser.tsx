@@ -143,5 +143,11 @@ export function FileBrowser(): ReactNode {
 function Nothing({ title }: { title: string }): ReactNode {
   const { data } = useQuery((engine) => engine.views.groups('all', 1), []);
   if (!data) return null;
-  return data.groups.length === 0 ? <NoExchanges /> : <EmptyState title={title} />;
+  return data.groups.length === 0 ? (
+    <NoExchanges />
+  ) : (
+    <EmptyState title={title}>
+      <p>Only exchanges that show a file handle count here, and encrypted ones show none.</p>
+    </EmptyState>
+  );
 }

@@ -43,7 +43,7 @@ export function FileHistory({ file }: { file: HandleId }): ReactNode {
             ))}
             <Names story={story} onMore={onMore} />
             <Holds story={story} onMore={onMore} focus={focus} onFocus={setFocus} />
-            {story.hasTransfers && <OffsetPlot story={story} />}
+            {story.transfers > 0 && <OffsetPlot story={story} />}
             <Bursts story={story} onMore={onMore} />
             <Operations story={story} focus={focus} onFocus={setFocus} />
           </div>

@@ -83,7 +83,7 @@ export function FileRow({
       </span>
     );
   }
-  const { name, path, type, depth, children, open, removed, was, size } = line;
+  const { name, path, type, depth, children, open, removed, note, size } = line;
   return (
     <>
       <span role={role} className="file-name" data-removed={removed}>
@@ -107,9 +107,9 @@ export function FileRow({
         ) : (
           <PathText path={path} />
         )}
-        {(removed || was) && (
+        {(removed || note) && (
           <span className="file-note muted ellipsis">
-            {[was && `was ${visible(was)}`, removed && 'removed'].filter(Boolean).join(', ')}
+            {[removed && 'removed', note && visible(note)].filter(Boolean).join(', ')}
           </span>
         )}
       </span>

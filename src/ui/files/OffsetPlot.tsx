@@ -12,13 +12,14 @@ import { useQuery } from '../state/useQuery';
 import { fatesOf, LOOKS, offsetScene } from './offset-scene';
 
 const CELL = 4;
+const FEW_TRANSFERS = 6;
 
 /** Calls that were sent in one packet never come apart, so such a mark gives its first. */
 function isOne({ start, lastStart }: Extent): boolean {
   return start === lastStart;
 }
 
-export function OffsetPlot({ story: { handle } }: { story: FileStory }): ReactNode {
+export function OffsetPlot({ story: { handle, transfers } }: { story: FileStory }): ReactNode {
   const [zero] = useSpan();
   const [frame, { width, height }] = useSize();
   const [columns, bands] = [Math.floor(width / CELL), Math.floor(height / CELL)];
@@ -29,7 +30,7 @@ export function OffsetPlot({ story: { handle } }: { story: FileStory }): ReactNo
   const scene = useMemo(() => plot && offsetScene(plot, zero, width, height), [plot, zero, width, height]);
 
   return (
-    <section className="offset-plot" aria-labelledby="offset-title">
+    <section className="offset-plot" data-few={transfers <= FEW_TRANSFERS} aria-labelledby="offset-title">
       <div className="section-head">
         <h3 id="offset-title">Offset over time</h3>
         <span className="spacer" />

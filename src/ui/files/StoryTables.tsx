@@ -145,7 +145,7 @@ function holdText({ bytes, exclusive }: HoldLine): string {
   return `${access}, ${formatCount(offset)}–${formatCount(offset + length - 1)}`;
 }
 
-function HoldEnd({ hold: { status, end, asked, recalled } }: { hold: HoldLine }): ReactNode {
+function HoldEnd({ hold: { status, end, asked } }: { hold: HoldLine }): ReactNode {
   if (status === HoldStatus.Denied) {
     return (
       <Step at={end ?? asked}>
@@ -154,7 +154,7 @@ function HoldEnd({ hold: { status, end, asked, recalled } }: { hold: HoldLine })
     );
   }
   if (status === HoldStatus.Waiting) return <Step at={null}>still waiting</Step>;
-  if (status === HoldStatus.Held) return <Step at={recalled}>{recalled ? 'recalled' : 'the end'}</Step>;
+  if (status === HoldStatus.Held) return <Step at={null}>the end</Step>;
   return <Step at={end}>{status === HoldStatus.Cancelled ? 'cancelled' : (end?.name ?? 'released')}</Step>;
 }
 
@@ -172,22 +172,35 @@ export function Holds({
       onMore={onMore}
       headings={['by', 'from', 'until', 'over time']}
       cells={(hold, index) => {
-        const { label, state, client, owner, asked, granted, end, status } = hold;
+        const { label, state, client, owner, asked, granted, recalled, end, status } = hold;
         const start = granted ?? asked;
         return [
-          <button
-            type="button"
-            className="way-in ellipsis"
-            title={`Show only its operations${state ? `; stateid ${state}` : ''}`}
-            aria-pressed={focus === index}
-            onClick={() => onFocus(focus === index ? 'all' : index)}
-          >
-            <span className="effect" data-about="hold">
-              {label}
-            </span>{' '}
-            {holdText(hold)}
-          </button>,
-          <span title={visible(owner)}>{client}</span>,
+          <span className="hold">
+            <button
+              type="button"
+              className="way-in"
+              title="Show only its operations"
+              aria-pressed={focus === index}
+              onClick={() => onFocus(focus === index ? 'all' : index)}
+            >
+              <span className="effect" data-about="hold">
+                {label}
+              </span>{' '}
+              {holdText(hold)}
+            </button>
+            {asked && granted && asked.row !== granted.row && <Step at={asked}>waited from</Step>}
+            {recalled && <Step at={recalled}>recalled</Step>}
+            <span className="muted ellipsis" title={visible(owner || state || '')}>
+              {state ? (
+                <>
+                  stateid <code>{state}</code>
+                </>
+              ) : (
+                visible(owner)
+              )}
+            </span>
+          </span>,
+          client,
           <Step at={start}>{start?.name ?? 'before'}</Step>,
           <HoldEnd hold={hold} />,
           <Lifetime

@@ -1,5 +1,6 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import type { Distribution, GroupRow } from '../../worker/views/groups';
+import { FIRST_DISTRIBUTIONS } from '../../worker/views/limits';
 import { Canvas, type Picture } from '../charts/Canvas';
 import { Choice } from '../charts/Choice';
 import { type GroupColumn, LATENCY_COLUMNS } from '../charts/group-columns';
@@ -23,18 +24,22 @@ const NOTHING: Partial<Record<keyof typeof NAMES, string>> = {
   file: 'None of these exchanges is about a file whose handle is known.',
   stability: 'None of these exchanges is a WRITE that asks for a stability.',
 };
-const FIRST_LIMIT = 30;
+
 const HISTOGRAM_SHARE = 0.3;
+const OTHER_COLUMNS = 800;
 
 export function LatencyGroups({ all }: { all: GroupRow }): ReactNode {
   const [grouping, setGrouping] = useOption('group', GROUPINGS);
-  const [limit, setLimit] = useState(FIRST_LIMIT);
+  const [limit, setLimit] = useState(FIRST_DISTRIBUTIONS);
   const [frame, { width }] = useSize();
   const { data } = useQuery(
     async (engine) => ({ grouping, ...(await engine.views.distributions(grouping, limit)) }),
     [grouping, limit],
   );
-  const scale = useMemo(() => new LatencyScale(all, 0, Math.round(width * HISTOGRAM_SHARE)), [all, width]);
+  const scale = useMemo(
+    () => new LatencyScale(all, 0, Math.round(Math.max(width * HISTOGRAM_SHARE, width - OTHER_COLUMNS))),
+    [all, width],
+  );
   const axis = useMemo(
     (): Picture => ({
       width: scale.width,

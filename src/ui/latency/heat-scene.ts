@@ -32,7 +32,7 @@ const UNANSWERED_ROW = 16;
 const RING_GAP = 4;
 const LABEL_ROOM = 26;
 /** A cell of one call is this strong, so that it shows beside a cell of a million. */
-const FAINTEST = 0.24;
+const FAINTEST = 0.28;
 
 export function heatScene(
   map: HeatMap,
@@ -68,12 +68,6 @@ export function heatScene(
     const [x, y] = [mark.x - RING_GAP, mark.y - RING_GAP];
     return { ...mark, x, y, width: mark.width + 2 * RING_GAP, height: mark.height + 2 * RING_GAP };
   });
-  const isRinged = cells.map((_, index) => {
-    const { bin, band } = map.cells[index];
-    return map.outliers.some(
-      (ring) => bin >= ring.bin && bin <= ring.lastBin && band >= ring.band && band <= ring.lastBand,
-    );
-  });
   const unanswered = Array.from(map.unanswered).flatMap((count, bin): HeatMark[] => {
     const range = timesOf(bin, bin);
     return count > 0
@@ -92,10 +86,11 @@ export function heatScene(
       pen.fill({ ...area, y: yOf(band), height: 1 }, 'border', 0.6);
       pen.text(edgeText(edges[band]), { x: area.x - 6, y: Math.max(yOf(band), top + 3) }, { align: 'right' });
     }
-    cells.forEach((cell, index) => {
-      const strength = most > 1 && !isRinged[index] ? Math.log(cell.count) / Math.log(most) : 1;
+    for (const cell of cells) {
+      const strength = most > 1 ? Math.log(cell.count) / Math.log(most) : 1;
       pen.fill(cell, 'accent', FAINTEST + (1 - FAINTEST) * strength);
-    });
+    }
+    for (const cell of map.ringed) pen.fill(markOf(cell), 'accent');
     for (const ring of rings) {
       pen.outline(ring, 'accent', 6);
       // A line as long as the wait shows what else stopped meanwhile.
@@ -122,6 +117,6 @@ export function heatScene(
     ? `Latency over time. The slowest: ${countOf(slowest.count, 'call')} of ${bandText(...slowest.band)}, sent from ${rangeText(slowest.range, zero)}. ` +
       `The fullest cell holds ${formatCount(most)}.`
     : 'Latency over time: no call got a reply.';
-  const marks = [...cells.filter((_, index) => !isRinged[index]), ...unanswered, ...rings];
+  const marks = [...cells, ...unanswered, ...rings];
   return { width, height, area, marks, entry: slowest, most, regionOf, summary, draw };
 }

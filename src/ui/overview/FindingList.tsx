@@ -130,8 +130,10 @@ function Finding({
   );
 }
 
-/** What stands between backticks is a command or a setting. */
+/** A word in backticks is a field's name, and advice can end in a command. */
+const CODE = /(?<= )`(\w+)`(?=[ ,.])|(?<=: )(tcpdump -.*)$/;
+
 function Prose({ text }: { text: string }): ReactNode {
-  const parts = visible(text).split(/`([^`]+)`/);
-  return parts.map((part, at) => (at % 2 === 1 ? <code key={at}>{part}</code> : part));
+  const parts = visible(text).split(CODE);
+  return parts.map((part, at) => (at % 3 === 0 ? part : part && <code key={at}>{part}</code>));
 }

@@ -17,9 +17,8 @@ export function Findings({
   findings: FindingCard[];
   hasExchanges: boolean;
 }): ReactNode {
-  const isOutside = ({ evidence, chosen }: FindingCard): boolean => evidence > 0 && chosen === 0;
-  const inside = findings.filter((finding) => !isOutside(finding));
-  const outside = findings.filter(isOutside);
+  const inside = findings.filter(({ isOutside }) => !isOutside);
+  const outside = findings.filter(({ isOutside }) => isOutside);
   const tally = SEVERITIES.flatMap((severity) => {
     const count = findings.filter((finding) => finding.severity === severity).length;
     return count > 0 ? [countOf(count, SEVERITY_NOUNS[severity])] : [];

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { visible } from '../../output/escape';
-import type { FindingMark } from '../../worker/views/activity';
+import type { FindingCard } from '../../worker/views/overview';
 import type { TimeScale } from '../charts/time-scale';
 import { Icon } from '../common/Icon';
 import { goTo } from '../state/store';
@@ -11,10 +11,11 @@ const MOST_TITLES = 6;
 
 /** A mark for each finding. Where there is no room for all, the worst stands for its neighbours. */
 export function FindingMarks({ scale }: { scale: TimeScale }): ReactNode {
-  const { data = [] } = useQuery((engine) => engine.views.findingMarks(), [], 'capture');
-  const groups: { x: number; findings: FindingMark[] }[] = [];
+  const { data = [] } = useQuery((engine) => engine.views.findings(), [], 'capture');
+  const groups: { x: number; findings: FindingCard[] }[] = [];
   for (const finding of data) {
-    const x = scale.x(finding.time);
+    if (!finding.lead) continue;
+    const x = scale.x(finding.lead.time);
     const near = groups.find((group) => Math.abs(group.x - x) < MARK_WIDTH);
     if (near) near.findings.push(finding);
     else groups.push({ x, findings: [finding] });

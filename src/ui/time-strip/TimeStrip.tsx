@@ -1,20 +1,31 @@
 import { type ReactNode, useMemo } from 'react';
-import { countOf } from '../../output/units';
+import type { TimeRange } from '../../worker/messages';
 import { Chart } from '../charts/Chart';
-import { ClassCounts, Fact, Facts, Failures } from '../charts/Facts';
+import { ClassCounts, Facts, Failures } from '../charts/Facts';
 import { rangeText, TimeScale } from '../charts/time-scale';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
+import { engine } from '../state/engine';
 import { setTimeRange } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { FindingMarks } from './FindingMarks';
 import { RangeHandles } from './RangeHandles';
-import { perSecond, stripScene } from './strip-scene';
+import { rateOf, stripScene } from './strip-scene';
+import { usePreparedViews } from './usePreparedViews';
 import './time-strip.css';
 
 const BIN_WIDTH = 4;
 
+const LONG_BIN = 60e9;
+
+/** Where a wild clock makes a bar stand for days, its calls may fill only a moment of it. */
+async function chooseBin(range: TimeRange): Promise<void> {
+  setTimeRange(range[1] - range[0] < LONG_BIN ? range : await engine.views.busyPart(range));
+}
+
 export function TimeStrip(): ReactNode {
+  // Here because the strip is there for as long as a capture is open.
+  usePreparedViews();
   const span = useSpan();
   const [frame, { width, height }] = useSize();
   const bins = Math.floor(width / BIN_WIDTH);
@@ -33,11 +44,11 @@ export function TimeStrip(): ReactNode {
           <Chart
             label="Calls per second"
             scene={scene}
-            onChoose={({ range }) => setTimeRange(range)}
+            onChoose={({ range }) => chooseBin(range)}
             onBrush={(box) => setTimeRange(scale.rangeOf(box))}
             describe={({ range, count, counts, failures }) => (
               <Facts title={rangeText(range, span[0])} hint="Click or drag to choose a time range">
-                <Fact name={countOf(count, 'exchange')}>{perSecond(count, range[1] + 1 - range[0])}/s</Fact>
+                <div>{rateOf(count, range[1] + 1 - range[0]).join(' ')}</div>
                 <ClassCounts counts={counts} />
                 <Failures count={failures} />
               </Facts>

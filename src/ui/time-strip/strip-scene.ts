@@ -1,4 +1,4 @@
-import { countOf, formatCount } from '../../output/units';
+import { countOf, formatCount, formatDuration } from '../../output/units';
 import type { TimeRange } from '../../worker/messages';
 import type { Activity } from '../../worker/views/activity';
 import { rangeOfBins } from '../../worker/views/bins';
@@ -6,6 +6,7 @@ import { CLASSES } from '../../worker/views/classes';
 import type { Scene } from '../charts/Chart';
 import type { Box } from '../charts/geometry';
 import type { Pen } from '../charts/pen';
+import { trimmed } from '../charts/ticks';
 import { TimeScale } from '../charts/time-scale';
 
 export interface StripMark extends Box {
@@ -16,24 +17,24 @@ export interface StripMark extends Box {
   failures: number;
 }
 
-const LEFT = 64;
+const LEFT = 70;
 const RIGHT = 12;
 const TOP = 4;
 const FAILURE_ROW = 4;
 const LABEL_ROW = 14;
 
-export function stripArea(width: number, height: number): Box {
+function stripArea(width: number, height: number): Box {
   return { x: LEFT, y: TOP, width: width - LEFT - RIGHT, height: height - TOP - FAILURE_ROW - LABEL_ROW };
 }
 
-/** `1,900`, `0.25`. */
-export function perSecond(count: number, nanoseconds: number): string {
+/** `['1,900', 'calls/s']` or, where too few calls or too slow a rate would make that absurd, `['2 calls', 'in 25 ms']`. */
+export function rateOf(count: number, nanoseconds: number): [string, string] {
   const rate = (count * 1e9) / nanoseconds;
-  return rate >= 10
-    ? formatCount(rate)
-    : rate >= 0.01 || rate === 0
-      ? String(Number(rate.toPrecision(2)))
-      : '< 0.01';
+  if (count >= 10 && rate >= 10) return [formatCount(rate), 'calls/s'];
+  return [
+    count < 100 ? countOf(count, 'call') : formatCount(count),
+    `in ${trimmed(formatDuration(nanoseconds)).replace(/ 0 \w+$/, '')}`,
+  ];
 }
 
 export function stripScene(
@@ -46,7 +47,8 @@ export function stripScene(
   const area = stripArea(width, height);
   const scale = new TimeScale(span, area, span[0]);
   const floor = area.y + area.height;
-  const peak = totals.reduce((most, total) => Math.max(most, total), 1);
+  const peak = totals.reduce((most, total) => Math.max(most, total), 0);
+  const [amount, unit] = rateOf(peak, bins.step);
   /** One call among thousands still shows. */
   const heightOf = (count: number): number => Math.max((count / peak) * area.height, 2);
 
@@ -59,6 +61,7 @@ export function stripScene(
   const marks = columns.filter(({ count }) => count > 0);
 
   function draw(pen: Pen): void {
+    if (peak === 0) return pen.text('No calls', { x: width / 2, y: height / 2 }, { align: 'center' });
     scale.drawGrid(pen);
     columns.forEach(({ x, width, counts, count, failures }, bin) => {
       const bar = { x, width: Math.max(width > 3 ? width - 1 : width, 2) };
@@ -75,8 +78,8 @@ export function stripScene(
     pen.fill({ ...area, y: floor, height: 1 }, 'border-strong');
     scale.drawLabels(pen, height - LABEL_ROW / 2 + 1);
     const side = { align: 'right', room: LEFT - 8 } as const;
-    pen.text(perSecond(peak, bins.step), { x: LEFT - 8, y: TOP + 6 }, { ...side, colour: 'text' });
-    pen.text('calls/s', { x: LEFT - 8, y: TOP + 18 }, side);
+    pen.text(amount, { x: LEFT - 8, y: TOP + 6 }, { ...side, colour: 'text' });
+    pen.text(unit, { x: LEFT - 8, y: TOP + 18 }, side);
     if (failures.some(Boolean))
       pen.text('failed', { x: LEFT - 8, y: floor + 3 }, { ...side, colour: 'error' });
   }
@@ -85,6 +88,6 @@ export function stripScene(
     failures.reduce((sum, count) => sum + count),
     'failure',
   );
-  const summary = `Calls per second over the capture, at most ${perSecond(peak, bins.step)}, with ${failed}.`;
+  const summary = `Calls over the capture, at most ${amount} ${unit}, with ${failed}.`;
   return { width, height, area, marks, summary, draw };
 }

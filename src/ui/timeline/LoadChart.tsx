@@ -30,7 +30,9 @@ export function LoadChart({
       <dl className="lane-names">
         <div>
           <dt>In flight</dt>
-          <dd className="muted">peak {formatCount(scene.mostInFlight)}</dd>
+          <dd className="muted">
+            {scene.mostInFlight > 0 ? `peak ${formatCount(scene.mostInFlight)}` : 'no replies'}
+          </dd>
         </div>
         <div>
           <dt>Throughput</dt>

@@ -1,9 +1,9 @@
-import type { Analysis, Rows, Severity } from '../../analysis/analysis';
+import type { Analysis, Rows } from '../../analysis/analysis';
 import { failedOutcomes } from '../../analysis/statistics';
 import { timeBins, type TimeBins } from './bins';
 import type { TimeRange } from '../messages';
 import { CLASSES, classByKind } from './classes';
-import { leadOf } from './overview';
+import { remember } from './remember';
 
 /** Exchanges over the whole capture, for the time strip. */
 export interface Activity {
@@ -15,14 +15,8 @@ export interface Activity {
   totals: Uint32Array;
 }
 
-export interface FindingMark {
-  id: string;
-  severity: Severity;
-  title: string;
-  time: number;
-}
-
-export function activityOf({ trace }: Analysis, rows: Rows, span: TimeRange, mostBins: number): Activity {
+export function activityOf(analysis: Analysis, rows: Rows, span: TimeRange, mostBins: number): Activity {
+  const { trace } = analysis;
   const bins = timeBins(span, mostBins);
   const { from, step, count } = bins;
   const { time, kind, outcome } = trace.exchanges.columns;
@@ -30,10 +24,19 @@ export function activityOf({ trace }: Analysis, rows: Rows, span: TimeRange, mos
   const failed = failedOutcomes(trace);
   const byClass = new Uint32Array(count * CLASSES.length);
   const failures = new Uint32Array(count);
-  const totals = new Uint32Array(count);
 
   const length = trace.exchanges.length;
-  for (let row = 0; row < length; row++) totals[Math.floor((time[row] - from) / step)]++;
+  const totals = remember(
+    analysis,
+    null,
+    'activity',
+    () => {
+      const all = new Uint32Array(count);
+      for (let row = 0; row < length; row++) all[Math.floor((time[row] - from) / step)]++;
+      return all;
+    },
+    bins,
+  );
   const chosen = rows ? rows.length : length;
   for (let at = 0; at < chosen; at++) {
     const row = rows ? rows[at] : at;
@@ -42,16 +45,4 @@ export function activityOf({ trace }: Analysis, rows: Rows, span: TimeRange, mos
     failures[bin] += failed[outcome[row]];
   }
   return { bins, byClass, failures, totals };
-}
-
-/** The findings that have a place in time, worst first. */
-export function findingMarks({ trace, findings }: Analysis): FindingMark[] {
-  return findings
-    .filter(({ rows }) => rows.length > 0)
-    .map(({ id, severity, title, rows }) => ({
-      id,
-      severity,
-      title,
-      time: trace.exchanges.columns.time[leadOf(trace, rows)],
-    }));
 }

@@ -14,8 +14,8 @@ export interface FileLine extends Omit<TreeEntry, 'node' | 'server'> {
   /** The index of the line that it is below, or -1. */
   parent: number;
   open: boolean;
-  /** The name that it had before, if that differs. */
-  was: string | null;
+  /** `hard link`, or `was draft.txt`. */
+  note: string | null;
   /** A filter for the exchanges behind its totals; empty if it has none. */
   term: string;
 }
@@ -43,10 +43,13 @@ function keptList(analysis: Analysis, rows: Rows): FileList {
   return remember(analysis, rows, 'files', () => listFiles(analysis.trace, analysis.paths, rows));
 }
 
-function formerName({ paths }: Analysis, handle: HandleId, path: string): string | null {
-  const before = handle ? paths.names(handle).findLast(({ ended }) => ended === 'renamed') : undefined;
+function noteOn({ paths }: Analysis, handle: HandleId, path: string): string | null {
+  const names = handle ? paths.names(handle) : [];
+  const own = names.findLast((name) => paths.text(name.path) === path);
+  if (own?.began === 'linked') return 'hard link';
+  const before = names.findLast(({ ended }) => ended === 'renamed');
   const name = before && paths.lastPart(before.path);
-  return name && !path.endsWith(`/${name}`) ? name : null;
+  return name && !path.endsWith(`/${name}`) ? `was ${name}` : null;
 }
 
 function openAtFirst(tree: FileTree): Set<number> {
@@ -112,8 +115,6 @@ function termOf(analysis: Analysis, tree: FileTree, entry: TreeEntry): string {
   return andFilters(entry.path ? filterTerm('under', entry.path) : 'file', server);
 }
 
-const lastFlattened = new WeakMap<FileTree, { asked: string } & ReturnType<typeof flatten>>();
-
 export function treePage(
   analysis: Analysis,
   rows: Rows,
@@ -129,24 +130,23 @@ export function treePage(
     () => new FileTree(analysis.trace, analysis.paths, rows, list),
   );
   const trail = file ? tree.trailTo(file) : [];
-  const asked = JSON.stringify([toggles, trail.at(-2)]);
-  let flat = lastFlattened.get(tree);
-  if (flat?.asked !== asked) {
+  const flattenOpen = () => {
     const usual = new Set([
       ...remember(analysis, rows, 'open', () => openAtFirst(tree)),
       ...trail.slice(0, -1),
     ]);
     const hasToggles = Object.keys(toggles).length > 0;
-    const isOpen = (node: number): boolean =>
-      (hasToggles ? toggles[keyOf(tree.entry(node))] : undefined) ?? usual.has(node);
-    lastFlattened.set(tree, (flat = { asked, ...flatten(tree, isOpen) }));
-  }
+    return flatten(
+      tree,
+      (node) => (hasToggles ? toggles[keyOf(tree.entry(node))] : undefined) ?? usual.has(node),
+    );
+  };
+  const { nodes, depths, parents } = remember(analysis, rows, 'flat', flattenOpen, [toggles, trail.at(-2)]);
 
-  const { nodes, depths, parents } = flat;
   const lines = nodes.slice(start, end).map((node, at): FileLine => {
     const entry = tree.entry(node);
     const depth = depths[start + at];
-    const was = formerName(analysis, entry.handle, entry.path);
+    const note = noteOn(analysis, entry.handle, entry.path);
     const above = depth > 0 ? tree.entry(nodes[parents[start + at]]).path : '';
     const name = entry.path.slice(above.length > 1 ? above.length + 1 : above.length) || entry.name;
     return {
@@ -156,7 +156,7 @@ export function treePage(
       depth,
       parent: parents[start + at],
       open: depths[start + at + 1] > depth,
-      was,
+      note,
       term: termOf(analysis, tree, entry),
     };
   });
@@ -194,7 +194,7 @@ export function rankingPage(
       ...{ key: `${handle}`, name: path, path, handle, depth: 0, parent: -1, open: false, children: 0 },
       ...lastSeenAs(trace, handle),
       removed: paths.removal(handle) !== null,
-      was: formerName(analysis, handle, path),
+      note: noteOn(analysis, handle, path),
       term: groupTerm(analysis, 'file', handle),
       calls: calls[handle],
       failures: failures[handle],

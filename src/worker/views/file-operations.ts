@@ -6,6 +6,7 @@ import { detailOf } from '../../trace/describe';
 import { type Brief, briefOf } from './brief';
 import { type Effect, effectsOf } from './file-effects';
 import { keptHistory } from './file-story';
+import { remember } from './remember';
 import { intersection, positionOf } from './sorted-rows';
 
 /** All of a file's operations, those that changed its names or attributes, or those of one hold, by its index. */
@@ -54,8 +55,11 @@ function rowsOfChanges({ trace }: Analysis, { names, attributeEntries, rows }: H
 function focusedRows(analysis: Analysis, handle: HandleId, rows: Rows, focus: Focus) {
   const history = keptHistory(analysis, handle, rows);
   if (focus === 'all') return { history, all: history.rows, chosen: history.chosen };
-  const all = focus === 'changes' ? rowsOfChanges(analysis, history) : rowsOfHold(analysis, history, focus);
-  return { history, all, chosen: intersection(all, rows) };
+  const narrow = () => {
+    const all = focus === 'changes' ? rowsOfChanges(analysis, history) : rowsOfHold(analysis, history, focus);
+    return { all, chosen: intersection(all, rows) };
+  };
+  return { history, ...remember(analysis, rows, 'focus', narrow, [handle, focus]) };
 }
 
 export function operationRow(

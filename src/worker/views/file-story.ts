@@ -8,7 +8,8 @@ import { andFilters, filterTerm, handleTerm } from '../../query/terms';
 import type { TimeRange } from '../messages';
 import { type Brief, briefOf, extentOf } from './brief';
 import { groupTerm } from './groups';
-import { intersection } from './sorted-rows';
+import { remember } from './remember';
+import { intersection, overlaps } from './sorted-rows';
 
 export interface NameLine extends Pick<NameSpan, 'began' | 'ended'> {
   path: string;
@@ -64,17 +65,13 @@ export interface FileStory {
   term: string;
   /** From its first exchange to its last; null if only a listing showed it. */
   life: TimeRange | null;
-  hasTransfers: boolean;
+  /** How many READs and WRITEs it has. */
+  transfers: number;
   findings: Pick<Finding, 'id' | 'severity' | 'title'>[];
   names: Some<NameLine>;
   holds: Some<HoldLine>;
   bursts: Some<BurstLine>;
 }
-
-const lastAsked = new WeakMap<
-  Analysis,
-  { handle: HandleId; history: History; rows?: Rows; chosen?: Uint32Array }
->();
 
 /** The history that was last asked for is kept, with those of its rows that are among `rows`. */
 export function keptHistory(
@@ -82,12 +79,17 @@ export function keptHistory(
   handle: HandleId,
   rows: Rows,
 ): History & { chosen: Uint32Array } {
-  let kept = lastAsked.get(analysis);
-  if (kept?.handle !== handle)
-    lastAsked.set(analysis, (kept = { handle, history: historyOf(analysis.trace, analysis.paths, handle) }));
-  if (!kept.chosen || kept.rows !== rows)
-    Object.assign(kept, { rows, chosen: intersection(kept.history.rows, rows) });
-  return { ...kept.history, chosen: kept.chosen! };
+  const history = remember(
+    analysis,
+    null,
+    'history',
+    () => historyOf(analysis.trace, analysis.paths, handle),
+    handle,
+  );
+  return {
+    ...history,
+    chosen: remember(analysis, rows, 'chosen history', () => intersection(history.rows, rows), handle),
+  };
 }
 
 const HOLD_NAMES = { [HoldKind.Open]: 'open', [HoldKind.Delegation]: 'delegation', [HoldKind.Lock]: 'lock' };
@@ -97,7 +99,7 @@ export function holdLabel({ holds }: History, hold: number): string {
 }
 
 function some<T>(count: number, limit: number, make: (at: number) => T): Some<T> {
-  return { count, first: Array.from({ length: Math.min(count, limit) }, (_, at) => make(at)) };
+  return { count, first: Array.from({ length: count > limit * 1.5 ? limit : count }, (_, at) => make(at)) };
 }
 
 function stepAt(analysis: Analysis, row: number): Brief | null {
@@ -143,10 +145,10 @@ function burstLine(analysis: Analysis, handle: HandleId, { bursts }: History, bu
   };
 }
 
-/** Each list holds at most `limit` lines. */
-export function fileStoryOf(analysis: Analysis, handle: HandleId, rows: Rows, limit: number): FileStory {
+/** A list is cut to `limit` lines if it has many more. */
+export function fileStoryOf(analysis: Analysis, handle: HandleId, limit: number): FileStory {
   const { trace, paths, findings } = analysis;
-  const history = keptHistory(analysis, handle, rows);
+  const history = keptHistory(analysis, handle, null);
   return {
     handle,
     path: paths.at(handle, Infinity),
@@ -157,9 +159,9 @@ export function fileStoryOf(analysis: Analysis, handle: HandleId, rows: Rows, li
     ...lastSeenAs(trace, handle),
     term: handleTerm(trace, handle) ?? '',
     life: history.rows.length > 0 ? extentOf(trace, history.rows) : null,
-    hasTransfers: history.transfers.rows.length > 0,
+    transfers: history.transfers.rows.length,
     findings: findings
-      .filter((finding) => intersection(finding.rows, history.rows).length > 0)
+      .filter((finding) => overlaps(finding.rows, history.rows))
       .map(({ id, severity, title }) => ({ id, severity, title })),
     names: some(history.names.length, limit, (at) => {
       const { path, began, startRow, ended, endRow } = history.names[at];

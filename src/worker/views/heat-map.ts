@@ -19,14 +19,16 @@ export interface HeatMap {
   bins: TimeBins;
   /** Band `i` holds latencies from `edges[i]` up to, but not including, `edges[i + 1]`. */
   edges: number[];
-  /** One bin by one band each. */
+  /** One bin by one band each: those outside the outliers, and those inside. */
   cells: HeatCell[];
+  ringed: HeatCell[];
   /** Small groups of slow cells with nothing around them. They are drawn with a ring, and chosen as one. */
   outliers: HeatCell[];
   /** By bin. They have no latency, and belong above every band. */
   unanswered: Uint32Array;
 }
 
+const MOST_OUTLIERS = 80;
 const OUTLIER_REACH = 3;
 /** An outlier takes some times as long as all but a small share of the exchanges. */
 const OUTLIER_FACTOR = 4;
@@ -59,7 +61,7 @@ export function heatMapOf(
   }
 
   const first = counts.findIndex((count) => count > 0);
-  if (first < 0) return { bins, edges: [], cells: [], outliers: [], unanswered };
+  if (first < 0) return { bins, edges: [], cells: [], ringed: [], outliers: [], unanswered };
   const last = counts.findLastIndex((count) => count > 0);
   const starts = bandStarts(Math.floor(first / bins.count), Math.floor(last / bins.count), mostBands);
 
@@ -75,24 +77,37 @@ export function heatMapOf(
     }
   }
   const edges = starts.map((bucket) => LATENCY_EDGES[bucket]);
-  return { bins, edges, cells, outliers: outliersOf(cells, edges), unanswered };
+  const outliers = outliersOf(cells, edges);
+  const lowest = Math.min(...outliers.map(({ band }) => band));
+  const isRinged = (cell: HeatCell): boolean =>
+    cell.band >= lowest && outliers.some((ring) => isInside(cell, ring));
+  return {
+    bins,
+    edges,
+    cells: cells.filter((cell) => !isRinged(cell)),
+    ringed: cells.filter(isRinged),
+    outliers,
+    unanswered,
+  };
 }
 
-/** Groups the cells that touch, and keeps the groups that are small and among the slowest. */
-function outliersOf(cells: HeatCell[], edges: number[]): HeatCell[] {
-  const bands = edges.length - 1;
-  const byBand = new Float64Array(bands);
+/** The least latency of an outlier. */
+function slowFrom(cells: HeatCell[], edges: number[]): number {
+  const byBand = new Float64Array(edges.length);
   for (const cell of cells) byBand[cell.band] += cell.count;
-  const allowed = byBand.reduce((sum, count) => sum + count) * OUTLIER_SHARE;
-  let slowBand = bands;
-  for (let slower = byBand[bands - 1]; slowBand > 0 && slower <= allowed; slower += byBand[slowBand - 1])
-    slowBand--;
+  let allowed = byBand.reduce((sum, count) => sum + count) * OUTLIER_SHARE;
+  const usual = byBand.findLastIndex((count) => (allowed -= count) < 0);
+  return edges[usual + 1] * OUTLIER_FACTOR;
+}
 
+/** Groups the slow cells that touch, and keeps the groups that are small. */
+function outliersOf(cells: HeatCell[], edges: number[]): HeatCell[] {
+  const least = slowFrom(cells, edges);
+  const slow = cells.filter(({ band }) => edges[band] >= least);
   // A spare band above and below keeps one bin's neighbours out of the next bin.
-  const placeOf = (bin: number, band: number): number => bin * (bands + 2) + band + 1;
-  const all = new Map(cells.map((cell) => [placeOf(cell.bin, cell.band), cell]));
-  const unvisited = new Map(all);
-  const outliers: HeatCell[] = [];
+  const placeOf = (bin: number, band: number): number => bin * (edges.length + 1) + band + 1;
+  const unvisited = new Map(slow.map((cell) => [placeOf(cell.bin, cell.band), cell]));
+  const groups: HeatCell[] = [];
   for (const [place, seed] of unvisited) {
     unvisited.delete(place);
     const group = { ...seed, count: 0, failures: 0 };
@@ -106,22 +121,19 @@ function outliersOf(cells: HeatCell[], edges: number[]): HeatCell[] {
       group.failures += failures;
       for (let around = 0; around < 9; around++) {
         const next = placeOf(bin - 1 + Math.floor(around / 3), band - 1 + (around % 3));
-        if (unvisited.delete(next)) members.push(all.get(next)!);
+        const neighbour = unvisited.get(next);
+        if (neighbour && unvisited.delete(next)) members.push(neighbour);
       }
     }
-    // Within three by three, any other cell inside the rectangle could only be a far corner.
     const isSmall = group.lastBin - group.bin < OUTLIER_REACH && group.lastBand - group.band < OUTLIER_REACH;
-    const inside = (cell: HeatCell): boolean =>
-      cell.bin >= group.bin &&
-      cell.bin <= group.lastBin &&
-      cell.band >= group.band &&
-      cell.band <= group.lastBand;
-    if (
-      isSmall &&
-      edges[group.band] >= edges[slowBand] * OUTLIER_FACTOR &&
-      cells.filter(inside).length === members.length
-    )
-      outliers.push(group);
+    // A ring must hold its members alone, since it leads to all that is inside it.
+    if (isSmall && slow.filter((cell) => isInside(cell, group)).length === members.length) groups.push(group);
   }
-  return outliers;
+  // Too many rings mark nothing. Those of one band stay or go together.
+  const cut = groups.sort((one, other) => other.lastBand - one.lastBand).at(MOST_OUTLIERS);
+  return cut ? groups.filter(({ lastBand }) => lastBand > cut.lastBand) : groups;
+}
+
+function isInside({ bin, band }: HeatCell, ring: HeatCell): boolean {
+  return bin >= ring.bin && bin <= ring.lastBin && band >= ring.band && band <= ring.lastBand;
 }

@@ -6,8 +6,8 @@ import { markdownReport } from '../../output/report';
 import type { SnoopOptions } from '../../output/snoop';
 import type { HandleId } from '../../protocols/facts';
 import type { TimeRange } from '../messages';
-import { activityOf, findingMarks } from './activity';
-import { briefOf } from './brief';
+import { activityOf } from './activity';
+import { briefOf, extentOf } from './brief';
 import { rankingPage, type Toggles, treePage } from './file-lines';
 import { type Focus, operationPage, operationRow } from './file-operations';
 import { fileStoryOf, keptHistory } from './file-story';
@@ -18,7 +18,10 @@ import type { LaneGrouping } from './lanes';
 import { firstLineOf, linePage, linesText, rowOfLine } from './lines';
 import { offsetPlotOf } from './offset-plot';
 import { findingCards } from './overview';
+import { prepare } from './prepare';
+import { remember } from './remember';
 import { flightOf } from './timeline';
+import { rowsInFlight } from './waterfall';
 
 interface Scope {
   analysis: Analysis;
@@ -38,7 +41,10 @@ export function createViewQueries(current: () => Scope) {
   return {
     activity: (span: TimeRange, bins: number) =>
       activityOf(analysis(), current().rowsIgnoringTime, span, bins),
-    findingMarks: () => findingMarks(analysis()),
+
+    busyPart: (range: TimeRange) =>
+      extentOf(trace(), rowsInFlight(trace(), current().rowsIgnoringTime, range)),
+    prepare: (step: number) => prepare(analysis(), step),
     brief: (row: number) => briefOf(analysis(), row),
 
     findings: () => findingCards(analysis(), rows()),
@@ -57,7 +63,11 @@ export function createViewQueries(current: () => Scope) {
       linesText(analysis(), rows(), options, start, end),
 
     heatMap: (range: TimeRange, bins: number, bands: number) =>
-      heatMapOf(trace(), rows(), range, bins, bands),
+      remember(analysis(), rows(), 'heat map', () => heatMapOf(trace(), rows(), range, bins, bands), [
+        range,
+        bins,
+        bands,
+      ]),
     distributions: (grouping: Grouping, limit: number) =>
       distributionsOf(analysis(), rows(), grouping, limit),
     slowest: (limit: number) => slowestOf(trace(), rows(), limit).map((row) => briefOf(analysis(), row)),
@@ -66,7 +76,7 @@ export function createViewQueries(current: () => Scope) {
       treePage(analysis(), rows(), toggles, file, window),
     fileRanking: (measure: FileMeasure, file: HandleId | null, window: Window) =>
       rankingPage(analysis(), rows(), measure, file, window),
-    fileStory: (file: HandleId, limit: number) => fileStoryOf(analysis(), file, rows(), limit),
+    fileStory: (file: HandleId, limit: number) => fileStoryOf(analysis(), file, limit),
     offsetPlot(file: HandleId, columns: number, bands: number) {
       const { transfers, chosen } = keptHistory(analysis(), file, rows());
       return offsetPlotOf(trace(), transfers, chosen, columns, bands);

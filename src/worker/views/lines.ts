@@ -46,7 +46,7 @@ const ALL_THREADS = (1 << 12) - 1;
 const BOTH = Flag.Call | Flag.Reply;
 
 /** An exchange's first message takes the lowest free thread, and its second gives it back. */
-export function threadsOf(trace: Trace, order: Uint32Array): Threads {
+function threadsOf(trace: Trace, order: Uint32Array): Threads {
   const { flags } = trace.exchanges.columns;
   const open = new Uint16Array(order.length);
   const own = new Uint16Array(trace.exchanges.length);
@@ -65,7 +65,22 @@ export function threadsOf(trace: Trace, order: Uint32Array): Threads {
 }
 
 function keptOrder(analysis: Analysis, rows: Rows): Uint32Array {
-  return remember(analysis, rows, 'lines', () => messageOrder(analysis.trace, rows));
+  const { trace } = analysis;
+  // For most of the rows, sifting the order of them all is several times faster than sorting anew.
+  const isMost = rows !== null && rows.length > trace.exchanges.length / 4;
+  return remember(analysis, rows, 'lines', () =>
+    isMost ? sift(trace, keptOrder(analysis, null), rows) : messageOrder(trace, rows),
+  );
+}
+
+function sift(trace: Trace, order: Uint32Array, rows: Uint32Array): Uint32Array {
+  const isChosen = new Uint8Array(trace.exchanges.length);
+  for (let at = 0; at < rows.length; at++) isChosen[rows[at]] = 1;
+  const kept = new Uint32Array(order.length);
+  let count = 0;
+  for (let line = 0; line < order.length; line++)
+    if (isChosen[lineRow(trace, order[line])]) kept[count++] = order[line];
+  return kept.subarray(0, count);
 }
 
 export async function linePage(

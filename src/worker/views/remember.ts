@@ -1,15 +1,23 @@
 import type { Analysis, Rows } from '../../analysis/analysis';
 
-const answers = new WeakMap<object, Map<string, unknown>>();
+const answers = new WeakMap<object, Map<string, { question: string; answer: unknown }>>();
 
 /**
  * Works something out once for a choice of rows, so that coming back to a view costs nothing. What is kept goes
- * when the rows do.
+ * when the rows do. Under each name only the answer for the last `details` is kept.
  */
-export function remember<T>(analysis: Analysis, rows: Rows, name: string, make: () => T): T {
+export function remember<T>(
+  analysis: Analysis,
+  rows: Rows,
+  name: string,
+  make: () => T,
+  details: unknown = null,
+): T {
   const owner = rows ?? analysis;
   let known = answers.get(owner);
   if (!known) answers.set(owner, (known = new Map()));
-  if (!known.has(name)) known.set(name, make());
-  return known.get(name) as T;
+  const question = JSON.stringify(details);
+  let kept = known.get(name);
+  if (kept?.question !== question) known.set(name, (kept = { question, answer: make() }));
+  return kept.answer as T;
 }

@@ -4,9 +4,10 @@ import { sortRows } from '../../query/sort';
 import { endpointsOf } from '../../trace/rows';
 import type { TimeRange } from '../messages';
 import { groupTerm, keptGroups } from './groups';
-import { type LaneGrouping, lanesOf, tallyOf } from './lanes';
+import { type LaneGrouping, type Lanes, lanesOf, tallyOf } from './lanes';
 import { type Load, loadOf } from './load';
 import { remember } from './remember';
+import { positionOf } from './sorted-rows';
 import { type Bar, rowsInFlight, waterfallOf } from './waterfall';
 
 export interface Lane {
@@ -53,8 +54,23 @@ export function flightOf(
   range: TimeRange,
   grouping: LaneGrouping,
   slots: number,
-  selectedRow: number | null,
+  selected: number | null,
 ): Flight {
+  const make = () => layOut(analysis, rows, range, grouping, slots);
+  const { flight, layout } = remember(analysis, rows, 'flight', make, [range, grouping, slots]);
+  const isShown = selected !== null && (!rows || positionOf(rows, selected) >= 0);
+  return { ...flight, selected: isShown ? barOf(analysis, flight.bars, layout, selected) : -1 };
+}
+
+function barOf({ trace }: Analysis, bars: Bar[], { keys, laneOf }: Lanes, row: number): number {
+  const own = bars.findIndex((bar) => bar.row === row);
+  const time = trace.exchanges.columns.time[row];
+  const isAround = ({ lane, start, lastStart }: Bar): boolean =>
+    lane === laneOf[keys[row]] && start <= time && time <= lastStart;
+  return own >= 0 ? own : bars.findIndex(isAround);
+}
+
+function layOut(analysis: Analysis, rows: Rows, range: TimeRange, grouping: LaneGrouping, slots: number) {
   const { trace } = analysis;
   const shown = rowsInFlight(trace, inOrderOfTime(analysis, rows), range);
   const groups = keptGroups(analysis, grouping);
@@ -62,7 +78,7 @@ export function flightOf(
     tallyOf(groups, null, trace.exchanges.length),
   );
   const layout = lanesOf(groups, shown, whole);
-  const { bars, tracks, selected } = waterfallOf(trace, shown, layout, range, slots, selectedRow);
+  const { bars, tracks } = waterfallOf(trace, shown, layout, range, slots);
 
   const lanes = layout.lanes.map(({ key, row, count }, lane): Lane => {
     if (key < 0) {
@@ -77,5 +93,5 @@ export function flightOf(
   const least = ((range[1] - range[0]) / slots) * LABELLED_SLOTS;
   const long = bars.filter(({ start, end, count }) => count === 1 && end - start >= least);
   const labels = new Map(long.map(({ row }) => [row, barLabel(analysis, row)]));
-  return { lanes, bars, labels, selected, load: loadOf(trace, shown, range, slots) };
+  return { layout, flight: { lanes, bars, labels, load: loadOf(trace, shown, range, slots) } };
 }

@@ -27,8 +27,6 @@ export interface Waterfall {
   bars: Bar[];
   /** How many tracks each lane needs. */
   tracks: number[];
-  /** The index of the bar that holds the selected exchange, or -1. */
-  selected: number;
 }
 
 const ALL_TRACKS = 128;
@@ -58,7 +56,6 @@ export function waterfallOf(
   { keys, laneOf, lanes }: Lanes,
   [from, to]: TimeRange,
   slots: number,
-  selectedRow: number | null,
 ): Waterfall {
   const { time, latency, kind, outcome } = trace.exchanges.columns;
   const classes = classByKind(trace);
@@ -71,7 +68,6 @@ export function waterfallOf(
   const openUntil = new Float64Array(busyUntil.length).fill(-Infinity);
   const tracks = lanes.map(() => 1);
   const bars: Bar[] = [];
-  let selected = -1;
 
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
@@ -102,7 +98,6 @@ export function waterfallOf(
     if (wait === 0 && isUnanswered(trace, row)) bar.unanswered++;
     if (end > bar.end) bar.end = end;
     if (end > busyUntil[place]) busyUntil[place] = end;
-    if (row === selectedRow) selected = lastBar[place];
   }
-  return { bars, tracks, selected };
+  return { bars, tracks };
 }

@@ -1,0 +1,23 @@
+import type { Analysis } from '../../analysis/analysis';
+import { treePage } from './file-lines';
+import { distributionsOf } from './groups';
+import { FIRST_DISTRIBUTIONS } from './limits';
+import { linePage } from './lines';
+
+/** Past this, a step would keep the user's own questions waiting, and hold memory for views never opened. */
+const MOST_EXCHANGES = 2_000_000;
+const NO_LINES = { start: 0, end: 0 };
+
+const STEPS: ((analysis: Analysis) => unknown)[] = [
+  (analysis) => distributionsOf(analysis, null, 'all', 1),
+  (analysis) => distributionsOf(analysis, null, 'procedure', FIRST_DISTRIBUTIONS),
+  (analysis) => linePage(analysis, null, {}, NO_LINES),
+  (analysis) => treePage(analysis, null, {}, null, NO_LINES),
+];
+
+/** Works out one of the answers that the views open with, to be remembered. False when there are no more. */
+export async function prepare(analysis: Analysis, step: number): Promise<boolean> {
+  if (step >= STEPS.length || analysis.trace.exchanges.length > MOST_EXCHANGES) return false;
+  await STEPS[step](analysis);
+  return true;
+}
