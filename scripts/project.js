@@ -21,7 +21,8 @@ export function run(command, args, options = {}) {
 }
 
 function npm(...args) {
-  run('npm', args, { shell: process.platform === 'win32' });
+  // A test runner's NODE_ENV would give a development build.
+  run('npm', args, { shell: process.platform === 'win32', env: { ...process.env, NODE_ENV: 'production' } });
 }
 
 /** The script behind a package's command. */

@@ -139,12 +139,13 @@ export interface Refusal {
   notable: boolean;
 }
 
-/** `within` names the compression that `head` came out of, if any. */
-export function refusalOf(head: Uint8Array, name: string, within?: string): Refusal {
-  const subject = within ? `What is inside ${name} (${within})` : name;
+export function refusalOf(head: Uint8Array, name: string, compressed: boolean): Refusal {
+  const subject = compressed ? `${name}, once expanded,` : name;
   const foreign = head.length > 0 ? FOREIGN.find((kind) => kind.matches(head, name)) : undefined;
   if (foreign?.remedy) {
-    const remedy = foreign.remedy.replaceAll('FILE', () => (within ? 'FILE' : shellWord(name)));
+    const remedy = foreign.remedy.replaceAll('FILE', () =>
+      shellWord(compressed ? name.replace(/\.(gz|zst|lz4|bz2)$/, '') : name),
+    );
     return {
       message: `${subject} seems to be ${foreign.what}, which nfscope does not read; ${remedy}.`,
       notable: true,

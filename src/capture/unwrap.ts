@@ -116,7 +116,7 @@ export class Unwrapper {
   }
 
   private refuse({ source, expansions, inArchive }: Layer, head: Uint8Array): void {
-    const { message, notable } = refusalOf(head, source.name, expansions.at(-1)?.compression.name);
+    const { message, notable } = refusalOf(head, source.name, expansions.length > 0);
     const failure = head.length < SNIFF_BYTES && expansions.find(({ spool }) => spool.warning)?.spool.warning;
     if (failure) this.notes.push(failure);
     else if (notable || !inArchive) this.warn('skipped', message);
@@ -169,7 +169,7 @@ export class Unwrapper {
         );
       throw new SpoolError(
         'corrupt',
-        `${source.name} is corrupt (${compression.name}: ${reasonOf(error)}); what came before could be read, but may hold wrong bytes.`,
+        `${source.name} has corrupt compressed data (${reasonOf(error)}); what came before was read, but may hold wrong bytes.`,
       );
     } finally {
       input.close();

@@ -33,7 +33,7 @@ export async function serve(
   // Other users of this machine can reach the port, but cannot guess the path.
   const secret = randomBytes(16).toString('base64url');
   const paths = captures.map(({ name }, index) => `/${secret}/${index}/${encodeURIComponent(name)}`);
-  const app = sirv(appFolder, { etag: true, maxAge: 0, extensions: ['html'] });
+  const app = sirv(appFolder, { etag: true, maxAge: 0, setHeaders: keepCompressed });
 
   const server = createServer((request, response) => {
     response.setHeaders(HEADERS);
@@ -50,6 +50,12 @@ export async function serve(
   });
   await once(server.listen(port, LOOPBACK), 'listening');
   return { server, origin: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`, paths };
+}
+
+/** sirv would have the browser expand a gzipped sample. */
+function keepCompressed(response: ServerResponse, path: string): void {
+  if (path.endsWith('.gz'))
+    response.setHeader('Content-Encoding', 'identity').setHeader('Content-Type', 'application/gzip');
 }
 
 function refuse(response: ServerResponse, status: number, reason: string): void {

@@ -9,14 +9,12 @@ import { isSkippable } from './input';
 export type Expander = (input: Window) => AsyncGenerator<Uint8Array>;
 
 export interface Compression {
-  name: string;
   matches(head: Uint8Array): boolean;
   /** Most captures need no decompressor, so each is loaded only when it is met. */
   load(): Promise<Expander>;
 }
 
 export const gzip: Compression = {
-  name: 'gzip',
   matches: (head) => hasSignature(head, '\x1f\x8b'),
   load: async () => (await import('./gzip')).expandGzip,
 };
@@ -24,18 +22,15 @@ export const gzip: Compression = {
 export const COMPRESSIONS: readonly Compression[] = [
   gzip,
   {
-    name: 'zstd',
     // pzstd starts with a skippable frame.
     matches: (head) => hasSignature(head, '\x28\xb5\x2f\xfd') || isSkippable(head, 0),
     load: async () => (await import('./zstd')).expandZstd,
   },
   {
-    name: 'LZ4',
     matches: (head) => hasSignature(head, '\x04\x22\x4d\x18') || hasSignature(head, '\x02\x21\x4c\x18'),
     load: async () => (await import('./lz4')).expandLz4,
   },
   {
-    name: 'bzip2',
     matches: (head) => hasSignature(head, 'BZh') && head[3] > 0x30 && head[3] <= 0x39,
     load: async () => (await import('./bzip2')).expandBzip2,
   },
