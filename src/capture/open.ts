@@ -4,7 +4,7 @@ import type { PacketReader } from './formats/reader';
 import { compareTimes, merge, type Time } from './merge';
 import { pace } from './pace';
 import { ReportBuilder } from './report';
-import { type ByteSource, type ByteStream, readAt, type Scratch } from './source';
+import { type ByteSource, type ByteStream, isStream, readAt, type Scratch } from './source';
 import { blobScratch, Store } from './store';
 import { type CaptureFile, rest, statedLength, Unwrapper } from './unwrap';
 import { Window } from './window';
@@ -86,7 +86,7 @@ class MergedCapture implements Capture {
     private readonly chunkBytes: number,
   ) {
     this.names = sources.map((source) => source.name);
-    const sizes = sources.map((source) => ('size' in source ? source.size : null) ?? NaN);
+    const sizes = sources.map((source) => (isStream(source) ? null : source.size) ?? NaN);
     this.size = sizes.reduce((sum, size) => sum + size, 0) || 0;
     this.stride = 2 ** Math.min(44, 53 - Math.ceil(Math.log2(files.length)));
   }

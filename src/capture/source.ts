@@ -29,6 +29,10 @@ export interface ByteStream {
   readonly chunks: AsyncIterable<Uint8Array>;
 }
 
+export function isStream(input: ByteSource | ByteStream): input is ByteStream {
+  return !('readInto' in input);
+}
+
 /** Temporary storage for expanded data: one run of bytes that only grows. Calls to `append` never overlap. */
 export interface Scratch {
   /** Stores a copy of `bytes`. Throws if there is no room. */

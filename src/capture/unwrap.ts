@@ -7,7 +7,7 @@ import { FORMATS } from './formats';
 import type { Format } from './formats/reader';
 import { CAPTURE_LIMITS } from './limits';
 import { pace } from './pace';
-import { type ByteSource, type ByteStream, readAt, viewOf } from './source';
+import { type ByteSource, type ByteStream, isStream, readAt, viewOf } from './source';
 import { reasonOf, Spool, SpoolError } from './spool';
 import type { Store } from './store';
 import { Window } from './window';
@@ -66,7 +66,7 @@ export class Unwrapper {
     public watch: ScanOptions,
   ) {
     this.inputs = inputs.map((input) =>
-      'chunks' in input ? new Spool(input.name, store, () => input.chunks) : input,
+      isStream(input) ? new Spool(input.name, store, () => input.chunks) : input,
     );
     for (const input of this.inputs) if (input instanceof Spool) this.spools.add(input);
   }

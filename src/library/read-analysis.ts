@@ -2,7 +2,7 @@ import type { Analysis } from '../analysis/analysis';
 import { analyze } from '../analysis/analyze';
 import type { ScanOptions } from '../capture/capture';
 import { openCapture } from '../capture/open';
-import type { ByteSource, ByteStream, Scratch } from '../capture/source';
+import { type ByteSource, type ByteStream, isStream, type Scratch } from '../capture/source';
 import { streamUntil } from '../capture/stream-until';
 import { indexCapture } from '../trace/index-capture';
 
@@ -12,11 +12,9 @@ export async function readAnalysis(
   { scratch, signal, onProgress }: ScanOptions & { scratch?: Scratch },
 ): Promise<Analysis> {
   // Streams are ended at their source instead, so that all that has arrived is read.
-  const inputs = sources.map((source) =>
-    'chunks' in source && signal ? streamUntil(source, signal) : source,
-  );
+  const inputs = sources.map((source) => (isStream(source) && signal ? streamUntil(source, signal) : source));
   const watch = {
-    signal: sources.some((source) => 'chunks' in source) ? undefined : signal,
+    signal: sources.some(isStream) ? undefined : signal,
     onProgress: (fraction: number | null) => onProgress?.(fraction),
   };
   const capture = await openCapture(inputs, { scratch, ...watch });

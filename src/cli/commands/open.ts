@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import openInBrowser from 'open';
-import { type ByteSource, type ByteStream, type Scratch, sizeOf } from '../../capture/source';
+import { type ByteSource, type ByteStream, isStream, type Scratch, sizeOf } from '../../capture/source';
 import { Spool } from '../../capture/spool';
 import { Store } from '../../capture/store';
 import { streamUntil } from '../../capture/stream-until';
@@ -26,12 +26,11 @@ export interface OpenOptions {
 
 /** A stream is served once it has ended, or once Ctrl-C has ended it. */
 async function collect(sources: (ByteSource | ByteStream)[], scratch: Scratch): Promise<ByteSource[]> {
-  if (sources.some((source) => 'chunks' in source))
-    tell('note', 'Reading until the input ends, or until Ctrl-C.');
+  if (sources.some(isStream)) tell('note', 'Reading until the input ends, or until Ctrl-C.');
   const store = new Store(scratch);
   return interruptibly(async (signal) => {
     const collected = sources.map((source) =>
-      'chunks' in source ? new Spool(source.name, store, () => streamUntil(source, signal).chunks) : source,
+      isStream(source) ? new Spool(source.name, store, () => streamUntil(source, signal).chunks) : source,
     );
     await Promise.all(collected.map(sizeOf));
     for (const { warning } of collected) if (warning) tell('warning', warning.message);
