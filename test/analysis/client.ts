@@ -36,7 +36,7 @@ export class Client {
 
   constructor(
     private readonly scenario: Scenario,
-    private readonly options: { client?: string; server?: string } = {},
+    private readonly options: { client?: string; server?: string; latency?: () => number } = {},
   ) {
     this.nfs = scenario.connect(nfs3, options);
   }
@@ -159,6 +159,6 @@ export class Client {
   private exchange(procedure: string, args: object, result: object): void {
     const call = this.nfs.call(procedure, args);
     if (this.held) this.held.push(() => call.reply(result));
-    else call.reply(result);
+    else call.reply(result, { latency: this.options.latency?.() });
   }
 }
