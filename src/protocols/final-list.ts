@@ -19,6 +19,12 @@ export function finalList<T>(item: Schema<T>): Schema<T[]> {
   };
 }
 
+/** For a table's cell: `1 export`, `2 exports`, or nothing without a reply. */
+export function lengthDetail(items: unknown[] | undefined, noun: string): string {
+  const length = lengthText(items);
+  return items === undefined ? '' : `${length} ${noun}${length === '1' ? '' : 's'}`;
+}
+
 /** The length of a decoded `finalList` as snoop prints it: `2`, or `2+` if it was cut. */
 export function lengthText(items: unknown[] | undefined): string {
   return items === undefined ? '0+' : `${items.length}${cutLists.has(items) ? '+' : ''}`;

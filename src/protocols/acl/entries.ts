@@ -1,5 +1,5 @@
 // POSIX draft ACLs as NFS_ACL carries them.
-import { array, i32, shownAs, struct, u32, type Infer, type Survived } from '../../xdr';
+import { array, i32, shownAs, struct, u32, type Infer, type Survived, type XdrReader } from '../../xdr';
 import { listText, said, sentence, type Sentences } from '../explain/readable';
 
 const DEFAULT_ENTRY = 0x1000;
@@ -28,13 +28,31 @@ export const aclMask = shownAs(u32, (mask) => `${mask} (${maskText(mask)})`);
 
 const aclent = shownAs(struct({ type: u32, id: u32, perm: u32 }), entryText);
 
-export const secattr = struct({
+const exactSecattr = struct({
   mask: aclMask,
   aclcnt: i32,
   aclent: array(aclent),
   dfaclcnt: i32,
   dfaclent: array(aclent),
 });
+
+function skipZeros(reader: XdrReader): void {
+  while (reader.remaining >= 4 && reader.view.getUint32(reader.at) === 0) reader.at += 4;
+}
+
+/** Always ends its message. Linux sends all the room that it set aside for the entries, so zeros may follow. */
+export const secattr: typeof exactSecattr = {
+  ...exactSecattr,
+  read(reader) {
+    const value = exactSecattr.read(reader);
+    skipZeros(reader);
+    return value;
+  },
+  skip(reader) {
+    exactSecattr.skip(reader);
+    skipZeros(reader);
+  },
+};
 
 type Acl = Survived<Infer<typeof secattr>>;
 

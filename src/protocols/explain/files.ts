@@ -25,10 +25,7 @@ export function explainAttributes({ type, mode, uid, gid, size, modified }: Seen
   return `It is ${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}${rest}.`;
 }
 
-export function rangeText(
-  offset: string | number | undefined,
-  count: number | undefined,
-): string | undefined {
+function rangeText(offset: string | number | undefined, count: number | undefined): string | undefined {
   return sentence`${ifKnown(count, bytesText)} at offset ${ifKnown(offset, numberText)}`;
 }
 

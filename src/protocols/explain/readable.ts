@@ -2,6 +2,7 @@
 
 const PERMISSION_LETTERS = 'rwxrwxrwx';
 const LATEST_DATE_SECONDS = 8.64e12;
+const LONGEST_QUOTE = 120;
 const BINARY_UNITS = ['KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];
 
 /** By the numbers of `FileType`. */
@@ -65,9 +66,10 @@ export function roundSizeText(bytes: number | string): string {
   return unit < 0 ? bytesText(bytes) : `${Number(size.toFixed(1))} ${BINARY_UNITS[unit]}`;
 }
 
-/** A name or a path inside a sentence. */
+/** A name or a path inside a sentence. The field tree has all of one that is too long to read. */
 export function quoted(name: string): string {
-  return `"${name}"`;
+  const characters = [...name];
+  return `"${characters.length > LONGEST_QUOTE ? `${characters.slice(0, LONGEST_QUOTE).join('')}…` : name}"`;
 }
 
 /** `a, b and c`. */

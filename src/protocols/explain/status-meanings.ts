@@ -61,7 +61,7 @@ export const MEANINGS: Record<string, { any: string } & Record<string, string>> 
       'The server does not export this path to this client. Check the export list, the name that the address resolves to, and whether the export demands a source port below 1024.',
   },
   EXIST: {
-    any: 'The name is taken.',
+    any: 'The name is taken: something in the directory has it already.',
     CREATE: 'Something of that name exists in the directory.',
     create:
       'Something of that name exists. Another process made it first, or this call was sent twice and its first copy did.',

@@ -4,7 +4,7 @@ import { defineProcedure, emptyProcedure, proceduresWithStatus } from '../define
 import { didOrAsked, nameText } from '../explain/files';
 import { listText, quoted, sentence } from '../explain/readable';
 import type { Facts } from '../facts';
-import { finalList, lengthText } from '../final-list';
+import { finalList, lengthDetail, lengthText } from '../final-list';
 import { fhandle } from '../nfs2/types';
 import { nfs_fh3 } from '../nfs3/types';
 import type { Procedure, Program } from '../program';
@@ -88,7 +88,7 @@ function exportList(protocol: string, procedureName: string): Procedure {
     args: nothing,
     result: struct({ exports: finalList(struct({ ex_dir: dirpath, ex_groups: linkedList(name) })) }),
     replyLine: (result) => ` ${lengthText(result.exports)} entries`,
-    detail: (_, result) => line`${ifKnown(result.exports, lengthText)} exports`,
+    detail: (_, result) => lengthDetail(result.exports, 'export'),
     explain: (_, { exports }) => [
       'Asked what the server exports, and to whom, as showmount -e and automounters do.',
       sentence`It exports ${ifKnown(exports, (all) =>
@@ -138,7 +138,7 @@ function mountProgram(version: number, statuses: StatusSet, mount: Procedure): P
       args: nothing,
       result: struct({ mountlist: finalList(struct({ ml_hostname: name, ml_directory: dirpath })) }),
       replyLine: (result) => ` ${lengthText(result.mountlist)} entries`,
-      detail: (_, result) => line`${ifKnown(result.mountlist, lengthText)} mounts`,
+      detail: (_, result) => lengthDetail(result.mountlist, 'mount'),
       explain: () => [
         'Asked which clients have mounted what, as showmount -a does. The list is only a hint: a client that crashes stays on it.',
       ],

@@ -71,7 +71,12 @@ export const CREATE = procedure3({
   detail: ({ how }) =>
     [line`${how?.mode}`, ...settingsOf(how && 'obj_attributes' in how ? how.obj_attributes : {})].join(', '),
   explain: ({ where, how }, result, outcome) => [
-    didOrAsked(outcome === 'OK', 'Created', 'create', sentence`the file ${nameText(where?.name)}`),
+    didOrAsked(
+      outcome === 'OK',
+      how?.mode === 'UNCHECKED' ? 'Created or found' : 'Created',
+      'create',
+      sentence`the file ${nameText(where?.name)}`,
+    ),
     ...explainCreateMode(how?.mode, outcome),
     how && 'obj_attributes' in how && explainInitialSettings(how.obj_attributes),
     ...explainCreated(result),

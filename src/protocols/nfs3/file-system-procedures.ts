@@ -97,7 +97,8 @@ export const PATHCONF = procedure3({
   explain: (_, result) => [
     sentence`Names can have ${ifKnown(result.name_max, bytesText)}, and a file ${ifKnown(result.linkmax, numberText)} hard links.` ??
       "Asked for the file system's limits on names and links.",
-    result.no_trunc === false && 'The server says that it cuts longer names short instead of refusing them.',
+    result.no_trunc === false &&
+      'The server claims to cut longer names short instead of refusing them. Linux claims so too, and refuses them.',
     result.chown_restricted && "Only root may change a file's owner.",
     result.case_insensitive && 'Names that differ only in letter case are the same name.',
   ],

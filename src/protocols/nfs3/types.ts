@@ -59,7 +59,7 @@ export const nfs_fh3 = shownAs(opaque(MAX_HANDLE_SIZE), handleText);
 /** Names and paths have no bound on the wire: one that is too long is for the server to refuse. */
 export const filename3 = text();
 export const verifier3 = fixedOpaque(8);
-export const mode3 = shownAs(u32, modeText);
+const mode3 = shownAs(u32, modeText);
 export const access3 = shownAs(u32, accessText);
 export const size3 = shownAs(u64, (size) =>
   Number(size) < 1024 ? size : `${size} (${roundSizeText(size)})`,
@@ -82,10 +82,10 @@ export const stable_how = {
 
 export const createmode3 = wireEnum('createmode3', { UNCHECKED: 0, GUARDED: 1, EXCLUSIVE: 2 });
 
-export const specdata3 = struct({ specdata1: u32, specdata2: u32 });
+const specdata3 = struct({ specdata1: u32, specdata2: u32 });
 
 export const timePair = struct({ seconds: u32, nseconds: u32 });
-export const nfstime3 = shownAs(timePair, ({ seconds, nseconds }) => timeText(seconds, nseconds));
+const nfstime3 = shownAs(timePair, ({ seconds, nseconds }) => timeText(seconds, nseconds));
 
 export const fattr3 = struct({
   type: ftype3,
@@ -105,7 +105,7 @@ export const fattr3 = struct({
 
 export const post_op_attr = optional(fattr3);
 export const post_op_fh3 = optional(nfs_fh3);
-export const pre_op_attr = optional(struct({ size: size3, mtime: nfstime3, ctime: nfstime3 }));
+const pre_op_attr = optional(struct({ size: size3, mtime: nfstime3, ctime: nfstime3 }));
 export const wcc_data = struct({ before: pre_op_attr, after: post_op_attr });
 
 const time_how = wireEnum('time_how', { DONT_CHANGE: 0, SET_TO_SERVER_TIME: 1, SET_TO_CLIENT_TIME: 2 });

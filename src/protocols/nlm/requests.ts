@@ -63,7 +63,7 @@ export const UNLOCK: Request = {
   args: 'unlockargs',
   asked: StateKind.LockAsked,
   granted: StateKind.Unlocked,
-  verb: 'released any',
+  verb: 'asked to release any',
   success: 'The range is free of this owner, whether or not it held a lock there.',
 };
 

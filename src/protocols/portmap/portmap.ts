@@ -1,6 +1,6 @@
 import { bool, nothing, opaque, shownAs, struct, u32 } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
-import { finalList, lengthText } from '../final-list';
+import { finalList, lengthDetail, lengthText } from '../final-list';
 import type { Procedure, Program } from '../program';
 import { ifKnown, line } from '../summary-line';
 import { explainForwarding, explainPort, explainRegistration, forwardLine, LISTS_SERVICES } from './services';
@@ -65,7 +65,7 @@ export const portmap2: Program = {
       args: nothing,
       result: struct({ pmaplist: finalList(mapping) }),
       replyLine: (result) => ` ${lengthText(result.pmaplist)} map(s) found`,
-      detail: (_, result) => line`${ifKnown(result.pmaplist, lengthText)} services`,
+      detail: (_, result) => lengthDetail(result.pmaplist, 'service'),
       explain: () => [LISTS_SERVICES],
     }),
     defineProcedure(PROTOCOL, 'CALLIT', {

@@ -3,7 +3,7 @@ import { bool, i32, linkedList, nothing, opaque, shownAs, struct, text, u32 } fr
 import type { Infer, Schema, Survived } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { sentence, timeText } from '../explain/readable';
-import { finalList, lengthText } from '../final-list';
+import { finalList, lengthDetail, lengthText } from '../final-list';
 import type { Procedure, Program } from '../program';
 import { ifKnown, line } from '../summary-line';
 import { explainForwarding, explainPort, explainRegistration, forwardLine, LISTS_SERVICES } from './services';
@@ -131,7 +131,7 @@ function sharedProcedures(broadcastName: string): Procedure[] {
       args: nothing,
       result: struct({ rpcblist: finalList(rpcb) }),
       replyLine: (result) => ` ${lengthText(result.rpcblist)} map(s) found`,
-      detail: (_, result) => line`${ifKnown(result.rpcblist, lengthText)} services`,
+      detail: (_, result) => lengthDetail(result.rpcblist, 'service'),
       explain: () => [LISTS_SERVICES],
     }),
     forwarding(broadcastName, true),
