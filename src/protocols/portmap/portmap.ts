@@ -1,9 +1,9 @@
-import { bool, nothing, opaque, shownAs, struct, u32 } from '../../xdr';
+import { nothing, opaque, shownAs, struct, u32 } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { finalList, lengthDetail, lengthText } from '../final-list';
-import type { Procedure, Program } from '../program';
+import type { Program } from '../program';
 import { ifKnown, line } from '../summary-line';
-import { explainForwarding, explainPort, explainRegistration, forwardLine, LISTS_SERVICES } from './services';
+import { explainForwarding, explainPort, registrations, forwardLine, LISTS_SERVICES } from './services';
 import { noteService, portDetail, programNumber, reportPort, serviceLine, serviceText } from './services';
 import { SILENT_ON_FAILURE } from './services';
 
@@ -25,18 +25,6 @@ function service(args: { prog?: number; vers?: number; prot?: number }): string 
   return serviceText(args.prog, args.vers, args.prot ? transportText(args.prot) : undefined);
 }
 
-function registration(name: 'SET' | 'UNSET'): Procedure {
-  return defineProcedure(PROTOCOL, name, {
-    name,
-    action: 'other',
-    args: mapping,
-    result: struct({ success: bool }),
-    replyLine: () => ' ',
-    detail: service,
-    explain: (args, result) => [explainRegistration(name === 'SET', service(args), result.success)],
-  });
-}
-
 /** RFC 1833, section 3. */
 export const portmap2: Program = {
   number: 100000,
@@ -45,8 +33,7 @@ export const portmap2: Program = {
   statuses: new Map(),
   procedures: [
     emptyProcedure(PROTOCOL, 'Null'),
-    registration('SET'),
-    registration('UNSET'),
+    ...registrations(PROTOCOL, mapping, service),
     defineProcedure(PROTOCOL, 'GETPORT', {
       name: 'GETPORT',
       action: 'find-port',

@@ -1,12 +1,12 @@
 // Versions 3 and 4 of the port mapper: RFC 1833, section 2.
-import { bool, i32, linkedList, nothing, opaque, shownAs, struct, text, u32 } from '../../xdr';
+import { i32, linkedList, nothing, opaque, shownAs, struct, text, u32 } from '../../xdr';
 import type { Infer, Schema, Survived } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { sentence, timeText } from '../explain/readable';
 import { finalList, lengthDetail, lengthText } from '../final-list';
 import type { Procedure, Program } from '../program';
 import { ifKnown, line } from '../summary-line';
-import { explainForwarding, explainPort, explainRegistration, forwardLine, LISTS_SERVICES } from './services';
+import { explainForwarding, explainPort, registrations, forwardLine, LISTS_SERVICES } from './services';
 import { noteService, portDetail, programNumber, reportPort, serviceLine, serviceText } from './services';
 import { SILENT_ON_FAILURE } from './services';
 
@@ -27,18 +27,6 @@ type Service = Survived<Infer<typeof rpcb>>;
 
 function service(args: Service): string {
   return serviceText(args.r_prog, args.r_vers, args.r_netid);
-}
-
-function registration(name: 'SET' | 'UNSET'): Procedure {
-  return defineProcedure(PROTOCOL, name, {
-    name,
-    action: 'other',
-    args: rpcb,
-    result: struct({ success: bool }),
-    replyLine: () => ' ',
-    detail: service,
-    explain: (args, result) => [explainRegistration(name === 'SET', service(args), result.success)],
-  });
 }
 
 function lookUp<Result>(
@@ -122,8 +110,7 @@ const rpcb_stat = struct({
 function sharedProcedures(broadcastName: string): Procedure[] {
   return [
     emptyProcedure(PROTOCOL, 'Null'),
-    registration('SET'),
-    registration('UNSET'),
+    ...registrations(PROTOCOL, rpcb, service),
     addressLookUp('GETADDR'),
     defineProcedure(PROTOCOL, 'DUMP', {
       name: 'DUMP',

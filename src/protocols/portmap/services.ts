@@ -1,7 +1,9 @@
 // What portmap and rpcbind share: both say where a version of a program listens.
-import { shownAs, u32 } from '../../xdr';
+import { bool, shownAs, struct, u32, type Schema, type Survived } from '../../xdr';
+import { defineProcedure } from '../define';
 import { sentence } from '../explain/readable';
 import type { Facts } from '../facts';
+import type { Procedure } from '../program';
 import { programName, snoopProgramName } from '../program-names';
 import { ifKnown, line } from '../summary-line';
 
@@ -45,10 +47,29 @@ export function explainPort(service: string, port: number | undefined): string {
   return `The server has not registered ${subject}: the daemon is not running, or does not serve that version or transport. rpcinfo -p lists what it does serve.`;
 }
 
-export function explainRegistration(adding: boolean, service: string, success: boolean | undefined): string {
+function explainRegistration(adding: boolean, service: string, success: boolean | undefined): string {
   const request = `A daemon asked to ${adding ? 'register' : 'withdraw'} ${service || 'a service'}.`;
   if (success !== false) return request;
   return `${request} That was refused: ${adding ? 'it is registered already' : 'it was not registered'}, or the caller is not allowed to.`;
+}
+
+/** SET and UNSET. */
+export function registrations<Args>(
+  protocol: string,
+  args: Schema<Args>,
+  service: (args: Survived<Args>) => string,
+): Procedure[] {
+  return ['SET', 'UNSET'].map((name) =>
+    defineProcedure(protocol, name, {
+      name,
+      action: 'other',
+      args,
+      result: struct({ success: bool }),
+      replyLine: () => ' ',
+      detail: service,
+      explain: (value, result) => [explainRegistration(name === 'SET', service(value), result.success)],
+    }),
+  );
 }
 
 export function explainForwarding(args: { prog?: number; vers?: number; proc?: number }): string | undefined {
