@@ -1,31 +1,8 @@
 import { instantAt, isoTime } from '../trace/time';
-import type { Health, Trace } from '../trace/trace';
-
-// Named one by one, since what is exported is a promise and `Health` is not.
-const COUNTS = [
-  'snapLength',
-  'truncatedPackets',
-  'dropped',
-  'gaps',
-  'bytesMissed',
-  'bytesSkipped',
-  'incompleteDatagrams',
-  'duplicatePackets',
-  'resentSegments',
-  'clockStepsBack',
-  'calls',
-  'replies',
-  'retransmissions',
-  'unanswered',
-  'repliesWithoutCall',
-  'incompleteMessages',
-  'malformedMessages',
-  'encryptedExchanges',
-  'tlsConnections',
-] as const;
+import type { Trace } from '../trace/trace';
 
 /** What a capture is worth. It describes the whole capture, whatever the filter. */
-export interface CaptureInfo extends Pick<Health, (typeof COUNTS)[number]> {
+export interface CaptureInfo {
   fingerprint: string;
   formats: string[];
   packets: number;
@@ -36,12 +13,37 @@ export interface CaptureInfo extends Pick<Health, (typeof COUNTS)[number]> {
   start: string | null;
   end: string | null;
   durationNs: number;
+  snapLength: number | null;
+  /** Packets of which only a part was stored. */
+  truncatedPackets: number;
+  /** By the capturing tool; null if the format does not tell. */
+  dropped: number | null;
+  /** Holes in TCP streams that carry RPC, and the bytes in them. */
+  gaps: number;
+  bytesMissed: number;
+  /** Passed over in search of a record's start. */
+  bytesSkipped: number;
+  incompleteDatagrams: number;
+  /** Captured twice. */
+  duplicatePackets: number;
+  resentSegments: number;
+  clockStepsBack: number;
+  calls: number;
+  replies: number;
+  retransmissions: number;
+  unanswered: number;
+  repliesWithoutCall: number;
+  incompleteMessages: number;
+  malformedMessages: number;
+  encryptedExchanges: number;
+  tlsConnections: number;
   otherTraffic: { name: string; packets: number }[];
   warnings: { kind: string; message: string }[];
   /** Reading was ended early. */
   stopped: boolean;
 }
 
+/** Names each member, since what is exported is a promise and `Health` is not. */
 export function captureInfo(trace: Trace): CaptureInfo {
   const { health } = trace;
   const timeOf = (time: number): string | null =>
@@ -55,10 +57,25 @@ export function captureInfo(trace: Trace): CaptureInfo {
     start: timeOf(health.start),
     end: timeOf(health.end),
     durationNs: health.packets > 0 ? health.end - health.start : 0,
-    ...(Object.fromEntries(COUNTS.map((name) => [name, health[name]])) as Pick<
-      Health,
-      (typeof COUNTS)[number]
-    >),
+    snapLength: health.snapLength,
+    truncatedPackets: health.truncatedPackets,
+    dropped: health.dropped,
+    gaps: health.gaps,
+    bytesMissed: health.bytesMissed,
+    bytesSkipped: health.bytesSkipped,
+    incompleteDatagrams: health.incompleteDatagrams,
+    duplicatePackets: health.duplicatePackets,
+    resentSegments: health.resentSegments,
+    clockStepsBack: health.clockStepsBack,
+    calls: health.calls,
+    replies: health.replies,
+    retransmissions: health.retransmissions,
+    unanswered: health.unanswered,
+    repliesWithoutCall: health.repliesWithoutCall,
+    incompleteMessages: health.incompleteMessages,
+    malformedMessages: health.malformedMessages,
+    encryptedExchanges: health.encryptedExchanges,
+    tlsConnections: health.tlsConnections,
     otherTraffic: health.otherTraffic.map(({ name, packets }) => ({ name, packets })),
     warnings: health.warnings.map(({ kind, message }) => ({ kind, message })),
     stopped: health.stopped,

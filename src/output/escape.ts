@@ -5,10 +5,12 @@ const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 /** With an extension added, and four bytes to a character, this stays under the usual 255 bytes. */
 const LONGEST_FILE_NAME = 56;
 
+function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
 function spellOut(character: string): string {
-  const code = character.charCodeAt(0);
-  const hex = code.toString(16);
-  return NAMED[character] ?? (code < 0x80 ? `\\x${hex.padStart(2, '0')}` : `\\u${hex.padStart(4, '0')}`);
+  return NAMED[character] ?? unicodeEscape(character).replace(/u00(?=[0-7])/, 'x');
 }
 
 /** Text from a capture on one line, with nothing that a terminal would obey: a newline becomes `\n`. */
@@ -24,4 +26,11 @@ export function safeFileName(text: string): string {
     .join('')
     .replace(/[._]+$/, '');
   return WINDOWS_DEVICE.test(name) ? `_${name}` : name || 'capture';
+}
+
+/** JSON that also escapes the controls that `JSON.stringify` lets through to a terminal. */
+export function jsonText(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(HIDDEN, (mark) =>
+    mark === '\n' ? mark : unicodeEscape(mark),
+  );
 }

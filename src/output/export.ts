@@ -7,6 +7,7 @@ import { BATCH_ROWS, batchesOf, reportProgress, rowCount, rowsBetween, type Prog
 import { ByteBuffer } from './byte-buffer';
 import { captureInfo } from './capture-info';
 import { CSV_HEADER, csvLine } from './csv';
+import { jsonText } from './escape';
 import { ExchangeWriter } from './fast-json/exchange-writer';
 import { JsonBuffer, Literal } from './fast-json/json-buffer';
 import { pcapExcerpt } from './pcap';
@@ -58,14 +59,14 @@ const json: Exporter = async function* (analysis, rows, options) {
   );
   const out = new JsonBuffer();
   const writer = new ExchangeWriter(analysis, out);
-  out.text(`{"schema":"${SCHEMA}","capture":${JSON.stringify(captureInfo(trace))},"conversations":[`);
+  out.text(`{"schema":"${SCHEMA}","capture":${jsonText(captureInfo(trace))},"conversations":[`);
   let current = -1;
   yield* chunksOf(out, reorderedBatchesOf(trace, grouped, options), (stored) => {
     if (connection[stored.row] === current) {
       out.literal(NEXT_ITEM);
     } else {
       const { client, server, transport } = endpointsOf(trace, stored.row);
-      const members = JSON.stringify({ client, server, transport }).slice(0, -1);
+      const members = jsonText({ client, server, transport }).slice(0, -1);
       out.text(`${current < 0 ? '' : '\n]},'}\n${members},"exchanges":[\n`);
       current = connection[stored.row];
     }

@@ -77,11 +77,13 @@ export function formatLink(state: LinkState): string {
 
 /** The keys of a link's fragment with their values, still encoded. Undoes what pasting does to a link. */
 function pairsOf(link: string): [string, string][] {
+  // Quotes or brackets around an address, and the full stop after it, are not part of it.
+  const ending = /^\s*#/.test(link) ? /$/ : /^\s*[<("']/.test(link) ? /[>)"']?[.,;]?$/ : /[.,;]$/;
   const fragment = link
     .slice(link.indexOf('#') + 1)
     .trim()
     .replace(/\r?\n[>\s]*/g, '')
-    .replace(/(?<![>"'.,;])[>"'.,;]+$/, (marks) => (/^\s*#/.test(link) ? marks : ''))
+    .replace(ending, '')
     .replaceAll('&amp;', '&');
   // A filter typed into the address bar may hold a bare `&&`.
   return fragment.split(/(?<!&)&(?!&)/).flatMap((pair): [string, string][] => {

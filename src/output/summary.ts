@@ -43,7 +43,7 @@ export interface HostFigures extends Figures {
 export interface FindingSummary {
   id: string;
   rule: string;
-  category: Finding['category'];
+  category: 'incident' | 'performance' | 'conformance' | 'capture';
   severity: Severity;
   title: string;
   detail: string;

@@ -44,8 +44,11 @@ export function kindTerm(trace: Trace, kind: Kind): string {
   const version = filterTerm('version', kind.version);
   if (!kind.procedureDefinition) return andFilters(program, version, filterTerm('proc', kind.name));
   const namesakes = trace.kinds.filter(({ name }) => name === kind.name);
+  // `proc == COMPOUND` also takes those that go by the name of an operation.
+  const named = trace.kinds.filter((other) => other.operation >= 0 && other.procedureName === kind.name);
   return andFilters(
     filterTerm('proc', kind.name),
+    named.length > 0 ? `proc not in {${named.map(({ name }) => name).join(' ')}}` : '',
     namesakes.some((other) => other.program !== kind.program) ? program : '',
     namesakes.some((other) => other.program === kind.program && other.version !== kind.version)
       ? version

@@ -1,4 +1,4 @@
-// Writes what `JSON.stringify(exchangeOf(...))` would, several times faster, by making no objects and few
+// Writes what `jsonText(exchangeOf(...))` would, several times faster, by making no objects and few
 // strings. It takes only sound exchanges of plain shapes, and hands every other to that plain way.
 import type { Analysis } from '../../analysis/analysis';
 import type { Procedure } from '../../protocols/program';
@@ -10,6 +10,7 @@ import { endpointsOf, firstFrame } from '../../trace/rows';
 import { callInstant, isoTime, replyInstant, type Instant } from '../../trace/time';
 import type { Kind } from '../../trace/trace';
 import { asXdrError, type XdrReader } from '../../xdr';
+import { jsonText } from '../escape';
 import { exchangeOf, kindMembers, statusMembers } from '../exchange';
 import { JsonBuffer, Literal } from './json-buffer';
 import { Repeats } from './repeats';
@@ -27,7 +28,7 @@ const SUMMARY = new Literal('Z","summary":"');
 const END = new Literal('}}');
 
 function members(object: object): string {
-  return JSON.stringify(object).slice(1, -1);
+  return jsonText(object).slice(1, -1);
 }
 
 /** The text that goes with an id, for the ids met lately. A fixed number of slots keeps memory flat. */
@@ -82,10 +83,10 @@ export class ExchangeWriter {
         const { transport, client, server } = endpointsOf(trace, row);
         return `",${members({ transport, client, server })},`;
       }),
-      handle: new LiteralCache((id) => `,"handle":${JSON.stringify(trace.handles.hex(id))}`),
-      path: new LiteralCache((id) => `,"path":${JSON.stringify(id ? paths.text(id) : null)},"latencyNs":`),
+      handle: new LiteralCache((id) => `,"handle":${jsonText(trace.handles.hex(id))}`),
+      path: new LiteralCache((id) => `,"path":${jsonText(id ? paths.text(id) : null)},"latencyNs":`),
       second: new LiteralCache((seconds) => `,"time":"${isoTime({ seconds, nanoseconds: 0 }).slice(0, -10)}`),
-      credential: new LiteralCache((id) => `","auth":${JSON.stringify(trace.credentials.get(id))},"args":`),
+      credential: new LiteralCache((id) => `","auth":${jsonText(trace.credentials.get(id))},"args":`),
       outcome: new LiteralCache(
         (id) => `","rpcStatus":"SUCCESS",${members(statusMembers(trace.outcomes[id]))},"result":`,
       ),
@@ -100,7 +101,7 @@ export class ExchangeWriter {
       asXdrError(thrown);
     }
     this.out.length = start;
-    this.out.text(JSON.stringify(exchangeOf(this.analysis, stored)));
+    this.out.text(jsonText(exchangeOf(this.analysis, stored)));
   }
 
   private writeSound({ row, call, reply }: StoredExchange): boolean {

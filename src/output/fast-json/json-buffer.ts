@@ -1,5 +1,6 @@
 import { toText, viewOf } from '../../xdr';
 import { ByteBuffer } from '../byte-buffer';
+import { jsonText } from '../escape';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -40,7 +41,7 @@ function isPlain(code: number): boolean {
   return code >= 0x20 && code < 0x7f && code !== QUOTE && code !== BACKSLASH;
 }
 
-/** Writes the pieces of JSON as bytes, exactly as `JSON.stringify` spells them. */
+/** Writes the pieces of JSON as bytes, exactly as `jsonText` spells them. */
 export class JsonBuffer extends ByteBuffer {
   literal({ length, words }: Literal): void {
     this.reserve(length + 8);
@@ -107,7 +108,7 @@ export class JsonBuffer extends ByteBuffer {
     const { bytes, length: to } = this;
     for (let at = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
-      if (!isPlain(code)) return this.text(JSON.stringify(text).slice(1, -1));
+      if (!isPlain(code)) return this.text(jsonText(text).slice(1, -1));
       bytes[to + at] = code;
     }
     this.length = to + text.length;

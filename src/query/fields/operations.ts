@@ -81,7 +81,8 @@ function procedureNames(): string[] {
 }
 
 function namesOf(kind: Kind): string[] {
-  return [kind.name, kind.procedureName, kind.name + kind.version, kind.procedureName + kind.version];
+  const names = kind.operation < 0 ? [kind.name] : [kind.name, kind.procedureName];
+  return names.flatMap((name) => [name, name + kind.version]);
 }
 
 function byOperation(holds: (names: string[], opcode: number) => boolean): Marker {

@@ -4,7 +4,7 @@ import { ACCEPT_STATS, authStatName, REJECT_STATS } from '../../rpc/schema';
 import type { Outcome } from '../../trace/trace';
 import { compileRanges, foldedTest, ORDERED, unknownConstant, within, type Field } from '../field';
 import type { Token } from '../lexer';
-import { anyOf, byOutcome, type Marker } from '../masks';
+import { anyOf, both, byOutcome, type Marker } from '../masks';
 import { parseWhole, wholeNumber } from '../numbers';
 import { statusWord } from '../terms';
 import { isNfs } from './operations';
@@ -77,9 +77,17 @@ export const STATUS_FIELD: Field = {
   seen: ({ trace }) => trace.outcomes.slice(1).map(statusWord),
 };
 
+/** A call that RPC refused has a status here, and none in Wireshark. */
+function hasNfsStatus(version?: number): Marker {
+  return both(
+    isNfs(version),
+    byOutcome(({ layer }) => layer === 'program'),
+  );
+}
+
 export const WIRESHARK_STATUS_FIELDS: Record<string, Field> = {
-  'nfs.status': within(isNfs(), STATUS_FIELD),
-  'nfs.status2': within(isNfs(2), STATUS_FIELD),
-  'nfs.status3': within(isNfs(3), STATUS_FIELD),
-  'nfs.nfsstat4': within(isNfs(4), STATUS_FIELD),
+  'nfs.status': within(hasNfsStatus(), STATUS_FIELD),
+  'nfs.status2': within(hasNfsStatus(2), STATUS_FIELD),
+  'nfs.status3': within(hasNfsStatus(3), STATUS_FIELD),
+  'nfs.nfsstat4': within(hasNfsStatus(4), STATUS_FIELD),
 };
