@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { jsonText } from '../../src/output/escape';
 import { exchangesOf } from '../../src/output/exchange';
 import { JsonBuffer, Literal } from '../../src/output/fast-json/json-buffer';
 import { Transcoder } from '../../src/output/fast-json/transcoder';
@@ -30,8 +31,7 @@ function outcomeOf(work) {
 async function expectFastEqualsPlain(analysis) {
   const fast = await exportedLines(analysis, 'ndjson');
   let row = 0;
-  for await (const exchange of exchangesOf(analysis, null))
-    expect(fast[row++]).toBe(JSON.stringify(exchange));
+  for await (const exchange of exchangesOf(analysis, null)) expect(fast[row++]).toBe(jsonText(exchange));
   expect(fast).toHaveLength(row);
 }
 
@@ -40,7 +40,7 @@ describe('the fast JSON writer', () => {
     await expectFastEqualsPlain(await labAnalysis(name));
   });
 
-  it('spells numbers and text as JSON.stringify does', () => {
+  it('spells numbers and text as the plain one does', () => {
     const number = fc.oneof(
       fc.nat(),
       fc.nat(2 ** 32 - 1),
@@ -49,8 +49,8 @@ describe('the fast JSON writer', () => {
     );
     fc.assert(
       fc.property(number, fc.string({ unit: 'binary' }), (value, text) => {
-        expect(written((buffer) => buffer.number(value))).toBe(JSON.stringify(value));
-        expect(`"${written((buffer) => buffer.characters(text))}"`).toBe(JSON.stringify(text));
+        expect(written((buffer) => buffer.number(value))).toBe(jsonText(value));
+        expect(`"${written((buffer) => buffer.characters(text))}"`).toBe(jsonText(text));
         expect(written((buffer) => buffer.literal(new Literal(text)))).toBe(text);
       }),
       { seed: 1, numRuns: 1000 },
@@ -81,7 +81,7 @@ describe('the fast JSON writer', () => {
             const reader = XdrReader.over(bytes);
             const decoded = schema.read(reader);
             reader.expectEnd();
-            return [JSON.stringify({ ...decoded, [omitted]: undefined }), summarize(decoded)];
+            return [jsonText({ ...decoded, [omitted]: undefined }), summarize(decoded)];
           });
           const fast = outcomeOf(() => {
             transcoder.reader.reset(bytes, viewOf(bytes), 0, bytes.length);

@@ -1,0 +1,127 @@
+import { readFileSync } from 'node:fs';
+import picocolors from 'picocolors';
+import { describe, expect, it } from 'vitest';
+import { jsonText, safeFileName, visible } from '../../src/output/escape';
+import { filesOf } from '../../src/output/files';
+import { filesText } from '../../src/output/files-text';
+import { markdownReport } from '../../src/output/report';
+import { summaryOf } from '../../src/output/summary';
+import { summaryText } from '../../src/output/summary-text';
+import { formatCount, formatDuration, formatSize } from '../../src/output/units';
+import { nfs3 } from '../../src/protocols/nfs3';
+import { Scenario } from '../support/scenario';
+import { analysisOf, exportedExchanges, labAnalysis, select } from './support';
+
+const plain = picocolors.createColors(false);
+const { truth } = JSON.parse(
+  readFileSync(new URL('../captures/v3-tcp-tour.truth.json', import.meta.url), 'utf8'),
+);
+
+describe('the summary', () => {
+  it('counts as tshark does', async () => {
+    const { capture, total, procedures, failures } = summaryOf(await labAnalysis('v3-tcp-tour'), null);
+    expect([capture.packets, capture.exchanges]).toEqual([truth.frames.total, truth.rpc.distinct_calls]);
+    const nfs = procedures
+      .filter(({ program }) => program === 100003)
+      .map(({ name, calls }) => [name, calls]);
+    expect(Object.fromEntries(nfs)).toEqual(truth.rpc.calls['NFS v3']);
+    expect(total.maxNs).toBe(Math.round(truth.rpc.slowest_call.seconds * 1e9));
+    expect(failures[0]).toEqual({ status: 'NFS3ERR_NOENT', count: truth.rpc.nfs_errors.NOENT });
+  });
+
+  it('gives each finding a filter for exactly its exchanges', async () => {
+    const analysis = await labAnalysis('v3-stale-handle');
+    const { findings } = summaryOf(analysis, null);
+    expect(findings[0].rule).toBe('stale-handle');
+    for (const { filter, exchanges } of findings)
+      expect((await exportedExchanges(analysis, filter)).map(({ id }) => id)).toEqual(exchanges);
+  });
+
+  it('keeps, under a filter, the findings with evidence in it and those about the capture', async () => {
+    const rulesOf = async (name, filter) => {
+      const analysis = await labAnalysis(name);
+      return summaryOf(analysis, select(analysis, filter)).findings.map(({ rule }) => rule);
+    };
+    expect(await rulesOf('v3-stale-handle', 'status == STALE')).toEqual(['stale-handle']);
+    expect(await rulesOf('v3-midstream-snaplen', 'xid == 1')).toContain('snap-length');
+  });
+
+  it('says that a capture is healthy, and what was checked', async () => {
+    const scenario = new Scenario();
+    scenario.connect(nfs3).call('NULL').reply();
+    const text = summaryText(summaryOf(await analysisOf(scenario.pcap()), null), plain);
+    expect(text).toMatch(/^Findings\n {2}Nothing wrong was found in 1 exchange\.\n {2}Checked for: .*stale/i);
+    expect(text).toMatch(/NFSv3 NULL +1 +0 +200 µs/);
+  });
+});
+
+describe('text from a capture', async () => {
+  const name = '<img src=x onerror=alert(1)> [a](//host.example) `|\n# \u001b[2J';
+  const scenario = new Scenario();
+  const nfs = scenario.connect(nfs3);
+  const found = { status: 'NFS3_OK', object: '05060708', obj_attributes: null, dir_attributes: null };
+  nfs.call('LOOKUP', { what: { dir: '01020304', name } }).reply(found);
+  nfs.call('GETATTR', { object: '05060708' }).reply({ status: 'NFS3ERR_STALE' });
+  const analysis = await analysisOf(scenario.pcap());
+
+  it('cannot steer a terminal', () => {
+    const texts = [
+      summaryText(summaryOf(analysis, null), plain, 1000),
+      [...filesText(filesOf(analysis, null), plain)].join(''),
+    ];
+    for (const text of texts) {
+      expect(text).toContain('`|\\n# \\x1b[2J');
+      expect(text).not.toContain('\u001b');
+    }
+  });
+
+  it('is no markup in the report', () => {
+    const report = markdownReport(analysis);
+    expect(report).toContain('onerror');
+    expect(report.replace(/(`+)[^\n]+?(?<!`)\1(?!`)/g, '')).not.toMatch(/[<>[\]`]|\n# /);
+  });
+
+  it('is made visible, and safe as a file name', () => {
+    expect(jsonText('\u009b\u202e\u007f\né')).toBe('"\\u009b\\u202e\\u007f\\né"');
+    expect(visible('a\u202eb\u009b\t😀')).toBe('a\\u202eb\\u009b\\t😀');
+    expect(['../../etc/passwd', '-rf', 'nul.txt', '...', 'é ü.pcap'].map(safeFileName)).toEqual([
+      'etc_passwd',
+      'rf',
+      '_nul.txt',
+      'capture',
+      'é_ü.pcap',
+    ]);
+  });
+});
+
+describe('the list of files', () => {
+  it('has each file under its real path', async () => {
+    const files = [...filesOf(await labAnalysis('v3-tcp-tour'), null)];
+    for (const { handle, path } of truth.final_paths)
+      expect(files.find((file) => file.handle === handle).paths).toContain(path);
+    expect(files.find(({ paths }) => paths[0] === '/srv/export/big.dat')).toMatchObject({
+      server: '192.0.2.10',
+      wiresharkHash: '0x2f3b61d4',
+      bytesRead: 300_000,
+    });
+  });
+});
+
+describe('units', () => {
+  it('round to three digits without showing a thousand', () => {
+    expect([999, 999_499, 999_500, 9_996_000, 125e9, -4.1e6, NaN].map(formatDuration)).toEqual([
+      '999 ns',
+      '999 µs',
+      '1.00 ms',
+      '10.0 ms',
+      '2 min 5 s',
+      '-4.10 ms',
+      '–',
+    ]);
+    expect([formatSize(911), formatSize(32768), formatCount(1_041_960)]).toEqual([
+      '911 B',
+      '32.8 kB',
+      '1,041,960',
+    ]);
+  });
+});
