@@ -45,6 +45,13 @@ describe('the operation that a COMPOUND exists for', () => {
     expect(row.explanation).toMatch(/^PUTFH failed with NFS4ERR_STALE \(ESTALE\).* the READ was not tried/);
   });
 
+  it('is not guessed when the snap length cuts it from both sides', async () => {
+    const closing = [op.putfh('ab'.repeat(64)), op.getattr({ owner: 'x'.repeat(200) }), op.close(1)];
+    const { last: row } = await play([closing], { snapLength: 222 });
+    expect(row.call.body.argarray.map(({ argop }) => argop)).toEqual(['PUTFH', 'GETATTR']);
+    expect(row.main).toBe('COMPOUND');
+  });
+
   it('is taken from the reply when the snap length cuts it from the call', async () => {
     const { last: row } = await play([[op.sequence(), op.putfh('ab'.repeat(40)), op.remove('name')]], {
       snapLength: 200,

@@ -54,6 +54,19 @@ describe('what is not known, or not right', () => {
     expect(row.flags & Flag.ReplyMalformed).toBeTruthy();
   });
 
+  it('calls a count of operations that are not there malformed, and keeps those that are', async () => {
+    const row = await last(raw(words([0, 1, 0xffffffff, 24]), compound([op.putrootfh()]).result));
+    expect(row.call).toMatchObject({ incomplete: false, malformed: 'call ends before `argarray[1].argop`' });
+    expect(row.call.body.argarray).toEqual([{ argop: 'PUTROOTFH' }]);
+  });
+
+  it('stops at 65,536 operations, and blames nobody', async () => {
+    const row = await last(Array(65_537).fill(op.savefh()));
+    expect(row.call.body.argarray.length).toBe(65_536);
+    expect(row.flags & (Flag.CallMalformed | Flag.ReplyMalformed | Flag.ReplyMismatch)).toBe(0);
+    expect(row.flags & Flag.CallIncomplete).toBeTruthy();
+  });
+
   it('keeps each attribute that a cut spares', () => {
     const { result } = compound([op.getattr({ type: 'NF4REG', size: '5', mode: 0o644 })]);
     const bytes = encode(nfs4.procedures[1].result, result);

@@ -12,7 +12,7 @@
  */
 import { fromText, toHex } from '../../src/xdr';
 
-export const TO_END = '18446744073709551615';
+const TO_END = '18446744073709551615';
 export const CURRENT_STATE = { seqid: 1, other: '00'.repeat(12) };
 const SESSION = '5e'.repeat(16);
 const VERIFIER = '0123456789abcdef';

@@ -6,11 +6,11 @@ import { nfsstat4 } from './schema/types';
 import type { StatusName } from './statuses';
 
 /** One item of `argarray` or `resarray`: the operation's name, with its fields beside it. */
-export interface ArgItem {
+interface ArgItem {
   argop: string;
 }
 
-export interface ResultItem {
+interface ResultItem {
   resop: string;
   status?: StatusName;
 }
@@ -31,6 +31,15 @@ export interface CompoundResult {
 
 /** Opcodes are given out in order. One up to here may be from a later RFC; any other is a sender's mistake. */
 export const LAST_LIKELY_OPCODE = 255;
+
+/** Servers take a few dozen, or a few hundred. It bounds the objects and the notes that one message can make. */
+const MAX_OPERATIONS = 65_536;
+
+/** By the operations read, and not by their count: one that promises more than the message holds is malformed. */
+export function checkRoom(operationsRead: number, partial?: unknown): void {
+  if (operationsRead >= MAX_OPERATIONS)
+    throw new XdrError('limit', `more than ${MAX_OPERATIONS} operations`, partial);
+}
 
 export function checkOpcode(code: number): void {
   if (code < OPCODES.ACCESS || (code > LAST_LIKELY_OPCODE && code !== OPCODES.ILLEGAL))
@@ -94,26 +103,21 @@ function operationList<Item extends object>(
     shape: { kind: 'custom' },
     read(reader) {
       const items: Item[] = [];
-      for (let left = readCount(reader); left > 0; left--) {
+      for (const count = reader.u32(); items.length < count;) {
+        checkRoom(items.length, items);
         readMember(reader, items, items.length, item);
         if (!byName.has(nameOf(items[items.length - 1]))) break;
       }
       return items;
     },
     skip(reader) {
-      for (let left = readCount(reader); left > 0 && skipOne(reader);) left--;
+      for (let at = 0, count = reader.u32(); at < count; at++) {
+        checkRoom(at);
+        if (!skipOne(reader)) break;
+      }
     },
     write: array(item).write,
   };
-}
-
-/** Servers take a few dozen, or a few hundred. It bounds the objects and the notes that one message can make. */
-const MAX_OPERATIONS = 65_536;
-
-export function readCount(reader: XdrReader): number {
-  const count = reader.u32();
-  if (count > MAX_OPERATIONS) throw new XdrError('limit', `more than ${MAX_OPERATIONS} operations`);
-  return count;
 }
 
 export function compoundArgs(operations: OperationSet, isCallback: boolean): Schema<CompoundArgs> {

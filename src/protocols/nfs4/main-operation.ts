@@ -82,8 +82,8 @@ export class MainOperation {
     return true;
   }
 
-  /** Whether it means anything if the COMPOUND was cut off here. */
+  /** Whether it can be trusted if the COMPOUND was cut off here. A GETATTR cannot: it precedes every CLOSE. */
   get isTelling(): boolean {
-    return worksOnFile(this.rank);
+    return this.rank > Rank.Attributes;
   }
 }

@@ -1,6 +1,6 @@
 import type { XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, TokenId } from '../../facts';
-import { checkOpcode, readCount } from '../compound';
+import { checkOpcode, checkRoom } from '../compound';
 import type { StepTable } from './steps';
 import { CURRENT_STATE, doubled, Walk } from './walk';
 
@@ -39,7 +39,7 @@ export class CallWalk extends Walk {
     try {
       reader.opaque();
       reader.take(this.isCallback ? 8 : 4);
-      sent = readCount(reader);
+      sent = reader.u32();
       while (this.count < sent && this.readOperation());
     } finally {
       this.report(sent);
@@ -48,6 +48,7 @@ export class CallWalk extends Walk {
 
   /** False after an unknown operation, which takes the rest of the message with it. */
   private readOperation(): boolean {
+    checkRoom(this.count);
     const code = this.reader.u32();
     checkOpcode(code);
     const step = this.steps.of(code);

@@ -1,6 +1,6 @@
 import type { XdrReader } from '../../../xdr';
 import { StateKind, type Facts, type HandleId, type NameId, type TokenId } from '../../facts';
-import { checkOpcode, readCount } from '../compound';
+import { checkOpcode, checkRoom } from '../compound';
 import { OPCODES } from '../schema/opcodes';
 import { nfsstat4 } from '../schema/types';
 import { ScannedAttributes } from './scan-attributes';
@@ -45,7 +45,7 @@ export class ReplyWalk extends Walk {
     reader.at -= 4;
     nfsstat4.skip(reader);
     reader.opaque();
-    const answered = readCount(reader);
+    const answered = reader.u32();
     if (answered > sent || (status === 0 && answered < sent && seen === sent)) facts.mismatch();
     try {
       while (this.count < answered && this.readResult(seen < sent));
@@ -59,6 +59,7 @@ export class ReplyWalk extends Walk {
   /** False after an unknown operation, which takes the rest of the message with it. */
   private readResult(callWasCut: boolean): boolean {
     const { reader, facts } = this;
+    checkRoom(this.count);
     const code = reader.u32();
     checkOpcode(code);
     const step = this.steps.of(code);

@@ -25,14 +25,14 @@ import {
   gssService,
   nfsstat4,
   readableOpaque,
+  securityFlavor,
   stability,
   stateId,
   verifier,
 } from '../schema/types';
-import { flavorName } from '../wording/values';
 import { operation, type Definitions } from './definition';
 
-export const ACCESS_BITS = {
+const ACCESS_BITS = {
   read: 0x1,
   lookup: 0x2,
   modify: 0x4,
@@ -65,7 +65,7 @@ const RPCSEC_GSS = 6;
 const flavors = array(
   union(
     'flavor',
-    shownAs(u32, (flavor) => `${flavorName(flavor)} (${flavor})`),
+    securityFlavor,
     { [RPCSEC_GSS]: { flavor_info: struct({ oid: opaque(), qop: u32, service: gssService }) } },
     {},
   ),

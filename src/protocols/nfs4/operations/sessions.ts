@@ -4,29 +4,33 @@ import { array, bool, enumeration, opaque, shownAs, struct, text, u32, u64, unio
 import { bitmap, byNumber } from '../schema/bitmap';
 import { flagWord } from '../schema/combinators';
 import { OPCODES } from '../schema/opcodes';
-import { clientId, gssService, identity, netAddress, sessionId, time, verifier } from '../schema/types';
-import { flavorName } from '../wording/values';
+import {
+  clientId,
+  gssService,
+  identity,
+  netAddress,
+  securityFlavor,
+  sessionId,
+  time,
+  verifier,
+} from '../schema/types';
 import { operation, type Definitions } from './definition';
 
 const programNumber = shownAs(u32, (program) => `${program} (0x${program.toString(16)})`);
 
-const callbackSecurity = union(
-  'cb_secflavor',
-  shownAs(u32, (flavor) => `${flavorName(flavor)} (${flavor})`),
-  {
-    0: {},
-    1: {
-      cbsp_sys_cred: struct({ stamp: u32, machinename: text(255), uid: u32, gid: u32, gids: array(u32, 16) }),
-    },
-    6: {
-      cbsp_gss_handles: struct({
-        gcbp_service: gssService,
-        gcbp_handle_from_server: opaque(),
-        gcbp_handle_from_client: opaque(),
-      }),
-    },
+const callbackSecurity = union('cb_secflavor', securityFlavor, {
+  0: {},
+  1: {
+    cbsp_sys_cred: struct({ stamp: u32, machinename: text(255), uid: u32, gid: u32, gids: array(u32, 16) }),
   },
-);
+  6: {
+    cbsp_gss_handles: struct({
+      gcbp_service: gssService,
+      gcbp_handle_from_server: opaque(),
+      gcbp_handle_from_client: opaque(),
+    }),
+  },
+});
 
 export const SERVER_ROLES = { USE_NON_PNFS: 0x10000, USE_PNFS_MDS: 0x20000, USE_PNFS_DS: 0x40000 };
 

@@ -27,7 +27,7 @@ export const createMode = enumeration('createmode4', {
   EXCLUSIVE4_1: 3,
 });
 
-export const createHow = union('mode', createMode, {
+const createHow = union('mode', createMode, {
   UNCHECKED4: { createattrs: attributes },
   GUARDED4: { createattrs: attributes },
   EXCLUSIVE4: { createverf: verifier },

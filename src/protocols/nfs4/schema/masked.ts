@@ -18,7 +18,7 @@ import { within, writeWithin } from './enclosed';
  */
 type Undecoded = { mask: string[]; values: string };
 
-export type MaskedValues<F> = Partial<InferFields<F>> & { undecoded?: Undecoded };
+type MaskedValues<F> = Partial<InferFields<F>> & { undecoded?: Undecoded };
 
 export interface MaskedSchema<F extends Fields = Fields> extends Schema<MaskedValues<F>> {
   readonly mask: BitmapSchema;

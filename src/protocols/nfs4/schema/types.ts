@@ -15,6 +15,7 @@ import {
   union,
   type EnumSchema,
 } from '../../../xdr';
+import { flavorName } from '../../../rpc/schema';
 import { statuses, type StatusName } from '../statuses';
 import { clientIdText, handleText, opaqueText, ownerText, stateText, time4Text } from '../wording/values';
 
@@ -61,6 +62,8 @@ export const fileType = enumeration('nfs_ftype4', {
 });
 
 export const stability = enumeration('stable_how4', { UNSTABLE4: 0, DATA_SYNC4: 1, FILE_SYNC4: 2 });
+
+export const securityFlavor = shownAs(u32, (flavor) => `${flavorName(flavor)} (${flavor})`);
 
 export const gssService = enumeration('rpc_gss_svc_t', {
   RPC_GSS_SVC_NONE: 1,

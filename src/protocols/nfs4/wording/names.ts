@@ -1,3 +1,4 @@
+import { flavorName } from '../../../rpc/schema';
 import { attributesDetail, didOrAsked, explainLinkTarget, explainListing } from '../../explain/files';
 import { explainRename, listingDetail, nameText } from '../../explain/files';
 import { sentence, typeText } from '../../explain/readable';
@@ -5,7 +6,7 @@ import { ifKnown, line, listingWords } from '../../summary-line';
 import type { ResultOf } from '../operations';
 import { fileType } from '../schema/types';
 import { briefly, explainInitialSettings, settingsOf } from './attributes';
-import { flavorName, hash4 } from './values';
+import { hash4 } from './values';
 import { parts, silent, type Loose, type Wording, type Wordings } from './wording';
 
 const KERBEROS_5 = '2a864886f712010202';

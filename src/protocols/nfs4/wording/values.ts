@@ -62,19 +62,6 @@ export function time4Text({ seconds, nseconds }: { seconds?: string; nseconds?: 
   return timeText(Number(seconds ?? 0), nseconds);
 }
 
-const FLAVORS: Record<number, string> = {
-  0: 'AUTH_NONE',
-  1: 'AUTH_SYS',
-  2: 'AUTH_SHORT',
-  3: 'AUTH_DH',
-  6: 'RPCSEC_GSS',
-  7: 'AUTH_TLS',
-};
-
-export function flavorName(flavor: number): string {
-  return FLAVORS[flavor] ?? `flavor ${flavor}`;
-}
-
 const SHARES = ['nothing', 'reading', 'writing', 'reading and writing'];
 const WISHES = [
   '',
