@@ -1,6 +1,8 @@
 // Columns that filters and sorts need and the trace does not hold. Each is made on first use, and kept.
 import type { Analysis } from '../analysis/analysis';
+import type { HandleId } from '../protocols/facts';
 import { NameEvent } from '../trace/layouts';
+import type { Handles } from '../trace/trace';
 
 /** Keeps a result for as long as its analysis lives, and makes it again while the trace still grows. */
 export function perAnalysis<T>(make: (analysis: Analysis) => T): (analysis: Analysis) => T {
@@ -45,14 +47,28 @@ export const otherPaths = perAnalysis(({ trace: { nameEvents, names }, paths }) 
   return others;
 });
 
-export const handleHashes = perAnalysis(({ trace: { handles } }) => {
-  // A stand-in has no hashes, and keeps the -1 and the NaN.
-  const snoop = new Int32Array(handles.end).fill(-1);
-  const wireshark = new Float64Array(handles.end).fill(NaN);
-  for (let handle = 1; handle < handles.end; handle++) {
-    if (handles.standsFor(handle)) continue;
-    snoop[handle] = parseInt(handles.snoopHash(handle), 16);
-    wireshark[handle] = handles.crc32(handle);
-  }
-  return { snoop, wireshark };
+function hashColumn(
+  hashOf: (handles: Handles, handle: HandleId) => number,
+): (analysis: Analysis) => Float64Array {
+  return perAnalysis(({ trace: { handles } }) => {
+    const hashes = new Float64Array(handles.end).fill(NaN);
+    for (let handle = 1; handle < handles.end; handle++)
+      if (!handles.standsFor(handle)) hashes[handle] = hashOf(handles, handle);
+    return hashes;
+  });
+}
+
+/** By handle; NaN for a stand-in. */
+export const HANDLE_HASHES = {
+  snoop: hashColumn((handles, handle) => parseInt(handles.snoopHash(handle), 16)),
+  wireshark: hashColumn((handles, handle) => handles.crc32(handle)),
+};
+
+/** By handle, for those that an exchange is about: its path when the capture ends. */
+export const lastPaths = perAnalysis(({ trace, paths }) => {
+  const files = paths.files();
+  const last = new Uint32Array(trace.handles.end);
+  for (let row = 0; row < files.length; row++)
+    if (files[row] !== 0) last[files[row]] ||= paths.idAt(files[row], Infinity);
+  return last;
 });

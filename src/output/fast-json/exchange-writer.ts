@@ -137,10 +137,7 @@ export class ExchangeWriter {
     this.writeBody(procedure.summarizeReply(answered, asked), caches.outcome.get(columns.outcome[row]));
     out.literal(END);
     if (this.repeats.isWorthKeeping)
-      this.repeats.keep({
-        call: out.bytes.slice(callStart, callEnd),
-        reply: out.bytes.slice(replyStart, out.length),
-      });
+      this.repeats.keep(out.bytes.subarray(callStart, callEnd), out.bytes.subarray(replyStart, out.length));
     return true;
   }
 

@@ -4,7 +4,7 @@ import type { HandleId } from '../../protocols/facts';
 import { crc32 } from '../../protocols/handle-hashes';
 import { NameEvent } from '../../trace/layouts';
 import { fromHex } from '../../xdr';
-import { handleHashes } from '../columns';
+import { HANDLE_HASHES, lastPaths } from '../columns';
 import { FilterError } from '../error';
 import { spellingsOf, type Field } from '../field';
 import type { Token } from '../lexer';
@@ -12,7 +12,7 @@ import { judge, markIds, type Marker } from '../masks';
 import { parseNetwork } from './network';
 
 /** A handle as it is written in a filter. Each form gives a hash, so that one look-up finds the candidates. */
-export interface HandleLabel {
+interface HandleLabel {
   hash: 'snoop' | 'wireshark';
   value: number;
   confirm(analysis: Analysis, handle: HandleId): boolean;
@@ -44,7 +44,7 @@ export function labelled(labels: HandleLabel[]): Verdicts {
   return (analysis) => {
     const verdicts = new Uint8Array(analysis.trace.handles.end);
     for (const { hash, value, confirm } of labels) {
-      const hashes = handleHashes(analysis)[hash];
+      const hashes = HANDLE_HASHES[hash](analysis);
       for (let handle = hashes.indexOf(value); handle > 0; handle = hashes.indexOf(value, handle + 1))
         if (confirm(analysis, handle)) verdicts[handle] = 1;
     }
@@ -92,21 +92,26 @@ function handleField(about: string, select: (verdictsOf: Verdicts) => Marker): F
     relations: ['=='],
     present: select(({ trace: { handles } }) => judge(handles.end, (handle) => !handles.standsFor(handle))),
     compile: (_, values) => select(labelled(values.flatMap(parseHandle))),
-    *seen({ trace: { handles } }) {
-      for (let handle = 1; handle < handles.end; handle++)
-        if (!handles.standsFor(handle)) yield handles.snoopHash(handle);
+    *seen(analysis) {
+      for (const hash of new Set(HANDLE_HASHES.snoop(analysis)))
+        if (hash >= 0) yield hash.toString(16).toUpperCase().padStart(4, '0');
     },
   };
 }
 
 /** Handles by their place in the tree as it stands at the end, so that a directory's figures lead to their rows. */
 function below(directories: string[]): Verdicts {
-  return ({ trace, paths }) => {
-    const pathOf = new Uint32Array(trace.handles.end);
-    for (const handle of paths.files()) if (handle !== 0) pathOf[handle] ||= paths.idAt(handle, Infinity);
+  return (analysis) => {
+    const { paths } = analysis;
+    const pathOf = lastPaths(analysis);
+    const wanted = new Set(directories);
+    // Only a path whose parent leads to a wanted one need be spelt out.
+    const leads = new Uint8Array(paths.end).fill(1, 0, 1);
     const isWanted = (path: PathId): boolean => {
-      const part = paths.lastPart(path);
-      return directories.some((directory) => directory.endsWith(part) && directory === paths.text(path));
+      if (!leads[paths.parent(path)]) return false;
+      const text = paths.text(path);
+      if (directories.some((directory) => directory.startsWith(text))) leads[path] = 1;
+      return wanted.has(text);
     };
     // A parent's id is lower than its child's, so one pass settles the whole tree.
     const isBelow = new Uint8Array(paths.end);
