@@ -5,10 +5,10 @@ import { FileType } from '../../src/protocols/facts';
 import { mount1, mount3 } from '../../src/protocols/mount';
 import { nfs2 } from '../../src/protocols/nfs2';
 import { nfs3 } from '../../src/protocols/nfs3';
-import { fattr3 } from '../../src/protocols/nfs3/types';
+import { fattr3, ftype3 } from '../../src/protocols/nfs3/types';
 import { portmap2, rpcbind4 } from '../../src/protocols/portmap';
 import { rquota1 } from '../../src/protocols/rquota';
-import { XdrReader } from '../../src/xdr';
+import { keyOf64, XdrReader } from '../../src/xdr';
 import { arbitraryOf } from '../support/arbitrary';
 import { encode } from '../support/rpc-messages';
 import { factLog, factsOf, procedureOf } from './fact-log';
@@ -145,16 +145,19 @@ describe('NFSv3', () => {
     expect(log).toEqual([['subject', DIR, null]]);
   });
 
-  it('extracts the same attributes as NFS_ACL takes from the decoded value', () => {
-    const acl = { mask: 0, aclcnt: 0, aclent: [], dfaclcnt: 0, dfaclent: [] };
-    const agree = (attr) =>
-      expect(of('GETATTR', { object: FILE }, { obj_attributes: attr })).toEqual(
-        factsOf(acl3, 'GETACL', { fh: FILE, mask: 0 }, { status: 'NFS3_OK', attr, acl }),
-      );
-    fc.assert(
-      fc.property(arbitraryOf(fattr3), (attr) => void agree(attr)),
-      { seed: 1 },
-    );
+  it('extracts the attributes that were encoded', () => {
+    const agree = (given) => {
+      const [, , seen] = of('GETATTR', { object: FILE }, { obj_attributes: given }).at(-1);
+      const fileid = BigInt(given.fileid);
+      expect(seen).toEqual({
+        ...{ type: ftype3.codes[given.type], mode: given.mode & 0o7777, links: given.nlink },
+        ...{ uid: given.uid, gid: given.gid, size: Number(given.size) },
+        fileid: keyOf64(Number(fileid >> 32n), Number(fileid & 0xffffffffn)),
+        mtime: given.mtime.seconds + given.mtime.nseconds / 1e9,
+        ctime: given.ctime.seconds + given.ctime.nseconds / 1e9,
+      });
+    };
+    fc.assert(fc.property(arbitraryOf(fattr3), agree), { seed: 1 });
   });
 });
 
@@ -241,6 +244,13 @@ describe('the side programs', () => {
   it("give a quota's status by its own numbers", () => {
     const facts = factsOf(rquota1, 'GETQUOTA', { gqa_pathp: '/', gqa_uid: 1 }, { status: 'Q_NOQUOTA' });
     expect([facts, rquota1.statuses.get(1).short]).toEqual([[['status', 2]], 'OK']);
+  });
+
+  it('report the attributes that come with an ACL', () => {
+    const acl = { mask: 0, aclcnt: 0, aclent: [], dfaclcnt: 0, dfaclent: [] };
+    expect(
+      factsOf(acl3, 'GETACL', { fh: FILE, mask: 0 }, { status: 'NFS3_OK', attr: ATTRIBUTES, acl }),
+    ).toEqual([...[['subject', FILE, null], OK, ['attributes', FILE, SEEN]]]);
   });
 
   it('accept the zeros that Linux leaves after an ACL, but nothing else', () => {

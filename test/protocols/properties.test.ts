@@ -60,7 +60,7 @@ function check(runs, arbitraries, predicate) {
 
 describe.each(PLAIN_PROCEDURES)('$title', ({ program, procedure }) => {
   const { args, result } = procedure;
-  const hasOwnExtractors = program.number === 100003 && program.version === 3;
+  const hasOwnExtractors = program.name.startsWith('NFS') && program.version === 3;
 
   it('reads back what it writes', () => {
     for (const schema of [args, result]) {

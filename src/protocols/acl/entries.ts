@@ -54,7 +54,7 @@ export const secattr: typeof exactSecattr = {
   },
 };
 
-type Acl = Survived<Infer<typeof secattr>>;
+export type Acl = Survived<Infer<typeof secattr>>;
 
 function entriesText(entries: Acl['aclent'] = []): string | undefined {
   const whole = entries.filter((entry) => entry.perm !== undefined);

@@ -10,7 +10,7 @@ const OK = 0;
 const { NOENT } = UNIX_ERRORS;
 
 /** The status and the subject's attributes, with which many replies begin. Returns whether it succeeded. */
-function attributesHead(reader: XdrReader, facts: Facts): boolean {
+export function attributesHead(reader: XdrReader, facts: Facts): boolean {
   const status = readStatus(reader, facts);
   reportAttributes(reader, facts, facts.subjectHandle);
   return status === OK;
