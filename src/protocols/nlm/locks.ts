@@ -1,12 +1,9 @@
 // A lock as facts and in words.
 import { fromHex, toText } from '../../xdr';
 import { bytesText, numberText, sentence } from '../explain/readable';
-import type { Facts, StateFact, StateKind } from '../facts';
+import type { Facts, StateFact } from '../facts';
 import { line } from '../summary-line';
 import { handleId, nameId, tokenId } from '../value-facts';
-
-const TWO_TO_32 = 2 ** 32;
-const LARGEST_WORD = TWO_TO_32 - 1;
 
 /** A lock or its holder, in any version, as far as it survived. */
 export interface Lock {
@@ -18,7 +15,7 @@ export interface Lock {
   l_len?: number | string;
 }
 
-type LockFact = Required<Omit<StateFact, 'kind' | 'parent'>>;
+export type LockFact = Required<Omit<StateFact, 'kind' | 'parent'>>;
 
 /**
  * In a callback, Linux puts the server's name in `caller_name`. Its owner handle, `7@client`, names the client
@@ -56,32 +53,4 @@ export function lockFact(facts: Facts, lock: Lock, exclusive = false): LockFact 
     length: Number(l_len) || Infinity,
     exclusive,
   };
-}
-
-function noteWide(facts: Facts, value: number): void {
-  facts.note(Math.min(LARGEST_WORD, Math.floor(value / TWO_TO_32)));
-  facts.note(value % TWO_TO_32);
-}
-
-function nextWide(facts: Facts): number {
-  return facts.nextNote() * TWO_TO_32 + facts.nextNote();
-}
-
-/** Answers do not repeat the lock, so it is kept for `reportNotedLock`. */
-export function noteLock(facts: Facts, lock: LockFact): void {
-  facts.note(lock.state);
-  facts.note(lock.owner);
-  facts.note(Number(lock.exclusive));
-  noteWide(facts, lock.offset);
-  noteWide(facts, lock.length === Infinity ? 0 : lock.length);
-}
-
-export function reportNotedLock(facts: Facts, kind: StateKind): void {
-  const state = facts.nextNote();
-  if (state < 0) return;
-  const owner = facts.nextNote();
-  const exclusive = facts.nextNote() === 1;
-  const offset = nextWide(facts);
-  const length = nextWide(facts) || Infinity;
-  facts.state({ kind, handle: facts.subjectHandle, state, owner, exclusive, offset, length });
 }

@@ -6,7 +6,8 @@ import { StateKind, type Facts } from '../facts';
 import type { Action, Procedure, Status } from '../program';
 import { hashOf, ifKnown, line } from '../summary-line';
 import { handleId, tokenId } from '../value-facts';
-import { kindText, lockDetail, lockFact, noteLock, ownerText, regionText, reportNotedLock } from './locks';
+import { kindText, lockDetail, lockFact, ownerText, regionText, type LockFact } from './locks';
+import { awaitedLock, awaitLock, notedLock, noteLock } from './pending-locks';
 import { meaningOf } from './statuses';
 import type { Answer, Dialect, LockArgs } from './types';
 
@@ -115,17 +116,28 @@ export function explainAnswer(
   ];
 }
 
-function reportCall(request: Request, { alock = {}, exclusive }: Survived<LockArgs>, facts: Facts): void {
+/** Returns the lock, if its answer will need it. */
+function reportCall(
+  request: Request,
+  { alock = {}, exclusive }: Survived<LockArgs>,
+  facts: Facts,
+): LockFact | null {
   facts.subject(handleId(facts, alock.fh), 0);
   const lock = lockFact(facts, alock, exclusive);
-  if (!lock) return;
+  if (!lock) return null;
   facts.range(lock.offset, Number(alock.l_len));
   facts.state({ kind: request.asked, ...lock });
-  if (request.granted) noteLock(facts, lock);
+  return request.granted ? lock : null;
 }
 
-function reportAnswer(dialect: Dialect, request: Request, answer: Survived<Answer>, facts: Facts): void {
-  if (request.granted && answer.stat === dialect.statuses.ok) reportNotedLock(facts, request.granted);
+function reportAnswer(
+  dialect: Dialect,
+  { granted }: Request,
+  answer: Survived<Answer>,
+  asked: LockFact | null,
+  facts: Facts,
+): void {
+  if (granted && asked && answer.stat === dialect.statuses.ok) facts.state({ kind: granted, ...asked });
   const holder = answer.test_stat?.holder;
   const lock = holder && lockFact(facts, holder, holder.exclusive);
   if (lock) facts.state({ kind: StateKind.Conflict, ...lock });
@@ -161,10 +173,13 @@ export function withReply(dialect: Dialect, request: Request): Procedure {
     ...asking(dialect, request),
     name: request.name,
     result: request === TEST ? dialect.testres : dialect.res,
-    callFacts: (args, facts) => reportCall(request, args, facts),
+    callFacts(args, facts) {
+      const lock = reportCall(request, args, facts);
+      if (lock) noteLock(facts, lock);
+    },
     replyFacts(answer, facts) {
       reportStatus(dialect, answer, facts);
-      reportAnswer(dialect, request, answer, facts);
+      reportAnswer(dialect, request, answer, notedLock(facts), facts);
     },
     replyLine: (answer) => answerLine(dialect, answer),
     explain: (args, answer) => [...explainCall(request, args), ...explainAnswer(dialect, request, answer)],
@@ -178,8 +193,10 @@ export function message(dialect: Dialect, request: Request): Procedure {
     result: nothing,
     oneWay: true,
     callFacts(args, facts) {
-      reportCall(request, args, facts);
-      if (args.cookie !== undefined) facts.expectsAnswer(tokenId(facts, args.cookie));
+      const lock = reportCall(request, args, facts);
+      const cookie = tokenId(facts, args.cookie);
+      if (args.cookie !== undefined) facts.expectsAnswer(cookie);
+      if (lock) awaitLock(facts, cookie, lock);
     },
     explain: (args) => [
       ...explainCall(request, args),
@@ -199,8 +216,9 @@ export function result(dialect: Dialect, request: Request): Procedure {
     callFacts(answer, facts) {
       const status = statusOf(dialect, answer);
       if (!status) return;
-      facts.answers(tokenId(facts, answer.cookie), status.code);
-      reportAnswer(dialect, request, answer, facts);
+      const cookie = tokenId(facts, answer.cookie);
+      facts.answers(cookie, status.code);
+      reportAnswer(dialect, request, answer, awaitedLock(facts, cookie), facts);
     },
     callLine: (answer) => answerLine(dialect, answer),
     detail: (answer) => statusOf(dialect, answer)?.text ?? '',
