@@ -3,6 +3,7 @@ import { defineConfig, type UserConfig } from 'vite';
 
 // Dependencies are bundled, so that the package installs nothing else. Their notices ship beside the code.
 const common = { publicDir: false, ssr: { noExternal: true } } satisfies UserConfig;
+const checks = { pluginTimings: false };
 
 /** dist/cli.js, and in dist/cli/ the parts that it loads when a command needs them. */
 const cli: UserConfig = {
@@ -15,6 +16,7 @@ const cli: UserConfig = {
     emptyOutDir: false,
     license: { fileName: 'cli/LICENSES.md' },
     rolldownOptions: {
+      checks,
       input: { cli: 'src/cli/main.ts' },
       output: { chunkFileNames: 'cli/[name].js' },
     },
@@ -35,6 +37,7 @@ const library: UserConfig = {
     outDir: 'dist/library',
     license: { fileName: 'LICENSES.md' },
     rolldownOptions: {
+      checks,
       input: { index: 'src/index.ts', node: 'src/index.node.ts' },
       output: { chunkFileNames: '[name]-[hash].js' },
     },

@@ -1,4 +1,4 @@
-import { type Capture, type CaptureReport, type PacketSink, type ScanOptions } from './capture';
+import { type Capture, CaptureError, type CaptureReport, type PacketSink, type ScanOptions } from './capture';
 import { digest, FINGERPRINTED_BYTES, fingerprintOf } from './fingerprint';
 import type { PacketReader } from './formats/reader';
 import { compareTimes, merge, type Time } from './merge';
@@ -77,6 +77,7 @@ class MergedCapture implements Capture {
   fingerprint = '';
   /** The distance between the addresses of two files. */
   private readonly stride: number;
+  private scans = 0;
 
   constructor(
     sources: readonly (ByteSource | ByteStream)[],
@@ -99,6 +100,7 @@ class MergedCapture implements Capture {
 
   async scan(sink: PacketSink, { signal, onProgress }: ScanOptions = {}): Promise<CaptureReport> {
     const { files } = this;
+    const isFirst = this.scans++ === 0;
     const report = new ReportBuilder();
     const readers = new Set<PacketReader>();
     const consumed = new Float64Array(files.length);
@@ -125,7 +127,13 @@ class MergedCapture implements Capture {
       }
       await pace();
       if (signal?.aborted) return false;
-      if (await reader.refill()) return true;
+      try {
+        if (await reader.refill()) return true;
+      } catch (error) {
+        // A later scan must give the same frames as the first, so it cannot make do with fewer.
+        if (!isFirst || !(error instanceof CaptureError)) throw error;
+        report.warn('cut-off', `${error.message} What was read before is kept.`);
+      }
       reader.window.close();
       readers.delete(reader);
       return false;

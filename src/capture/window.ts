@@ -1,4 +1,6 @@
+import { CaptureError } from './capture';
 import { type ByteSource, type Cursor, cursorOf } from './source';
+import { reasonOf } from './spool';
 
 /**
  * One reused buffer that slides along a source. Readers parse `bytes[at]` up to `bytes[end]` in place, and
@@ -55,7 +57,12 @@ export class Window {
 
     let buffer = this.bytes.buffer;
     while (this.end < wanted && !this.ended) {
-      const result = await this.cursor.read(buffer, this.end);
+      const result = await this.cursor.read(buffer, this.end).catch((error: unknown) => {
+        if (error instanceof CaptureError) throw error;
+        throw new CaptureError(`Cannot read ${this.source.name}: ${reasonOf(error).replace(/\.$/, '')}.`, {
+          cause: error,
+        });
+      });
       buffer = result.buffer;
       this.end += result.count;
       this.ended = result.count === 0;

@@ -2,7 +2,8 @@ import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { CaptureError } from '../../src/capture/capture';
-import { expanded, fixture, scanned } from './support';
+import { bytesSource } from '../../src/capture/source';
+import { expanded, fixture, packetAt, pcapFile, scanned } from './support';
 
 const FORMATS = [
   ['pcap', expanded('v3-locks')],
@@ -70,9 +71,30 @@ describe.each(FORMATS)('%s', async (_, bytes) => {
         expect(packets.length).toBeGreaterThanOrEqual(whole.packets.length - 5);
         expect(packets.at(-1)).toEqual(whole.packets.at(-1));
       }),
-      SEEDED,
+      { ...SEEDED, numRuns: 150 },
     );
   });
+});
+
+it('finds its way again just after a packet whose time is corrupt', async () => {
+  const packets = Array.from({ length: 12 }, (_, index) => packetAt(index === 3 ? 4e9 : 1.7e9 + index));
+  const bytes = pcapFile(packets);
+  const recordAt = (index) => 24 + index * 76;
+  bytes.fill(0xff, recordAt(5), recordAt(6));
+  bytes.writeUInt32LE(4e9, recordAt(4));
+  expect((await scanned(bytes)).packets.slice(-6)).toEqual(packets.slice(-6));
+});
+
+it('keeps what was read when the source fails, but a later scan fails with it', async () => {
+  const source = bytesSource(expanded('v3-stale-handle'), 'trace');
+  const readInto = (target, at) =>
+    at < 200_000 ? source.readInto(target, at) : Promise.reject(new Error('unplugged'));
+  const { capture, packets, report } = await scanned({ ...source, readInto }, { chunkBytes: 10_000 });
+  expect(packets.length).toBeGreaterThan(100);
+  expect(report.warnings).toEqual([
+    { kind: 'cut-off', message: expect.stringContaining('Cannot read trace: unplugged') },
+  ]);
+  await expect(capture.scan({ packet() {} })).rejects.toThrow(CaptureError);
 });
 
 const WRAPPED = [

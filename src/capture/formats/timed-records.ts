@@ -7,6 +7,8 @@ const USUAL_STEP_SECONDS = 86_400;
 /** How far the clock may have moved across a corrupt stretch. */
 const LOST_SECONDS = 366 * 86_400;
 
+const isNear = (a: number, b: number): boolean => Math.abs(a - b) < USUAL_STEP_SECONDS;
+
 /**
  * Reads formats whose records have no mark or checksum, only lengths and a time: pcap and snoop. A header is
  * taken on trust while it is ordinary. Any other must be followed by one that is.
@@ -15,6 +17,8 @@ export abstract class TimedRecordReader extends PacketReader {
   protected headerBytes = 0;
   /** Of the latest record; NaN, which is near no time, before the first. */
   private seconds = NaN;
+  /** From before the latest jump, which may itself have been corruption. */
+  private secondsBeforeJump = NaN;
   private started = false;
 
   /** The record's whole length if its header is ordinary, else 0. */
@@ -36,7 +40,7 @@ export abstract class TimedRecordReader extends PacketReader {
     if (window.end - at >= this.headerBytes && this.started && this.lostAt < 0) {
       const length = this.ordinaryLength(at);
       const seconds = this.secondsAt(at);
-      if (length > 0 && Math.abs(seconds - this.seconds) < USUAL_STEP_SECONDS) {
+      if (length > 0 && isNear(seconds, this.seconds)) {
         if (!window.has(length)) return false;
         this.seconds = seconds;
         this.take(at);
@@ -68,14 +72,13 @@ export abstract class TimedRecordReader extends PacketReader {
         this.seconds = NaN;
         continue;
       }
-      const ordinary = this.ordinaryLength(window.at) > 0;
       const length = this.possibleLength(window.at);
-      const trusted = recovered || (ordinary && Number.isNaN(this.seconds));
-      const verdict = trusted ? 'record' : length > 0 ? this.judgeByNext(length) : 'garbage';
-      if (verdict === 'more' && !window.ended) return false;
-      // Near the end of the file nothing can bear a record out. An ordinary one is whole, or cut off.
-      if (verdict === 'record' || (verdict === 'more' && (ordinary || window.has(length)))) {
+      const isOrdinaryFirst = Number.isNaN(this.seconds) && this.ordinaryLength(window.at) > 0;
+      const verdict = recovered || isOrdinaryFirst ? 'record' : this.judgeUnusual(length);
+      if (verdict === 'more') return false;
+      if (verdict === 'record') {
         if (!window.has(length)) return false;
+        this.secondsBeforeJump = Number.isNaN(this.seconds) ? this.secondsAt(window.at) : this.seconds;
         this.seconds = this.secondsAt(window.at);
         this.take(window.at);
         window.at += length;
@@ -85,6 +88,23 @@ export abstract class TimedRecordReader extends PacketReader {
     }
   }
 
+  private judgeUnusual(length: number): Verdict {
+    const { window } = this;
+    const verdict = length > 0 ? this.judgeByNext(length) : 'garbage';
+    if (verdict === 'garbage' || (verdict === 'more' && !window.ended)) return verdict;
+    // At the end of the file nothing can bear a record out, so there it need only be whole.
+    return window.has(length) && !this.coversRecords(length) ? 'record' : 'garbage';
+  }
+
+  /** A corrupt length may end at a record by chance. Then the records that it would swallow show it up. */
+  private coversRecords(length: number): boolean {
+    const start = this.window.at;
+    if (isNear(this.secondsAt(start), this.seconds)) return false;
+    for (let at = start + 1; at + this.headerBytes <= start + length; at++)
+      if (isNear(this.secondsAt(at), this.seconds) && this.ordinaryLength(at) > 0) return true;
+    return false;
+  }
+
   /** Whether what follows a record of this length is a record too, or the end of the file. */
   private judgeByNext(length: number): Verdict {
     const { window } = this;
@@ -92,9 +112,10 @@ export abstract class TimedRecordReader extends PacketReader {
     if (!window.has(length + this.headerBytes))
       return window.ended && next === window.end ? 'record' : 'more';
     if (this.isFileHeader(next) || this.ordinaryLength(next) > 0) return 'record';
-    // Some writers get a field wrong in every record.
-    const step = Math.abs(this.secondsAt(next) - this.secondsAt(window.at));
-    return this.possibleLength(next) > 0 && step < USUAL_STEP_SECONDS ? 'record' : 'garbage';
+    // Some writers get a field wrong in every record. The times tell those from headers read out of step.
+    const known = Number.isNaN(this.seconds) ? this.secondsAt(window.at) : this.seconds;
+    const timely = isNear(this.secondsAt(window.at), known) && isNear(this.secondsAt(next), known);
+    return timely && this.possibleLength(next) > 0 ? 'record' : 'garbage';
   }
 
   protected judge(): Verdict {
@@ -103,9 +124,12 @@ export abstract class TimedRecordReader extends PacketReader {
     const length = this.ordinaryLength(window.at);
     if (length === 0) return 'garbage';
     const seconds = this.secondsAt(window.at);
-    if (Math.abs(seconds - this.seconds) > LOST_SECONDS) return 'garbage';
+    const isFarFrom = (known: number): boolean => Math.abs(seconds - known) > LOST_SECONDS;
+    // After a long stretch any time will do, lest a clock that was set in it cost the rest of the file.
+    const isShortStretch = window.position - this.lostAt < USUAL_PACKET_BYTES;
+    if (isShortStretch && isFarFrom(this.seconds) && isFarFrom(this.secondsBeforeJump)) return 'garbage';
     const verdict = this.judgeByNext(length);
     if (verdict !== 'record' || window.at + length === window.end) return verdict;
-    return Math.abs(this.secondsAt(window.at + length) - seconds) < USUAL_STEP_SECONDS ? 'record' : 'garbage';
+    return isNear(this.secondsAt(window.at + length), seconds) ? 'record' : 'garbage';
   }
 }

@@ -1,6 +1,6 @@
+import { jsonText } from '../../output/escape';
 import { type FileSummary, filesOf } from '../../output/files';
 import { filesText } from '../../output/files-text';
-import { jsonText } from '../json';
 import { batched, print } from '../output';
 import { readChoice } from '../read';
 import { colorsFor } from '../terminal';

@@ -1,8 +1,8 @@
 import { SEVERITIES, type Severity } from '../../analysis/analysis';
+import { jsonText } from '../../output/escape';
 import { summaryOf } from '../../output/summary';
 import { summaryText } from '../../output/summary-text';
 import { countOf } from '../../output/units';
-import { jsonText } from '../json';
 import { print } from '../output';
 import { readChoice } from '../read';
 import { Status } from '../status';
