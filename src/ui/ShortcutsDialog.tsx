@@ -7,11 +7,17 @@ const GROUPS: Record<string, [keys: string, does: string][]> = {
     ['/', 'Filter'],
     ['n p', 'Next, previous failure or finding'],
     ['h', 'History of the selected file'],
-    ['Esc', 'Clear the selection, then the time range'],
+    ['Esc', 'Clear selection, then time range'],
     ['o', 'Open a capture'],
     ['s', 'Share'],
     ['e', 'Export'],
     ['?', 'This list'],
+  ],
+  'In the filter': [
+    ['Enter', 'Apply'],
+    ['↓', 'Show what can come next'],
+    ['Tab', 'Complete the word'],
+    ['Esc', 'Undo the edit'],
   ],
   'In a list': [
     ['↑ ↓ k j', 'Previous, next row'],
@@ -26,12 +32,6 @@ const GROUPS: Record<string, [keys: string, does: string][]> = {
     ['Enter', 'Choose the mark'],
     ['+ - 0', 'Zoom the waterfall in, out, to fit'],
     ['Shift ← →', 'Pan the waterfall, or the time range'],
-  ],
-  'In the filter': [
-    ['Enter', 'Apply'],
-    ['↓', 'Show what can come next'],
-    ['Tab', 'Complete the word'],
-    ['Esc', 'Undo the edit'],
   ],
 };
 

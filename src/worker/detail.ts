@@ -95,6 +95,7 @@ export async function detailOf(shown: Shown, row: number): Promise<Detail> {
       text: side.summary,
       children: side.fields,
     })),
+    [kind.name, trace.outcomes[trace.exchanges.columns.outcome[row]].failedOperation ?? ''],
   );
 
   return {

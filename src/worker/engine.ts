@@ -49,6 +49,8 @@ export class Engine {
       await analysis.trace.capture.close();
       return null;
     }
+    // Later scans of this capture, for a pcap excerpt, are not the next opening's to stop.
+    if (serial === this.serial) this.opening = new AbortController();
     const capture = this.finish(analysis, serial);
     const row = findExchange(analysis.trace, this.detailed);
     return { capture, files, selected: row < 0 ? null : row };

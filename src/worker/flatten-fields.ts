@@ -31,16 +31,25 @@ function termOf({ name, text, children }: FieldNode, section: string): string {
   return mode ? filterTerm('createmode', mode) : '';
 }
 
-/** A folded structure without words of its own is known by the name in it or, failing that, by its first values. */
-function valueOf({ text, children }: FieldNode): string {
+/** A structure without words of its own is known by the name or the XID in it. */
+function valueOf({ text, start, end, children }: FieldNode): string {
   if (text) return text;
-  const leaves = children.filter((child) => child.children.length === 0);
-  const named = leaves.find((leaf) => NAME_FIELDS.has(leaf.name) && !HANDLE.test(leaf.text));
-  return named?.text ?? '';
+  if (start === end) return 'void';
+  const label = children.find(
+    (child) => child.name === 'xid' || (NAME_FIELDS.has(child.name) && !HANDLE.test(child.text)),
+  );
+  return label?.text ?? '';
+}
+
+/** Of a COMPOUND's operations only those that matter start unfolded, and of a listing's entries none. */
+function startsOpen({ name, text, children }: FieldNode, mainOperations: string[]): boolean {
+  if (name.startsWith('['))
+    return /op$/.test(children[0]?.name) && mainOperations.includes(children[0].text.split(' ')[0]);
+  return children[0]?.name === '[0]' || (children.length <= MOST_FIELDS_UNFOLDED && text === '');
 }
 
 /** Each root is a message, and its children are the sections. The depth is that of our schemas, so recursion is safe. */
-export function flattenFields(roots: FieldNode[]): FieldTable {
+export function flattenFields(roots: FieldNode[], mainOperations: string[]): FieldTable {
   const parent: number[] = [];
   const after: number[] = [];
   const start: number[] = [];
@@ -60,14 +69,8 @@ export function flattenFields(roots: FieldNode[]): FieldTable {
     }
     for (const child of node.children) add(child, at, depth + 1, section || child.name);
     after[at] = parent.length;
-    const isListed = node.name.startsWith('[');
-    // The lists of a COMPOUND and the operations in them are the message itself; the entries of a listing are not.
-    const isOperation =
-      isListed && depth === 3 && node.children.some((child) => /^(arg|res)?op$/.test(child.name));
-    const isSmall = node.children.length <= MOST_FIELDS_UNFOLDED && node.text === '';
-    const isList = node.children[0]?.name === '[0]';
     open[at] = Number(
-      depth === 0 || (section !== 'rpc' && (depth === 1 || isList || (isListed ? isOperation : isSmall))),
+      depth === 0 || (section !== 'rpc' && (depth === 1 || startsOpen(node, mainOperations))),
     );
   }
   for (const root of roots) add(root, -1, 0, '');

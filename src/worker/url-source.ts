@@ -53,7 +53,8 @@ function streamingCursor(address: Address, cancelled: AbortSignal): Cursor {
       reader ??= (await request(address, undefined, closing.signal)).body?.getReader();
       while (rest.length === 0) {
         const next = await reader?.read().catch(() => {
-          throw new Error('its server stopped sending');
+          if (!closing.signal.aborted)
+            throw new CaptureError(`The server of ${nameOf(address.url)} stopped sending it.`);
         });
         if (!next?.value) return { buffer, count: 0 };
         rest = next.value;

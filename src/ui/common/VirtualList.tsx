@@ -41,6 +41,8 @@ interface Props {
   onRangeChange?(range: ListRange): void;
   /** The list returns to its active row, or to the top, when this changes. */
   resetKey?: unknown;
+  /** The list goes to the top, whichever row is active, when this changes. */
+  topKey?: unknown;
   renderRow(index: number): ReactNode;
   rowProps?(index: number): HTMLAttributes<HTMLDivElement> | undefined;
 }
@@ -52,7 +54,16 @@ const RANGE_STEP = 32;
 
 /** A list of rows of one height, of any length, that is driven by the keyboard too. Fills a flex column. */
 export function VirtualList(props: Props): ReactNode {
-  const { role = 'listbox', count, rowHeight = ROW_HEIGHT, header, active, activeRows = 1, resetKey } = props;
+  const {
+    role = 'listbox',
+    count,
+    rowHeight = ROW_HEIGHT,
+    header,
+    active,
+    activeRows = 1,
+    resetKey,
+    topKey,
+  } = props;
   const id = useId();
   const scroller = useRef<HTMLDivElement>(null);
   const headerHeight = header ? rowHeight + 1 : 0;
@@ -91,6 +102,8 @@ export function VirtualList(props: Props): ReactNode {
   useLayoutEffect(() => {
     if (measured) revealActive(true);
   }, [resetKey, measured]);
+  const goToTop = useEffectEvent(() => scrollTo(0));
+  useLayoutEffect(() => goToTop(), [topKey]);
 
   function onKeyDown(event: KeyboardEvent): void {
     if (event.target !== event.currentTarget) return;

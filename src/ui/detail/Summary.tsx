@@ -66,7 +66,7 @@ export function Summary({ detail }: { detail: Detail }): ReactNode {
       ))}
       <div className="detail-explanation">
         {detail.explanation.map((sentence, position) => (
-          <p key={position}>{sentence} </p>
+          <p key={position}>{sentence}</p>
         ))}
       </div>
       {related && (

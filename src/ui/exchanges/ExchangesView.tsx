@@ -1,19 +1,17 @@
-import { type Cell, functionalUpdate, type Header, type SortingState, useTable } from '@tanstack/react-table';
+import { functionalUpdate, type Header, type SortingState, useTable } from '@tanstack/react-table';
 import { type CSSProperties, type KeyboardEvent, type ReactNode, useMemo, useState } from 'react';
 import type { ExchangeRow } from '../../worker/exchange-list';
 import { EmptyState } from '../common/EmptyState';
 import { Icon } from '../common/Icon';
-import { Menu, type MenuContent, type MenuItem } from '../common/Menu';
+import { Menu, type MenuContent } from '../common/Menu';
 import { NoExchanges } from '../common/NoExchanges';
 import { VirtualList } from '../common/VirtualList';
-import { FilterOnThis, underSelectedRow, useCanFilter, valueItems } from '../filter/term-actions';
-import { engine } from '../state/engine';
-import { goTo, narrow, showFile, useStore } from '../state/store';
+import { underSelectedRow, useCanFilter } from '../filter/term-actions';
+import { goTo, useStore } from '../state/store';
+import { Cells, menuItems } from './Cells';
 import { features, makeColumns } from './columns';
 import { useExchangeRows } from './useExchangeRows';
 import './exchanges.css';
-
-type ExchangeCell = Cell<typeof features, ExchangeRow, unknown>;
 
 const DECIMALS_AND_POINT = 7;
 
@@ -43,25 +41,6 @@ function HeaderCell({ header }: { header: Header<typeof features, ExchangeRow, u
       />
     </div>
   );
-}
-
-/** The menu for a cell or, without one, for each column of the row. */
-async function menuItems(row: number, cell?: ExchangeCell): Promise<MenuItem[]> {
-  const [terms, file] = await Promise.all([engine.termsOf(row), engine.fileOf(row)]);
-  const wider = cell ? ['conversation', 'handle'] : Object.keys(terms);
-  return [
-    ...(cell ? valueItems(String(cell.getValue()), terms[cell.column.id]) : []),
-    ...wider.flatMap((name) => {
-      const term = terms[name];
-      return term ? [{ label: `Filter on this ${name}`, code: term, run: () => narrow(term) }] : [];
-    }),
-    ...(file ? [{ label: 'Show the file’s history', run: () => showFile(file) }] : []),
-  ];
-}
-
-async function filterOn(cell: ExchangeCell): Promise<void> {
-  const term = (await engine.termsOf(cell.row.original.row))[cell.column.id];
-  if (term) narrow(term);
 }
 
 export function ExchangesView(): ReactNode {
@@ -113,28 +92,6 @@ export function ExchangesView(): ReactNode {
     void menuItems(row).then((items) => setMenu({ ...point, items }));
   }
 
-  function renderCell(cell: ExchangeCell): ReactNode {
-    const { id } = cell.column;
-    const text = String(cell.getValue());
-    return (
-      <div
-        key={id}
-        role="gridcell"
-        className={`cell column-${id}`}
-        title={text}
-        onContextMenu={(event) => {
-          if (!canFilter) return;
-          event.preventDefault();
-          const point = { x: event.clientX, y: event.clientY };
-          void menuItems(cell.row.original.row, cell).then((items) => setMenu({ ...point, items }));
-        }}
-      >
-        <table.FlexRender cell={cell} />
-        {canFilter && text && <FilterOnThis run={() => filterOn(cell)} />}
-      </div>
-    );
-  }
-
   return (
     <div
       className="exchanges"
@@ -150,6 +107,7 @@ export function ExchangesView(): ReactNode {
         count={count}
         active={active}
         resetKey={order}
+        topKey={JSON.stringify(order?.sort)}
         onActiveChange={selectAt}
         onOpen={() => document.querySelector<HTMLElement>('.field-tree')?.focus()}
         onRangeChange={setRange}
@@ -162,7 +120,13 @@ export function ExchangesView(): ReactNode {
           </div>
         }
         renderRow={(index) =>
-          models[index - start]?.getAllCells().map(renderCell) ?? (
+          models[index - start] ? (
+            <Cells
+              key={rows[index - start].row}
+              model={models[index - start]}
+              showMenu={canFilter ? setMenu : null}
+            />
+          ) : (
             <div role="gridcell" className="cell-awaited" />
           )
         }

@@ -1,5 +1,6 @@
 import { useMemo, useRef, useState } from 'react';
 import type { ExchangeRow } from '../../worker/exchange-list';
+import type { Sort } from '../../worker/messages';
 import type { ListRange } from '../common/VirtualList';
 import { engine } from '../state/engine';
 import { goTo, reportProblem, useStore } from '../state/store';
@@ -18,7 +19,7 @@ interface ExchangeRows {
   /** The selected exchange's position. */
   active: number | null;
   /** Changes with the choice or the order of the rows, once `active` is known for it. */
-  order: unknown;
+  order: { sort: Sort | null } | undefined;
   setRange(range: ListRange): void;
   selectAt(position: number): void;
 }

@@ -110,7 +110,17 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
   }
 
   return (
-    <div className="filter-box" data-invalid={!!mistake}>
+    <div
+      className="filter-box"
+      data-invalid={!!mistake}
+      data-draft={text !== filter}
+      // A click on the hints or the buttons leaves the focus in the input.
+      onMouseDown={(event) => {
+        if (event.target === input.current) return;
+        event.preventDefault();
+        input.current?.focus();
+      }}
+    >
       <span className="muted">
         <Icon name="filter" />
       </span>

@@ -20,8 +20,6 @@ export function CompletionList({ id, completions, highlighted, onChoose }: ListP
       aria-label="Completions"
       tabIndex={-1}
       style={{ left: `min(${completions.start}ch + 18px, 55%)` }}
-      // The input keeps the focus.
-      onMouseDown={(event) => event.preventDefault()}
     >
       {completions.items.map(({ text, about }, position) => (
         <li
@@ -51,7 +49,9 @@ export function MistakeNote({ message, suggestion, onAccept }: NoteProps): React
       <p>{message.split(/`([^`]+)`/).map((part, at) => (at % 2 ? <code key={at}>{part}</code> : part))}</p>
       {suggestion !== undefined && (
         <button className="button small" onClick={() => onAccept(suggestion)}>
-          Use <code>{suggestion}</code>
+          <span>
+            Use <code>{suggestion}</code>
+          </span>
         </button>
       )}
     </div>

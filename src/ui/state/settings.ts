@@ -10,7 +10,13 @@ export interface Settings {
 
 const KEY = 'nfscope.settings';
 const VERSION = 1;
-const DEFAULTS: Settings = { teamAddress: '', keepRecent: true, detailWidth: 35, bytesHeight: 22 };
+const WIDEST_FIRST_DETAIL = 560;
+const DEFAULTS: Settings = {
+  teamAddress: '',
+  keepRecent: true,
+  detailWidth: Math.min(35, (WIDEST_FIRST_DETAIL / innerWidth) * 100),
+  bytesHeight: 22,
+};
 
 function stored(): Record<string, unknown> {
   try {

@@ -1,0 +1,72 @@
+import { type Cell, FlexRender, type Row } from '@tanstack/react-table';
+import { memo, type ReactNode, useState } from 'react';
+import type { ExchangeRow } from '../../worker/exchange-list';
+import type { MenuContent, MenuItem } from '../common/Menu';
+import { FilterOnThis, valueItems } from '../filter/term-actions';
+import { engine } from '../state/engine';
+import { narrow, showFile } from '../state/store';
+import type { features } from './columns';
+
+type ExchangeCell = Cell<typeof features, ExchangeRow, unknown>;
+
+interface Props {
+  model: Row<typeof features, ExchangeRow>;
+  /** Null while there is nothing to filter. */
+  showMenu: ((menu: MenuContent) => void) | null;
+}
+
+/** The menu for a cell or, without one, for each column of the row. */
+export async function menuItems(row: number, cell?: ExchangeCell): Promise<MenuItem[]> {
+  const [terms, file] = await Promise.all([engine.termsOf(row), engine.fileOf(row)]);
+  const wider = cell ? ['conversation', 'handle'] : Object.keys(terms);
+  return [
+    ...(cell ? valueItems(String(cell.getValue()), terms[cell.column.id]) : []),
+    ...wider.flatMap((name) => {
+      const term = terms[name];
+      return term ? [{ label: `Filter on this ${name}`, code: term, run: () => narrow(term) }] : [];
+    }),
+    ...(file ? [{ label: 'Show the file’s history', run: () => showFile(file) }] : []),
+  ];
+}
+
+function RowCells({ model, showMenu }: Props): ReactNode {
+  const { row } = model.original;
+  // Only the cell under the pointer has the shortcut, and only if a filter can say what the cell does.
+  const [offer, setOffer] = useState<{ column: string; term: string | undefined }>();
+  const makeOffer = (column: string): void =>
+    void engine.termsOf(row).then(
+      (terms) => setOffer({ column, term: terms[column] }),
+      () => {},
+    );
+
+  return model.getAllCells().map((cell) => {
+    const { id } = cell.column;
+    const term = offer?.column === id && offer.term;
+    return (
+      <div
+        key={id}
+        role="gridcell"
+        className={`cell column-${id}`}
+        title={String(cell.getValue())}
+        onPointerMove={showMenu && offer?.column !== id ? () => makeOffer(id) : undefined}
+        onContextMenu={(event) => {
+          if (!showMenu) return;
+          event.preventDefault();
+          const point = { x: event.clientX, y: event.clientY };
+          void menuItems(row, cell).then((items) => showMenu({ ...point, items }));
+        }}
+      >
+        <FlexRender cell={cell} />
+        {term && <FilterOnThis run={() => narrow(term)} />}
+      </div>
+    );
+  });
+}
+
+/** Each answer from the worker is a fresh copy, mostly of rows that are on the screen already. Those are not drawn again. */
+export const Cells = memo(
+  RowCells,
+  (before, now) =>
+    before.showMenu === now.showMenu &&
+    JSON.stringify(before.model.original) === JSON.stringify(now.model.original),
+);
