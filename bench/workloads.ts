@@ -7,7 +7,7 @@ import { manyFiles } from './many-files';
 import { multiply } from './multiply';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
-export const CACHE = join(tmpdir(), 'nfscope-bench');
+const CACHE = join(tmpdir(), 'nfscope-bench');
 
 export interface Workload {
   name: string;

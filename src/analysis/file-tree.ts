@@ -43,6 +43,7 @@ export class FileTree {
   /** By handle: the one of its names under which it counts towards the directories above. */
   private readonly homes: Uint32Array;
   private readonly contents: Buckets;
+  /** Of the nodes that have children. The others, which are most, have those of their handles. */
   private readonly totals: Totals;
   private readonly sorted = new Set<number>();
 
@@ -57,9 +58,10 @@ export class FileTree {
     // Placing files makes paths, of which most handles have one.
     this.nodeIds = new PairMap(paths.end + trace.handles.end);
     this.homes = new Uint32Array(trace.handles.end);
-    paths.eachName((path, handle, server) => {
-      if (rows === null || list.calls[handle] > 0) this.place(server, path, handle);
-    });
+    paths.eachName(
+      (handle) => rows === null || list.calls[handle] > 0,
+      (path, handle, server) => this.place(server, path, handle),
+    );
     for (const handle of list.handles) {
       if (this.homes[handle] !== 0) continue;
       const node = this.place(trace.handles.server(handle), paths.idAt(handle, Infinity), handle);
@@ -88,9 +90,7 @@ export class FileTree {
 
   entry(node: number): TreeEntry {
     const { path, server, handle, removed } = this.nodes.columns;
-    const isOtherName =
-      handle[node] !== 0 && this.homes[handle[node]] !== node && this.childCount(node) === 0;
-    const [totals, at] = isOtherName ? [this.list, handle[node]] : [this.totals, node];
+    const [totals, at] = this.childCount(node) === 0 ? [this.list, handle[node]] : [this.totals, node];
     return {
       node,
       name: this.nameOf(node),
@@ -130,17 +130,23 @@ export class FileTree {
   }
 
   private nodeFor(server: number, path: PathId): number {
-    const absent = [];
     let node = this.nodeIds.get(server, path);
+    if (node !== 0) return node;
+    // Nearly always the directory is there already, and then no list of what is absent need be made.
+    const directory = path && this.nodeIds.get(server, this.paths.parent(path));
+    if (directory !== 0) return this.addFirst(directory, server, path);
+    const absent = [];
     for (let above = path; node === 0; node ||= this.nodeIds.get(server, above)) {
       absent.push(above);
       if (above === 0) node = TREE_TOP;
       above = this.paths.parent(above);
     }
-    for (const step of absent.reverse()) {
-      node = this.add(node, server, step);
-      this.nodeIds.set(server, step, node);
-    }
+    return absent.reduceRight((parent, step) => this.addFirst(parent, server, step), node);
+  }
+
+  private addFirst(parent: number, server: number, path: PathId): number {
+    const node = this.add(parent, server, path);
+    this.nodeIds.set(server, path, node);
     return node;
   }
 
@@ -156,13 +162,13 @@ export class FileTree {
   private addUp(): Totals {
     const { parent, handle } = this.nodes.columns;
     const totals = emptyTotals(this.nodes.length);
-    for (const measure of Object.keys(totals) as (keyof Totals)[]) {
-      const [own, sums] = [this.list[measure], totals[measure]];
-      // A node is made after its parent, so going backwards finishes each before it is needed.
-      for (let node = sums.length - 1; node > TREE_TOP; node--) {
-        if (this.homes[handle[node]] === node) sums[node] += own[handle[node]];
-        sums[parent[node]] += sums[node];
-      }
+    // A node is made after its parent, so going backwards finishes each before it is needed.
+    for (let node = this.nodes.length - 1; node > TREE_TOP; node--) {
+      const isHome = this.homes[handle[node]] === node;
+      if (this.childCount(node) > 0) {
+        if (isHome) addTotals(totals, node, this.list, handle[node]);
+        addTotals(totals, parent[node], totals, node);
+      } else if (isHome) addTotals(totals, parent[node], this.list, handle[node]);
     }
     return totals;
   }
@@ -175,4 +181,12 @@ export class FileTree {
     );
     order.forEach((from, to) => (children[to] = nodes[from]));
   }
+}
+
+function addTotals(to: Totals, at: number, from: Totals, source: number): void {
+  to.calls[at] += from.calls[source];
+  to.failures[at] += from.failures[source];
+  to.bytesRead[at] += from.bytesRead[source];
+  to.bytesWritten[at] += from.bytesWritten[source];
+  to.time[at] += from.time[source];
 }

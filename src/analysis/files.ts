@@ -59,15 +59,10 @@ export function listFiles(trace: Trace, paths: Paths, rows: Rows): FileList {
 
 /** The first `limit` handles by one measure, the highest first. Those with none of it are left out. */
 export function rankFiles(list: FileList, measure: FileMeasure, limit = Infinity): Uint32Array {
-  const scores =
-    measure === 'bytes'
-      ? list.bytesRead.map((read, handle) => read + list.bytesWritten[handle])
-      : list[measure];
-  return highest(
-    list.handles.filter((handle) => scores[handle] > 0),
-    scores,
-    limit,
-  );
+  if (measure !== 'bytes') return highest(nonZero(list[measure]), list[measure], limit);
+  const bytes = list.bytesRead.slice();
+  for (let handle = 0; handle < bytes.length; handle++) bytes[handle] += list.bytesWritten[handle];
+  return highest(nonZero(bytes), bytes, limit);
 }
 
 const TYPE_NAMES: Record<number, string> = {

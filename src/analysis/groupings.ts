@@ -58,7 +58,7 @@ export function groupsOf(trace: Trace, paths: Paths, grouping: Grouping): Groups
 }
 
 /** `NFSv3 GETATTR`, `MOUNTv3 MNT`, `400123 v1 7`. */
-export function kindLabel({ program, programName, version, name }: Kind): string {
+function kindLabel({ program, programName, version, name }: Kind): string {
   if (program < 0) return '(reply without a call)';
   return `${programName}${/^[A-Z]+$/.test(programName) ? '' : ' '}v${version} ${name}`;
 }

@@ -1,29 +1,19 @@
-/**
- * Exact percentiles by nearest rank: each is the least value that at least that share of the values do not
- * exceed. The percents must rise. The values are reordered.
- */
-export function percentilesOf(values: Float64Array, percents: readonly number[]): number[] {
-  let start = 0;
-  return percents.map((percent) => {
-    if (values.length === 0) return NaN;
-    const rank = Math.max(0, Math.ceil((values.length * percent) / 100) - 1);
-    select(values, start, rank);
-    start = rank;
-    return values[rank];
-  });
+/** The position, in sorted order, of the least of `count` values that at least this share of them do not exceed. */
+export function nearestRank(percent: number, count: number): number {
+  return Math.max(0, Math.ceil((count * percent) / 100) - 1);
 }
 
 /** Far more than good pivots need. An order that defeats them is sorted instead, to stay clear of quadratic time. */
 const MOST_ROUNDS = 64;
 
-/** Quickselect: puts the value of that rank in its place, several times faster than a sort would. */
-function select(values: Float64Array, start: number, rank: number): void {
-  let low = start;
+/** Quickselect: the value that a sort would put at `rank`, several times faster. The values are reordered. */
+export function valueAtRank(values: Float64Array, rank: number): number {
+  let low = 0;
   let high = values.length - 1;
   for (let round = 0; low < high; round++) {
     if (round === MOST_ROUNDS) {
       values.subarray(low, high + 1).sort();
-      return;
+      break;
     }
     const pivot = middleOf(values[low], values[rank], values[high]);
     let left = low;
@@ -39,6 +29,7 @@ function select(values: Float64Array, start: number, rank: number): void {
     if (right < rank) low = left;
     if (rank < left) high = right;
   }
+  return values[rank];
 }
 
 function middleOf(first: number, second: number, third: number): number {

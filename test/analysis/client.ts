@@ -15,7 +15,7 @@ export function handleOf(file: number): string {
   return `01000701${'5a'.repeat(16)}${file.toString(16).padStart(8, '0')}${(Math.imul(file, 0x9e3779b1) >>> 0).toString(16).padStart(8, '0')}`;
 }
 
-export function attributesOf(file: number, { type = 'NF3REG', nlink = 1, size = 0, mode = 0o644 } = {}) {
+function attributesOf(file: number, { type = 'NF3REG', nlink = 1, size = 0, mode = 0o644 } = {}) {
   return {
     ...{ type, mode, nlink, uid: 1000, gid: 1000, size: String(size), used: String(size) },
     ...{ rdev: { specdata1: 0, specdata2: 0 }, fsid: '1', fileid: String(file) },

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { percentilesOf } from '../../src/analysis/percentiles';
+import { groupsOf } from '../../src/analysis/groupings';
+import { valueAtRank } from '../../src/analysis/percentiles';
 import { highest } from '../../src/analysis/ranking';
 import { latencyByGroup } from '../../src/analysis/statistics';
 import { nfs3 } from '../../src/protocols/nfs3';
@@ -92,12 +93,29 @@ it('selects what a sort would', () => {
   const lists = fc.array(fc.nat(30), { minLength: 1, maxLength: 400, size: 'max' });
   const property = fc.property(lists, fc.nat(450), (values, limit) => {
     const sorted = values.toSorted((one, other) => one - other);
-    const nearest = (percent: number) => sorted.find((_, at) => (at + 1) * 100 >= percent * values.length);
-    expect(percentilesOf(Float64Array.from(values), [50, 90, 99])).toEqual([50, 90, 99].map(nearest));
-    const keys = [...values.keys()];
+    const rank = limit % values.length;
+    expect(valueAtRank(Float64Array.from(values), rank)).toBe(sorted[rank]);
+    const keys = [...values.keys()].filter((key) => values[key] > 0);
     expect([...highest(Uint32Array.from(keys), values, limit)]).toEqual(
       keys.sort((one, other) => values[other] - values[one]).slice(0, limit),
     );
   });
   fc.assert(property, { seed: 7, numRuns: 300 });
+});
+
+it.each(['all', 'connection', 'file'])('has the percentiles that a sort gives, by %s', async (grouping) => {
+  const { trace, paths, rows } = analysed(await labTrace('v3-metadata-storm'));
+  const { latency } = trace.exchanges.columns;
+  const { keys } = groupsOf(trace, paths, grouping);
+  const chosen = Uint32Array.from(rows.filter((row) => row % 3 > 0));
+  const groups = latencyByGroup(trace, paths, chosen, grouping);
+  expect(groups.length).toBeGreaterThan(0);
+  for (const { key, p50, p90, p99 } of groups) {
+    const sorted = Float64Array.from(
+      chosen.filter((row) => keys[row] === key),
+      (row) => latency[row],
+    ).sort();
+    const nearest = (percent: number) => sorted.find((_, at) => (at + 1) * 100 >= percent * sorted.length);
+    expect([p50, p90, p99]).toEqual([50, 90, 99].map(nearest));
+  }
 });

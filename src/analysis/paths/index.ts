@@ -157,16 +157,20 @@ class ResolvedPaths implements Paths {
     return { row: endRow[last], how };
   }
 
-  eachName(visit: (path: PathId, handle: HandleId, server: number) => void): void {
+  eachName(
+    isWanted: (handle: HandleId) => boolean,
+    visit: (path: PathId, handle: HandleId, server: number) => void,
+  ): void {
     const { links, finder, trace } = this;
     const { name, startRow } = links.table.columns;
     for (const handle of this.mounts.keys()) {
-      if (finder.isTop(handle)) visit(finder.pathAt(handle, LAST_ROW), handle, trace.handles.server(handle));
+      if (finder.isTop(handle) && isWanted(handle))
+        visit(finder.pathAt(handle, LAST_ROW), handle, trace.handles.server(handle));
     }
     for (let link = 1; link < links.table.length; link++) {
-      if (!links.isOpen(link)) continue;
-      const path = finder.pathIn(finder.directoryOf(link), name[link], LAST_ROW);
       const file = links.fileOf(link);
+      if (!links.isOpen(link) || !isWanted(links.isPlaceholder(file) ? 0 : file)) continue;
+      const path = finder.pathIn(finder.directoryOf(link), name[link], LAST_ROW);
       if (!links.isPlaceholder(file)) visit(path, file, trace.handles.server(file));
       else
         visit(path, 0, trace.connections.columns.server[trace.exchanges.columns.connection[startRow[link]]]);

@@ -62,6 +62,9 @@ export interface Paths {
   createdBy(handle: HandleId): number;
   /** Null if the handle still has a name at the end, or never had one. */
   removal(handle: HandleId): Removal | null;
-  /** Visits each name that is left at the end. The handle is 0 where only the name was seen. */
-  eachName(visit: (path: PathId, handle: HandleId, server: number) => void): void;
+  /** Visits each name that a wanted handle has at the end. The handle is 0 where only the name was seen. */
+  eachName(
+    isWanted: (handle: HandleId) => boolean,
+    visit: (path: PathId, handle: HandleId, server: number) => void,
+  ): void;
 }
