@@ -1,5 +1,7 @@
 const HEX_PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 const BACKSLASH = 0x5c;
+/** Well below the number of arguments that a call may have. */
+const LONGEST_PLAIN = 4096;
 const utf8Encoder = new TextEncoder();
 
 export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
@@ -26,8 +28,17 @@ function sequenceLength(bytes: Uint8Array, at: number, end: number): number {
   return length;
 }
 
+function isPlain(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] >= 0x80 || bytes[at] === BACKSLASH) return false;
+  return true;
+}
+
 /** A name as text, without loss: a backslash is doubled and a byte that is not UTF-8 becomes `\xNN`. */
 export function toText(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  // Nearly every name is plain ASCII, which one call turns into a flat string.
+  if (end - start <= LONGEST_PLAIN && isPlain(bytes, start, end)) {
+    return String.fromCharCode.apply(null, bytes.subarray(start, end) as unknown as number[]);
+  }
   let text = '';
   for (let at = start; at < end;) {
     const lead = bytes[at];
