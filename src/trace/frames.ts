@@ -1,5 +1,7 @@
 import type { ScanOptions } from '../capture/capture';
+import { CALL } from '../rpc/header';
 import { indexCapture } from './index-capture';
+import { LeadIns } from './lead-ins';
 import type { Trace } from './trace';
 
 export interface FrameSet {
@@ -14,7 +16,7 @@ function keyOf(frame: number, xid: number): number {
 }
 
 /**
- * The packets that carry these exchanges, resent calls and repeated replies included. The index keeps only the
+ * The packets that carry these exchanges, with resent calls, repeated replies and lead-ins. The index keeps only the
  * last packet of each message, so this runs the pass again, as far as the last of those.
  */
 export async function framesOf(
@@ -25,6 +27,8 @@ export async function framesOf(
   const keys = messageKeys(trace, rows);
   const last = keys.length > 0 ? Math.floor(keys[keys.length - 1] / 2 ** 21) : 0;
   const bits = new Uint8Array((last >>> 3) + 1);
+  const mark = (frame: number): void => void (bits[frame >>> 3] |= 1 << (frame & 7));
+  const leadIns = new LeadIns();
   const stop = new AbortController();
   if (last > 0) {
     await indexCapture(trace.capture, {
@@ -34,8 +38,9 @@ export async function framesOf(
         return options.onProgress?.(Math.min(1, health.packets / last));
       },
       onMessage(xid, message) {
-        if (!contains(keys, keyOf(message.frame, xid))) return;
-        for (const frame of message.frames ?? []) bits[frame >>> 3] |= 1 << (frame & 7);
+        const isChosen = contains(keys, keyOf(message.frame, xid));
+        const isCall = message.view.getUint32(message.start + 4) === CALL;
+        leadIns.add(xid, isCall, message.frames ?? [], message.frame, isChosen ? mark : null);
       },
     });
   }

@@ -64,19 +64,20 @@ test('stopping keeps what was read', async () => {
   expect(trace.exchanges.length).toBeLessThan(17366);
 });
 
-test('the frames of an exchange are all that carry a part of it', async () => {
+test('the frames of an exchange carry a part of it, or lead in to it from the start of a segment', async () => {
   const { client, server, handshake } = connection();
   const frames = [
     ...handshake,
-    ...client.send(join(record(getattrCall(1)), record(writeCall(2, new Uint8Array(3000))))),
-    ...server.send(record(getattrReply(1))),
-    ...server.send(record(writeReply(2, 3000))),
+    ...client.send(join(record(writeCall(1, new Uint8Array(3000))), record(getattrCall(2)))),
+    ...client.send(record(getattrCall(3))),
+    ...[writeReply(1, 3000), getattrReply(2), getattrReply(3)].flatMap((reply) => server.send(record(reply))),
   ];
   const { trace } = await readFrames(frames);
-  const listed = async (row) => [1, 2, 3, 4, 5, 6, 7].filter((await framesOf(trace, [row])).has);
-  expect([await listed(0), await listed(1)]).toEqual([
-    [3, 6],
+  const listed = async (row) => [1, 2, 3, 4, 5, 6, 7, 8, 9].filter((await framesOf(trace, [row])).has);
+  expect([await listed(0), await listed(1), await listed(2)]).toEqual([
     [3, 4, 5, 7],
+    [3, 4, 5, 8],
+    [6, 9],
   ]);
 });
 
