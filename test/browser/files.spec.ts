@@ -37,7 +37,7 @@ test("follows draft.txt through its rename, its hard link and its directory's mo
   ]);
 
   await page.getByRole('button', { name: 'Clear the filter and the time range' }).click();
-  await page.getByRole('button', { name: 'Changes' }).click();
+  await page.getByRole('button', { name: 'Changes', exact: true }).click();
   await expect(operations(page).filter({ hasText: /RENAME|LINK/ })).toHaveText([
     /RENAMErenamed to final.txt/,
     /LINKlinked as hardlink.txt.*links 1 → 2/,
@@ -55,6 +55,7 @@ test("follows draft.txt through its rename, its hard link and its directory's mo
 
 test('follows a file of the NFSv4.2 sample from OPEN to CLOSE', async ({ page }) => {
   await openFiles(page, 'v42-tour');
+  await setFilter(page, 'delegated.txt');
   await choose(page, 'delegated.txt');
   const holds = linesOf(page, 'Opens and locks');
   await expect(holds.first()).toHaveText(/^open 1 writestateid [\da-f]{24}192.0.2.22OPEN.*CLOSE/);

@@ -21,13 +21,14 @@ test.beforeEach(async ({ page }) => {
 
 /** From the capture's truth file: three CREATEs and a RENAME, sent in these frames at 8.4 s of its 15 s. */
 async function expectTheStall(page) {
-  await expect(exchangeRows(page)).toHaveText([/RENAME/, /CREATE/, /CREATE/, /CREATE/]);
-  for (const [index, frame] of [23862, 23928, 24007, 24018].entries()) {
-    await exchangeRows(page)
-      .nth(index)
-      .click({ position: { x: 8, y: 8 } });
-    await expect(detailPane(page)).toContainText(`${frame}`);
-  }
+  await expect(exchangeRows(page)).toHaveText([
+    /^23862.*RENAME/,
+    /^23928.*CREATE/,
+    /^24007.*CREATE/,
+    /^24018.*CREATE/,
+  ]);
+  await page.getByRole('grid', { name: 'Exchanges' }).press('ArrowDown');
+  await expect(detailPane(page)).toContainText('3.17 s');
 }
 
 test("finds the storm's stall on the heat map, and reaches its four slow calls", async ({ page }) => {

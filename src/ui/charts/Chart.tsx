@@ -16,6 +16,8 @@ export interface Scene<M extends Box> extends Picture {
 interface Props<M extends Box> {
   label: string;
   scene: Scene<M>;
+  /** Where the selected exchange is. */
+  selected?: Box | null;
   describe(mark: M): ReactNode;
   onChoose(mark: M): void;
   /** A drag has drawn this box, which is as high as the area unless `brushesHeight`. */
@@ -129,6 +131,7 @@ export function Chart<M extends Box>(props: Props<M>): ReactNode {
       onBlur={() => setCursor(null)}
     >
       <Canvas picture={scene} />
+      {props.selected && <div className="chart-selected" style={placed(props.selected)} />}
       {mark && (
         <div
           className="chart-mark"

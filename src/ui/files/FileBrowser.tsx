@@ -50,7 +50,8 @@ export function FileBrowser(): ReactNode {
       : null;
 
   async function moveTo(index: number): Promise<void> {
-    const line = lineAt(index) ?? (await ask({ start: index, end: index + 1 })).lines[0];
+    const line = lineAt(index) ?? (await ask({ start: index, end: index + 1 })).lines.at(0);
+    if (!line) return;
     setCursor({ index, file: line.handle || file, scope });
     if (line.handle) showFile(line.handle);
   }

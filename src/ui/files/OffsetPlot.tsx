@@ -7,7 +7,7 @@ import { ExchangeFacts } from '../charts/ExchangeFacts';
 import { Fact, Facts } from '../charts/Facts';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
-import { select, setTimeRange } from '../state/store';
+import { select, setTimeRange, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { fatesOf, LOOKS, offsetScene } from './offset-scene';
 
@@ -19,18 +19,25 @@ function isOne({ start, lastStart }: Extent): boolean {
   return start === lastStart;
 }
 
-export function OffsetPlot({ story: { handle, transfers } }: { story: FileStory }): ReactNode {
+export function OffsetPlot({ story: { handle, transfers, life } }: { story: FileStory }): ReactNode {
   const [zero] = useSpan();
+  const selected = useStore((state) => state.selected);
   const [frame, { width, height }] = useSize();
   const [columns, bands] = [Math.floor(width / CELL), Math.floor(height / CELL)];
   const { data: plot } = useQuery(
     (engine) => (columns > 0 ? engine.views.offsetPlot(handle, columns, bands) : undefined),
     [handle, columns, bands],
   );
-  const scene = useMemo(() => plot && offsetScene(plot, zero, width, height), [plot, zero, width, height]);
+  const isFew = transfers <= FEW_TRANSFERS;
+  // A few calls alone would fill the plot, so they are shown in the file's whole life.
+  const range = useStore((state) => (isFew && !state.timeRange ? life : null));
+  const scene = useMemo(
+    () => plot && offsetScene({ ...plot, range: range ?? plot.range }, zero, width, height),
+    [plot, range, zero, width, height],
+  );
 
   return (
-    <section className="offset-plot" data-few={transfers <= FEW_TRANSFERS} aria-labelledby="offset-title">
+    <section className="offset-plot" data-few={isFew} aria-labelledby="offset-title">
       <div className="section-head">
         <h3 id="offset-title">Offset over time</h3>
         <span className="spacer" />
@@ -60,6 +67,7 @@ export function OffsetPlot({ story: { handle, transfers } }: { story: FileStory 
           <Chart
             label="Reads and writes by offset and time"
             scene={scene}
+            selected={scene.marks.find(({ extent }) => extent.row === selected)}
             onBrush={(box) => setTimeRange(scene.scale.rangeOf(box))}
             onChoose={({ extent }) =>
               isOne(extent) ? select(extent.row) : setTimeRange([extent.start, extent.lastStart])

@@ -104,15 +104,16 @@ export function Operations({ story: { handle, holds }, focus, onFocus }: Props):
 function Operation({ line }: { line?: OperationLine }): ReactNode {
   const [zero] = useSpan();
   if (!line) return <span role="gridcell" aria-label="Loading" />;
-  const { time, client, name, detail, effects, status, failed, latency, finding } = line;
+  const { time, client, name, entry, detail, effects, status, failed, latency, finding } = line;
   const cells = [
     <span className="muted">{secondsText(time - zero, 1000).slice(0, -2)}</span>,
     client,
     <span className="toned" data-class={line.class}>
       {name}
     </span>,
-    <span title={visible([...effects.map(({ text }) => text), detail].filter(Boolean).join('; '))}>
+    <span title={visible([entry, ...effects.map(({ text }) => text), detail].filter(Boolean).join('; '))}>
       {finding && <SeverityIcon severity={finding.severity} label={visible(finding.title)} />}
+      {entry && <span className="operation-entry">{visible(entry)}</span>}
       {effects.map(({ about, text }, at) => (
         <span key={at} className="effect" data-about={about}>
           {visible(text)}

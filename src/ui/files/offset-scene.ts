@@ -24,7 +24,7 @@ export const LOOKS: Record<number, Look> = {
   [Fate.Read]: { name: 'read', colour: 'fill-read', shape: 'solid' },
   [Fate.Stable]: { name: 'on disk at once', colour: 'fill-write', shape: 'solid' },
   [Fate.Committed]: { name: 'unstable until a COMMIT', colour: 'fill-write', shape: 'solid', tail: true },
-  [Fate.Unstable]: { name: 'never committed', colour: 'fill-write', shape: 'hollow', tail: true },
+  [Fate.Unstable]: { name: 'unstable, no COMMIT seen', colour: 'fill-write', shape: 'hollow', tail: true },
   [Fate.AtRisk]: { name: 'at risk', colour: 'error', shape: 'hollow', tail: true },
   [Fate.Failed]: { name: 'failed', colour: 'error', shape: 'crossed' },
   [Fate.Unknown]: { name: 'no reply seen', colour: 'fill-other', shape: 'hollow' },
@@ -32,7 +32,7 @@ export const LOOKS: Record<number, Look> = {
 
 const TOP = 8;
 const LEAST_SIZE = 4;
-const TAIL_OPACITY = 0.16;
+const TAIL_OPACITY = 0.2;
 const LABEL_ROOM = 30;
 const DIGIT_WIDTH = 6.4;
 const MARGIN_SHARE = 0.02;
@@ -82,7 +82,9 @@ export function offsetScene(
         y: yOf(mark.extent.high),
         height: yOf(mark.extent.low) - yOf(mark.extent.high),
       };
-      pen.fill({ ...band, width: end - mark.x }, colour, TAIL_OPACITY);
+      // Cleared first, or bands that overlap would add up to stripes.
+      pen.fill({ ...band, width: end - mark.x - 1 }, 'bg');
+      pen.fill({ ...band, width: end - mark.x - 1 }, colour, TAIL_OPACITY);
       if (!Number.isNaN(settled)) pen.fill({ ...band, x: end - 1, width: 1.5 }, colour);
     }
     for (const mark of marks) {

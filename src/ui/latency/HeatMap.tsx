@@ -3,6 +3,7 @@ import { countOf, formatCount } from '../../output/units';
 import { Chart } from '../charts/Chart';
 import { Fact, Facts, Failures } from '../charts/Facts';
 import { rangeText } from '../charts/time-scale';
+import { useSelected } from '../charts/useSelected';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
 import { narrow, type Place, useStore } from '../state/store';
@@ -20,6 +21,7 @@ function narrowTo({ band, range }: Region, place?: Partial<Place>): void {
 export function HeatMap(): ReactNode {
   const span = useSpan();
   const range = useStore((state) => state.timeRange) ?? span;
+  const selected = useSelected();
   const [frame, { width, height }] = useSize();
   const bins = Math.floor((width - HEAT_LEFT) / CELL_WIDTH);
   const bands = Math.floor(height / CELL_HEIGHT);
@@ -58,6 +60,7 @@ export function HeatMap(): ReactNode {
           <Chart
             label="Heat map of latency over time"
             scene={scene}
+            selected={selected && scene.markAt(selected)}
             brushesHeight
             onBrush={(box) => narrowTo(scene.regionOf(box))}
             onChoose={(mark) => narrowTo(mark, { view: 'exchanges' })}

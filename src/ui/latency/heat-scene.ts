@@ -1,6 +1,7 @@
 import { countOf, formatCount } from '../../output/units';
 import type { TimeRange } from '../../worker/messages';
 import { rangeOfBins } from '../../worker/views/bins';
+import type { Brief } from '../../worker/views/brief';
 import type { HeatCell, HeatMap } from '../../worker/views/heat-map';
 import type { Scene } from '../charts/Chart';
 import { type Box, centreOf, clamp } from '../charts/geometry';
@@ -24,6 +25,8 @@ export interface HeatScene extends Scene<HeatMark> {
   most: number;
   /** The whole cells that a box touches. */
   regionOf(box: Box): Region;
+  /** The mark that would hold an exchange. */
+  markAt(exchange: Brief): HeatMark | undefined;
 }
 
 export const HEAT_LEFT = 58;
@@ -91,12 +94,7 @@ export function heatScene(
       pen.fill(cell, 'accent', FAINTEST + (1 - FAINTEST) * strength);
     }
     for (const cell of map.ringed) pen.fill(markOf(cell), 'accent');
-    for (const ring of rings) {
-      pen.outline(ring, 'accent', 6);
-      // A line as long as the wait shows what else stopped meanwhile.
-      const [x, end] = [ring.x + ring.width, scale.x(ring.range[0] + ring.band![0])];
-      if (end > x) pen.fill({ x, y: centreOf(ring).y, width: end - x, height: 1 }, 'accent', 0.6);
-    }
+    for (const ring of rings) pen.outline(ring, 'accent', 6);
     for (const mark of unanswered) pen.cross(centreOf(mark));
     if (unanswered.length > 0)
       pen.text('no reply', { x: area.x - 6, y: area.y + 6 }, { align: 'right', colour: 'error' });
@@ -118,5 +116,12 @@ export function heatScene(
       `The fullest cell holds ${formatCount(most)}.`
     : 'Latency over time: no call got a reply.';
   const marks = [...cells, ...unanswered, ...rings];
-  return { width, height, area, marks, entry: slowest, most, regionOf, summary, draw };
+  const markAt = ({ time, latency }: Brief): HeatMark | undefined =>
+    marks.find(
+      ({ range, band }) =>
+        time >= range[0] &&
+        time <= range[1] &&
+        (band ? latency >= band[0] && latency < band[1] : Number.isNaN(latency)),
+    );
+  return { width, height, area, marks, entry: slowest, most, regionOf, markAt, summary, draw };
 }

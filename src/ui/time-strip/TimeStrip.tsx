@@ -3,6 +3,7 @@ import type { TimeRange } from '../../worker/messages';
 import { Chart } from '../charts/Chart';
 import { ClassCounts, Facts, Failures } from '../charts/Facts';
 import { rangeText, TimeScale } from '../charts/time-scale';
+import { useSelected } from '../charts/useSelected';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
 import { engine } from '../state/engine';
@@ -27,6 +28,7 @@ export function TimeStrip(): ReactNode {
   // Here because the strip is there for as long as a capture is open.
   usePreparedViews();
   const span = useSpan();
+  const selected = useSelected();
   const [frame, { width, height }] = useSize();
   const bins = Math.floor(width / BIN_WIDTH);
   const { data } = useQuery(
@@ -55,6 +57,12 @@ export function TimeStrip(): ReactNode {
             )}
           />
           <RangeHandles span={span} area={scene.area} />
+          {selected && (
+            <div
+              className="strip-selected"
+              style={{ left: scale.x(selected.time), height: scene.area.y + scene.area.height }}
+            />
+          )}
           <FindingMarks scale={scale} />
         </>
       )}

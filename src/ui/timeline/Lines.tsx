@@ -1,10 +1,12 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
+import { visible } from '../../output/escape';
 import type { SnoopOptions } from '../../output/snoop';
 import { countOf, formatCount, formatDuration } from '../../output/units';
 import type { Line } from '../../worker/views/lines';
 import { Choice } from '../charts/Choice';
 import { copyText } from '../common/clipboard';
 import { CopyButton } from '../common/CopyButton';
+import { SeverityIcon } from '../common/Icon';
 import { NoExchanges } from '../common/NoExchanges';
 import { VirtualList } from '../common/VirtualList';
 import { engine } from '../state/engine';
@@ -17,7 +19,7 @@ const ZONES = { local: 'Local', utc: 'UTC' };
 /** More than this is a job for Export. */
 const MOST_COPIED = 5000;
 const CHARACTER_WIDTH = 7.3;
-const MARGINS = 170;
+const MARGINS = 140;
 
 export function Lines(): ReactNode {
   const [times, setTimes] = useOption('times', Object.keys(TIMES) as (keyof typeof TIMES)[]);
@@ -120,11 +122,14 @@ export function Lines(): ReactNode {
 }
 
 function LineText({ line, threads, lit }: { line: Line; threads: number; lit: number }): ReactNode {
-  const { head, summary, side, failed, latency, thread } = line;
+  const { head, summary, side, failed, latency, thread, finding } = line;
   const [, lead = '', procedure = '', rest = summary] = /^(\S+ [CR] )(\S+)(.*)$/.exec(summary) ?? [];
   const isReply = side === 'reply';
   return (
     <>
+      <span className="line-finding">
+        {finding && !isReply && <SeverityIcon severity={finding.severity} label={visible(finding.title)} />}
+      </span>
       <span className="line-latency muted number">
         {isReply && latency >= 0 && formatDuration(latency)}
         {side === 'call' && failed && !thread && Number.isNaN(latency) && (

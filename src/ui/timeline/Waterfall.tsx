@@ -82,6 +82,7 @@ export function Waterfall(): ReactNode {
   return (
     <section className="waterfall" aria-label="Waterfall" onKeyDown={onKeyDown}>
       <div className="toolbar">
+        <span className="muted">Lanes</span>
         <Choice label="A lane for each" names={LANE_NAMES} value={grouping} onChange={setGrouping} />
         <span className="spacer" />
         <div className="legend">
@@ -145,6 +146,7 @@ export function Waterfall(): ReactNode {
               <Chart
                 label="Waterfall of calls"
                 scene={scene}
+                selected={scene.entry}
                 onChoose={({ bar }) => choose(bar)}
                 onBrush={(box) => setTimeRange(new TimeScale(range, scene.area, zero).rangeOf(box))}
                 onPan={({ x, y }) => {

@@ -87,13 +87,6 @@ export function waterfallScene(
     for (const top of tops.slice(1)) pen.fill({ ...area, y: top - 1, height: 1 }, 'border');
     for (const mark of marks) drawBar(pen, mark);
     for (const mark of marks) drawTrouble(pen, mark);
-    if (!entry) return;
-    pen.outline(
-      { x: entry.x - 3, y: entry.y - 3, width: entry.width + 6, height: entry.height + 6 },
-      'text',
-      3,
-      2,
-    );
   }
 
   const count = lanes.reduce((sum, lane) => sum + lane.count, 0);

@@ -1,7 +1,8 @@
-import type { Analysis } from '../../analysis/analysis';
+import type { Analysis, Finding } from '../../analysis/analysis';
 import { ACTION_CLASSES, type OperationClass } from '../../protocols/program';
 import { endpointsOf, isUnanswered } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
+import { findingsOf } from '../exchange-list';
 import type { TimeRange } from '../messages';
 
 /** What can be said of an exchange without reading its messages again. */
@@ -16,13 +17,17 @@ export interface Brief {
   status: string;
   /** It ended in an error, or got no reply. */
   failed: boolean;
+  /** The worst that it is evidence for. */
+  finding: Pick<Finding, 'severity' | 'title'> | null;
 }
 
-export function briefOf({ trace, paths }: Analysis, row: number): Brief {
+export function briefOf(analysis: Analysis, row: number): Brief {
+  const { trace, paths } = analysis;
   const { kind, outcome, time, latency } = trace.exchanges.columns;
   const { name, action } = trace.kinds[kind[row]];
   const { short, failed } = trace.outcomes[outcome[row]];
   const unanswered = isUnanswered(trace, row);
+  const finding = findingsOf(analysis, row).at(0);
   return {
     row,
     name,
@@ -33,6 +38,7 @@ export function briefOf({ trace, paths }: Analysis, row: number): Brief {
     path: paths.of(row),
     status: unanswered ? 'no reply' : short || '–',
     failed: failed || unanswered,
+    finding: finding ? { severity: finding.severity, title: finding.title } : null,
   };
 }
 

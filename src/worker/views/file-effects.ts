@@ -32,7 +32,7 @@ const ENDINGS: Partial<Record<string, string>> = {
 const FATES: Partial<Record<number, string>> = {
   [Fate.Stable]: 'on disk',
   [Fate.Committed]: 'committed later',
-  [Fate.Unstable]: 'never committed',
+  [Fate.Unstable]: 'no COMMIT seen',
   [Fate.AtRisk]: 'at risk',
 };
 
@@ -43,7 +43,8 @@ function sayNames({ paths }: Analysis, { names }: History, say: Say): void {
       say(
         startRow,
         'name',
-        () => `${beginning} ${began === 'moved' ? paths.text(path) : paths.lastPart(path)}`,
+        () =>
+          `${beginning} ${began === 'moved' || began === 'mounted' ? paths.text(path) : paths.lastPart(path)}`,
       );
     if (ending) say(endRow, 'name', () => `${paths.lastPart(path)} ${ending}`);
   }

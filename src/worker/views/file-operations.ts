@@ -1,4 +1,4 @@
-import type { Analysis, Finding, Rows } from '../../analysis/analysis';
+import type { Analysis, Rows } from '../../analysis/analysis';
 import type { History } from '../../analysis/history';
 import type { HandleId } from '../../protocols/facts';
 import { decodeRows } from '../../trace/decode';
@@ -13,10 +13,10 @@ import { intersection, positionOf } from './sorted-rows';
 export type Focus = 'all' | 'changes' | number;
 
 export interface OperationLine extends Brief {
+  /** In a directory's history, the name in it that the exchange is about. */
+  entry: string;
   detail: string;
   effects: Effect[];
-  /** The worst that it is evidence for. */
-  finding: Pick<Finding, 'severity' | 'title'> | null;
 }
 
 export interface OperationPage {
@@ -81,16 +81,20 @@ export async function operationPage(
   { start, end }: { start: number; end: number },
 ): Promise<OperationPage> {
   const { history, all, chosen } = focusedRows(analysis, handle, rows, focus);
+  const {
+    names,
+    exchanges: { columns },
+  } = analysis.trace;
   const shown = chosen.subarray(start, end);
   const effects = effectsOf(analysis, history, shown);
   const lines = (await decodeRows(analysis.trace, shown)).map((decoded, at): OperationLine => {
     const row = shown[at];
-    const finding = analysis.findings.find(({ rows }) => positionOf(rows, row) >= 0);
+
     return {
       ...briefOf(analysis, row),
+      entry: columns.handle[row] === handle && columns.name[row] !== 0 ? names.text(columns.name[row]) : '',
       detail: detailOf(analysis.trace, row, decoded),
       effects: effects[at],
-      finding: finding ? { severity: finding.severity, title: finding.title } : null,
     };
   });
   const selected = selectedRow === null ? -1 : positionOf(chosen, selectedRow);

@@ -14,7 +14,7 @@ import { type Brief, briefOf } from './brief';
 import { remember } from './remember';
 
 /** One of snoop's lines, with the threads that join calls to their replies. */
-export interface Line extends Pick<Brief, 'row' | 'class' | 'latency' | 'failed'> {
+export interface Line extends Pick<Brief, 'row' | 'class' | 'latency' | 'failed' | 'finding'> {
   side: Side;
   frame: number;
   /** The whole line is `head` and then `summary`. */
@@ -94,12 +94,12 @@ export async function linePage(
   const indent = String(analysis.trace.health.packets).length;
   const lines = (await snoopLines(analysis.trace, order, start, end, options)).map((line, at): Line => {
     const { row, side, frame, summary } = line;
-    const { class: className, latency, failed } = briefOf(analysis, row);
+    const { class: className, latency, failed, finding } = briefOf(analysis, row);
     const head =
       ' '.repeat(Math.max(indent - Math.max(String(frame).length, 3), 0)) +
       snoopText({ ...line, summary: '' });
     const threads = { above: open[start + at - 1] ?? 0, below: open[start + at], thread: own[row] };
-    return { row, side, frame, head, summary, class: className, latency, failed, ...threads };
+    return { row, side, frame, head, summary, class: className, latency, failed, finding, ...threads };
   });
   return { count: order.length, start, lines, threads: used };
 }

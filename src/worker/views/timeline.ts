@@ -2,6 +2,7 @@ import type { Analysis, Rows } from '../../analysis/analysis';
 import { countOf } from '../../output/units';
 import { sortRows } from '../../query/sort';
 import { endpointsOf } from '../../trace/rows';
+import { endpointText } from '../detail';
 import type { TimeRange } from '../messages';
 import { groupTerm, keptGroups } from './groups';
 import { type LaneGrouping, type Lanes, lanesOf, tallyOf } from './lanes';
@@ -87,7 +88,7 @@ function layOut(analysis: Analysis, rows: Rows, range: TimeRange, grouping: Lane
     }
     const title = groups.label(key);
     const { client, server } = endpointsOf(trace, row);
-    const label = grouping === 'connection' ? `${client.address}:${client.port} → ${server.port}` : title;
+    const label = grouping === 'connection' ? `${endpointText(client)} → ${server.port}` : title;
     return { label, title, term: groupTerm(analysis, grouping, key), count, tracks: tracks[lane] };
   });
   const least = ((range[1] - range[0]) / slots) * LABELLED_SLOTS;
