@@ -1,4 +1,5 @@
 // How far to trust the rest, and how to take a better capture.
+import { SocketEvent } from '../../net/events';
 import { Flag, Seen } from '../../trace/layouts';
 import type { Trace } from '../../trace/trace';
 import { countOf, formatCount, formatSize } from '../units';
@@ -10,7 +11,6 @@ import { greatest, indexesWhere, where } from './survey/groups';
 import type { Survey } from './survey/survey';
 import { listSome } from './survey/words';
 import { ONE_DIRECTION_EXCHANGES } from './thresholds';
-import { SocketEvent } from '../../net/events';
 
 /** A command that captures all traffic with the busiest server. */
 function tcpdump(survey: Survey, buffer = 65536): string {
@@ -77,7 +77,7 @@ const captureGaps: Rule = {
         firstHole !== undefined && `The first hole shows at frame ${frame[firstHole]}.`,
         rows.length > 0 &&
           `${countOf(rows.length, 'exchange lacks', 'exchanges lack')} a side or a part of one.`,
-        'No finding blames a host for what a hole could explain.',
+        'Other findings keep silent where a hole could explain their sign.',
       ],
       advice: `${isCertain ? 'Give the capture' : 'If calls were sent again, the network lost them. Otherwise give the capture'} a larger buffer, write it to a fast local disk, and filter by host, not by port: ${tcpdump(survey, 262144)}`,
     });
@@ -217,7 +217,7 @@ function contentsOf({ health }: Trace): string {
   if (health.packets === 0) return 'It has no packets at all.';
   const others = listSome(
     health.otherTraffic,
-    ({ name, packets }) => `${name} (${countOf(packets, 'packet')})`,
+    ({ name, packets }) => `${countOf(packets, 'packet')} of ${name}`,
   );
   return `No RPC message was found in its ${countOf(health.packets, 'packet')}.${others && ` It holds ${others}.`}`;
 }

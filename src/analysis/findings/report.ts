@@ -22,13 +22,20 @@ export async function report(survey: Survey, rule: ListedRule): Promise<Finding[
 
   const findings: Finding[] = [];
   for (const sighting of sightings) {
-    const { title, detail, advice, paths = [], related = [] } = await sighting.word();
+    const {
+      title,
+      detail,
+      advice,
+      paths = [],
+      related = [],
+      severity = sighting.severity,
+    } = await sighting.word();
     const stem = `${rule.name}.${sighting.rows.length > 0 ? survey.lastFrame(sighting.rows[0]) : 0}`;
     findings.push({
       id: findings.some(({ id }) => id === stem) ? `${stem}.${findings.length}` : stem,
       rule: rule.name,
       category: rule.category,
-      severity: sighting.severity,
+      severity,
       title,
       detail: detail.filter(Boolean).join(' '),
       advice,

@@ -7,6 +7,8 @@ export interface Wording {
   detail: (string | false)[];
   advice: string;
   paths?: (string | null)[];
+  /** Where only a decoded message tells how grave the case is. */
+  severity?: Severity;
   /** Rows that explain the sign without being part of it, such as the REMOVE behind a stale handle. */
   related?: number[];
 }

@@ -53,6 +53,15 @@ export const STATE_LOOP = 10;
 
 export const STALL = { latency: SECOND, timesUsual: 20, samples: 5 };
 
+export const DELAYED_ACK = {
+  /** Linux's, and that of BSD and Windows. */
+  timers: [40 * MILLISECOND, 200 * MILLISECOND],
+  tolerance: 0.1,
+  calls: 30,
+  share: 0.7,
+  timesQuickest: 10,
+};
+
 export const SYNC_WRITES = {
   /** To one file. */
   calls: 32,
@@ -84,6 +93,8 @@ export const UNEVEN_LOAD = {
   peers: 3,
   share: 0.8,
   samples: 50,
+  /** The slow peer's mean over all procedures, and its median for the commonest. */
+  timesTheMean: 2,
   timesSlower: 5,
   slowerBy: 2 * MILLISECOND,
 };

@@ -45,7 +45,9 @@ async function word(survey: Survey, rows: Uint32Array, side: Side, sender: strin
   const message = survey.is.kind[first]
     ? `${say.program(first)} ${say.procedure(first)} ${side}`
     : `RPC ${side}`;
+  const isOnlyLonger = problem.endsWith('left over');
   return {
+    severity: isOnlyLonger ? 'warning' : 'error',
     title: `${sender} sent a malformed ${message}`,
     detail: [
       `The ${message} in ${side === 'call' ? say.sent(first) : say.answered(first)} was sent wrong, and no gap in the capture explains it: ${problem}.`,
@@ -53,7 +55,7 @@ async function word(survey: Survey, rows: Uint32Array, side: Side, sender: strin
       side === 'call' && survey.outcome(first).name !== '' && `It was answered with ${say.status(first)}.`,
       say.repeats(rows),
     ],
-    advice: `Open the exchange to see the bytes of each field, and compare the encoder on ${sender} with the RFC. A strict peer drops such a message or fails the call with EIO.`,
+    advice: `Open the exchange to see the bytes of each field, and compare the encoder on ${sender} with the RFC. ${isOnlyLonger ? 'Most peers ignore bytes at the end, but they can also mean that an earlier field is not where it should be.' : 'A strict peer drops such a message or fails the call with EIO.'}`,
     paths: [survey.paths.of(first)],
   };
 }

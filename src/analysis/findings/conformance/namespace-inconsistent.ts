@@ -2,7 +2,7 @@ import { CREATE_MODES } from '../../../protocols/facts';
 import { NameEvent } from '../../../trace/layouts';
 import type { Rule, Sighting, Wording } from '../rule';
 import { blindSpots } from '../survey/blind-spots';
-import { groupBy, indexesWhere, mergeRows } from '../survey/groups';
+import { groupBy, mergeRows, where } from '../survey/groups';
 import { listings } from '../survey/listings';
 import { nameLog, type NameLog } from '../survey/name-log';
 import type { Survey } from '../survey/survey';
@@ -17,14 +17,14 @@ export const namespaceInconsistent: Rule = {
   checks: 'Names that contradict earlier replies',
   find(survey) {
     const log = survey.shared(nameLog);
+    const suspects = surprises(log);
     const sightings = (
       keep: (entry: number) => boolean,
       word: (entry: number, rows: Uint32Array) => Wording,
     ): Sighting[] => {
-      const entries = indexesWhere(log.event.length, (entry) => keep(entry) && isInOrder(survey, log, entry));
+      const entries = where(suspects, (entry) => keep(entry) && isInOrder(survey, log, entry));
       // Only the very same file, back again or made anew, is unlikely to be the work of an unseen client.
-      const isSameFile = (entry: number): number =>
-        Number(log.file[entry] !== 0 && log.file[entry] === log.file[log.previous[entry]]);
+      const isSameFile = (entry: number): number => Number(compareFiles(survey, log, entry) === 'same');
       return groupBy(entries, (entry) => survey.server(log.row[entry]), isSameFile).map((group) => {
         const rows = mergeRows([group.map((entry) => log.row[entry])], survey.length);
         return {
@@ -46,6 +46,20 @@ export const namespaceInconsistent: Rule = {
     ];
   },
 };
+
+/** Entries that find a name just after its removal, or create it just after it was seen. */
+function surprises(log: NameLog): number[] {
+  const entries = [];
+  for (let entry = 0; entry < log.event.length; entry++) {
+    const before = log.previous[entry];
+    if (before < 0) continue;
+    if (
+      log.event[entry] === NameEvent.Created ? log.exists(before) : log.removes(before) && log.exists(entry)
+    )
+      entries.push(entry);
+  }
+  return entries;
+}
 
 /** The server ran this entry after the one before, with nothing about the name in flight, and we saw all that it did. */
 function isInOrder(survey: Survey, log: NameLog, entry: number): boolean {
@@ -69,21 +83,24 @@ function listingStarts(survey: Survey): Map<number, number> {
 function outlivesRemoval(survey: Survey, log: NameLog, entry: number): boolean {
   const event = log.event[entry];
   const removal = log.previous[entry];
-  if ((event !== NameEvent.Found && event !== NameEvent.Listed) || removal < 0 || !log.removes(removal))
-    return false;
-  const removed = log.file[removal];
-  if (removed && log.file[entry] && removed !== log.file[entry]) return false;
+  if ((event !== NameEvent.Found && event !== NameEvent.Listed) || !log.removes(removal)) return false;
+  if (compareFiles(survey, log, entry) === 'different') return false;
   if (log.event[removal] === NameEvent.Renamed && mayBeSameFile(log, removal)) return false;
   if (event === NameEvent.Found) return true;
-  const { attributeChanges, nameEvents, handles } = survey.trace;
-  const fileid = removed ? attributeChanges.columns.fileid[handles.lastAttributes(removed)] : NaN;
   // A listing that began before the removal may show the directory as it was then.
   const start = survey.shared(listingStarts).get(log.row[entry]);
-  return (
-    start !== undefined &&
-    survey.isBefore(log.row[removal], start) &&
-    !(Math.abs(fileid - nameEvents.columns.fileid[entry]) > 0)
-  );
+  return start !== undefined && survey.isBefore(log.row[removal], start);
+}
+
+/** An entry's file against that of the entry before it: by handle or, in a listing without handles, by fileid. */
+function compareFiles(survey: Survey, log: NameLog, entry: number): 'same' | 'different' | 'unknown' {
+  const { attributeChanges, nameEvents, handles } = survey.trace;
+  const former = log.file[log.previous[entry]];
+  if (former && log.file[entry]) return former === log.file[entry] ? 'same' : 'different';
+  if (!former || log.event[entry] !== NameEvent.Listed) return 'unknown';
+  const difference =
+    attributeChanges.columns.fileid[handles.lastAttributes(former)] - nameEvents.columns.fileid[entry];
+  return Number.isNaN(difference) ? 'unknown' : difference === 0 ? 'same' : 'different';
 }
 
 /** A rename between two names of one file does nothing, and says OK. */
@@ -98,7 +115,7 @@ function createsOverFile(survey: Survey, log: NameLog, entry: number): boolean {
   const [row, seen] = [log.row[entry], log.previous[entry]];
   if (log.event[entry] !== NameEvent.Created || survey.is.createMode[row] !== GUARDED || !log.exists(seen))
     return false;
-  const isSameFile = log.file[entry] !== 0 && log.file[entry] === log.file[seen];
+  const isSameFile = compareFiles(survey, log, entry) === 'same';
   // A listing may be out of date by the time that its last page is read.
   return (
     isSameFile ||

@@ -29,13 +29,11 @@ export const callRetransmitted: Rule = {
     const failures = secondRunFailures(survey, resent);
     const ranTwice = (row: number): boolean => failures.has(row);
     return [
-      ...survey
-        .byPair(where(resent, ranTwice))
-        .map((rows): Sighting => ({
-          severity: 'error',
-          rows,
-          word: () => wordSecondRun(survey, rows, failures),
-        })),
+      ...survey.byPair(where(resent, ranTwice)).map((rows): Sighting => ({
+        severity: 'error',
+        rows,
+        word: () => wordSecondRun(survey, rows, failures),
+      })),
       ...survey.byPair(where(resent, (row) => !ranTwice(row))).map((rows): Sighting => ({
         severity: rows.some((row) => survey.isNfs(row) || survey.is.handle[row]) ? 'warning' : 'info',
         rows,
@@ -122,7 +120,7 @@ function word(survey: Survey, rows: Uint32Array): Wording {
       wasAnswered &&
         'The first reply is in the capture before the repeat, so it was likely lost on its way from there.',
       fragmented > 0 &&
-        `${countOf(fragmented, 'of them was', 'of them were')} large enough for UDP to need IP fragments, where one lost fragment loses the whole message.`,
+        `${rows.length > 1 ? countOf(fragmented, 'of them was', 'of them were') : 'It was'} large enough for UDP to need IP fragments, where one lost fragment loses the whole message.`,
     ],
     advice: reconnected
       ? 'A client repeats its open calls when a connection breaks. Find out why it broke: a restart, a failover, or a firewall that dropped it.'

@@ -96,6 +96,7 @@ function modeRefused(survey: Survey, rows: Uint32Array): Sighting {
 
 function createsAfterRemoves(survey: Survey): Sighting[] {
   const { say, is } = survey;
+  if (!survey.nfsRows('remove').length) return [];
   const log = survey.shared(nameLog);
   /** The client has usually looked the name up in between. */
   const removalBefore = (entry: number): number => {

@@ -151,14 +151,16 @@ function word(
   const hasWaited = end >= 0 || refusals.length > 1 || isBlocked(survey, first);
   const ending =
     kind[end] === StateKind.Locked
-      ? `It got the lock ${waited} after it first asked`
-      : `It gave up after ${waited}`;
+      ? `${say.client(first)} got the lock ${waited} after it first asked`
+      : `${say.client(first)} gave up after ${waited}`;
   return {
     title: `${say.client(first)} ${hasWaited ? `waited ${end < 0 ? 'at least ' : ''}${waited} for` : 'could not get'} a lock on ${say.file(first)}`,
     detail: [
       `${ownerText(survey, refusal)} ${survey.does(first, 'lock') ? 'asked' : 'tested'} for ${lockText(survey, refusal)} of ${say.file(first)}, and got ${say.status(first)} (${say.answered(first)}).`,
       holderText(survey, events, refusal, holder),
-      end >= 0 ? `${ending} (${say.sent(row[end])}).` : 'The capture does not show it getting the lock.',
+      end >= 0
+        ? `${ending} (${say.sent(row[end])}).`
+        : `The capture does not show ${say.client(first)} getting the lock.`,
       rows.length > 1 &&
         `In all, ${countOf(rows.length, 'request')} from ${say.clients(rows)} met a lock on this file.`,
     ],

@@ -15,16 +15,20 @@ export const mountFailed: Rule = {
   find: (survey) => [...notRegistered(survey), ...refusedExports(survey), ...firstCalls(survey)],
 };
 
-/** A failure that the client overcame at once was negotiation, and is not told. */
+/** A failure that the client overcame at once is not told. */
+function isNegotiation({ is }: Survey, failure: number, success: number): boolean {
+  return success >= 0 && is.time[success] - is.time[failure] <= MOUNT.negotiation;
+}
+
 function sighting(survey: Survey, rows: Uint32Array, success: number, word: () => Wording): Sighting[] {
-  const { say, is } = survey;
-  if (success >= 0 && is.time[success] - is.time[rows[0]] <= MOUNT.negotiation) return [];
+  const { say } = survey;
+  if (isNegotiation(survey, rows[0], success)) return [];
   const severity: Severity = success >= 0 ? 'warning' : 'error';
   const withEnding = (): Wording => {
     const wording = word();
     const ending =
       success >= 0 &&
-      `It worked ${say.between(rows[0], success)} after the first try (${say.answered(success)}).`;
+      `The client got through ${say.between(rows[0], success)} after its first try (${say.answered(success)}).`;
     return { ...wording, detail: [...wording.detail, say.repeats(rows), ending] };
   };
   return [{ severity, rows, word: withEnding }];
@@ -64,7 +68,7 @@ function notRegistered(survey: Survey): Sighting[] {
 }
 
 function refusedExports(survey: Survey): Sighting[] {
-  const mounts = survey.rowsOfKinds(({ action }) => action === 'mount');
+  const mounts = survey.rowsOfKinds(({ program, action }) => program === MOUNT_PROGRAM && action === 'mount');
   return survey.byPair(mounts, survey.is.name).flatMap((tries) => {
     const rows = where(tries, (row) => survey.outcome(row).failed);
     if (rows.length === 0) return [];
@@ -105,21 +109,28 @@ function wordRefusal(survey: Survey, row: number): Wording {
 }
 
 function firstCalls(survey: Survey): Sighting[] {
-  const mountOf = new Map(survey.shared(failedFirstCalls).map(({ failure, mount }) => [failure, mount]));
+  const attempts = new Map(survey.shared(failedFirstCalls).map((attempt) => [attempt.failure, attempt]));
   const { kind, name, outcome } = survey.is;
+  // A client that falls back to another version at once does so at every mount.
+  const isOvercome = (row: number): boolean => isNegotiation(survey, row, attempts.get(row)?.success ?? -1);
+  const failures = where(Uint32Array.from(attempts.keys()).sort(), (row) => !isOvercome(row));
   return survey
-    .byPair(Uint32Array.from(mountOf.keys()).sort(), kind, name, outcome)
+    .byPair(failures, kind, name, outcome)
     .flatMap((rows) =>
-      sighting(survey, rows, -1, () => wordFirstCall(survey, rows[0], mountOf.get(rows[0]) ?? -1)),
+      sighting(survey, rows, attempts.get(lastOf(rows))?.success ?? -1, () =>
+        wordFirstCall(survey, rows[0], attempts.get(rows[0])?.mount ?? -1),
+      ),
     );
 }
 
+const OTHER_FLAVOR = 'Mount with one of the security flavors (sec=) that the export allows.';
 const FIRST_CALL_ADVICE: Record<string, string> = {
   NOENT:
     "Check the path on the server. Under NFSv4 it starts at the server's root export (fsid=0), and a boot loader follows symbolic links by itself.",
   STALE: 'The server does not know the handle that it has just given out. Export again, with a fixed fsid.',
   MINOR_VERS_MISMATCH: 'Mount with a minor version that the server offers, such as vers=4.0.',
-  WRONGSEC: 'Mount with one of the security flavors (sec=) that the export allows.',
+  WRONGSEC: OTHER_FLAVOR,
+  AUTH_TOOWEAK: OTHER_FLAVOR,
 };
 
 function wordFirstCall(survey: Survey, row: number, mount: number): Wording {
@@ -134,11 +145,11 @@ function wordFirstCall(survey: Survey, row: number, mount: number): Wording {
       "Check the export's options and the file on the server, and read the server's log.",
   };
   return {
-    title: `${say.client(row)} got no further than ${say.call(row)}: ${text}`,
+    title: `The mount by ${say.client(row)} got no further than ${say.call(row)}: ${text}`,
     detail: [
       mount >= 0 &&
         `${say.server(row)} gave ${say.client(row)} the handle to start from (${say.answered(mount)}).`,
-      `${mount >= 0 ? 'Then it' : say.server(row)} answered ${say.call(row)} with ${say.status(row)} (${say.answered(row)}), and no NFS call worked after that, so the mount or the boot likely failed there.`,
+      `${mount >= 0 ? 'Then it' : say.server(row)} answered ${say.call(row)} with ${say.status(row)} (${say.answered(row)}), and no NFS call of that attempt worked after it, so the mount or the boot likely failed there.`,
       ...cause.detail,
     ],
     advice: cause.advice,

@@ -58,7 +58,7 @@ function word(
         ? `${caller} was kept waiting ${end < 0 ? 'at least ' : ''}${formatDuration(wait)} for ${say.call(first)}`
         : `${caller} was told to try ${say.call(first)} again later`,
     detail: [
-      `${callee} answered ${say.call(first)} with ${say.status(first)} ${times(refusals.length)} (from ${say.answered(first)}).`,
+      `${callee} answered ${say.call(first)} with ${say.status(first)} ${times(refusals.length)} (${refusals.length > 1 ? 'from ' : ''}${say.answered(first)}).`,
       end >= 0
         ? `The next try ${survey.succeeded(end) ? 'worked' : `ended in ${say.status(end)}`} (${say.answered(end)}), ${formatDuration(wait)} after the first.`
         : 'The capture shows no try that got through.',

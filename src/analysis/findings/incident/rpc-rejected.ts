@@ -1,4 +1,5 @@
 import { decodeRows } from '../../../trace/decode';
+import { rpcMeaning } from '../../../trace/rpc-outcomes';
 import type { Severity } from '../../analysis';
 import type { Rule, Wording } from '../rule';
 import { MOUNT_PROGRAM, NFS_PROGRAM } from '../survey/census';
@@ -14,10 +15,10 @@ const CONTEXT_EXPIRED = ['RPCSEC_GSS_CREDPROBLEM', 'RPCSEC_GSS_CTXPROBLEM'];
 const ADVICE: Record<string, string> = {
   PROG_UNAVAIL: 'See with rpcinfo -p what the server offers, and on which ports.',
   PROG_MISMATCH: 'Ask for a version that the server offers (vers=), or turn this one on at the server.',
-  PROC_UNAVAIL: 'The server does not implement this procedure. Check that both sides mean the same version.',
+  PROC_UNAVAIL: 'Check that both sides mean the same version.',
   GARBAGE_ARGS:
-    "The server could not decode the arguments. Look in the call for a name or a size over the server's limits, or for a field encoded wrongly.",
-  SYSTEM_ERR: "The server failed inside, often for want of memory. Read the server's log.",
+    "Look in the call for a name or a size over the server's limits, or for a field encoded wrongly.",
+  SYSTEM_ERR: "Read the server's log.",
   RPC_MISMATCH: 'The caller does not speak version 2 of RPC.',
   AUTH_TOOWEAK: 'Mount with a security flavor (sec=) that the export allows, and from a port below 1024.',
 };
@@ -29,13 +30,13 @@ export const rpcRejected: Rule = {
   checks: 'Calls rejected by RPC',
   find(survey) {
     const rejected = where(survey.census.failed, (row) => survey.outcome(row).layer === 'rpc');
-    const isProbe = (row: number): number => Number(survey.kind(row).procedure === 0);
+
     return groupBy(
       rejected,
       survey.pair,
       (row) => survey.is.outcome[row],
       (row) => survey.kind(row).program,
-      isProbe,
+      (row) => Number(isProbe(survey, row)),
     ).map((rows) => {
       const excuse = excuseFor(survey, rows);
       return {
@@ -47,6 +48,12 @@ export const rpcRejected: Rule = {
   },
 };
 
+/** Kerberos sets up its contexts through procedure 0 too, and those calls are no probes. */
+function isProbe(survey: Survey, row: number): boolean {
+  const { procedure, action } = survey.kind(row);
+  return procedure === 0 && action !== 'session' && survey.is.kind[row] !== 0;
+}
+
 function severityOf(survey: Survey, row: number): Severity {
   const isVital = [NFS_PROGRAM, MOUNT_PROGRAM].includes(survey.kind(row).program);
   return isVital && !['GARBAGE_ARGS', 'PROC_UNAVAIL'].includes(survey.outcome(row).name)
@@ -57,16 +64,16 @@ function severityOf(survey: Survey, row: number): Severity {
 /** Why the rejections are routine, or nothing. */
 function excuseFor(survey: Survey, rows: Uint32Array): string {
   const last = lastOf(rows);
-  const { program, programName, procedure } = survey.kind(last);
+  const { program, programName } = survey.kind(last);
   const { name } = survey.outcome(last);
   const isNotServed = NOT_SERVED.includes(name);
   if (isNotServed && programName === 'NFS_ACL')
     return 'ACLs are optional, and clients carry on without them.';
-  if (procedure !== 0 && !isNotServed && !CONTEXT_EXPIRED.includes(name)) return '';
+  if (!isProbe(survey, last) && !isNotServed && !CONTEXT_EXPIRED.includes(name)) return '';
   const success = survey.kind(last).definition ? nextSuccess(survey, last, program) : -1;
   if (success >= 0 && survey.is.time[success] - survey.is.time[last] <= MOUNT.negotiation)
     return `The client went on with ${survey.say.program(success)} at once (${survey.say.answered(success)}), so this was routine.`;
-  return procedure === 0
+  return isProbe(survey, last)
     ? 'NULL is only a probe, but a client that needs this service will get no further.'
     : '';
 }
@@ -74,7 +81,7 @@ function excuseFor(survey: Survey, rows: Uint32Array): string {
 async function word(survey: Survey, rows: Uint32Array, excuse: string): Promise<Wording> {
   const { say } = survey;
   const [first] = rows;
-  const { name, text } = survey.outcome(first);
+  const { name } = survey.outcome(first);
   const [{ reply }] = await decodeRows(survey.trace, [first]);
   const versions = reply?.rpcDetail && 'low' in reply.rpcDetail ? reply.rpcDetail : null;
   const [caller, callee] = [say.host(survey.caller(first)), say.host(survey.callee(first))];
@@ -85,7 +92,8 @@ async function word(survey: Survey, rows: Uint32Array, excuse: string): Promise<
   return {
     title: `${callee} rejected ${isKnown ? `${say.program(first)} ${say.procedure(first)}` : 'a call'} from ${caller}: ${name}`,
     detail: [
-      `${callee} did not run ${isKnown ? say.call(first) : 'a call that the capture lacks'}, and answered ${name} (${say.answered(first)}): ${text.replace(/\.$/, '')}.`,
+      `${callee} did not run ${isKnown ? say.call(first) : 'a call that the capture lacks'}, and answered ${name} (${say.answered(first)}).`,
+      rpcMeaning(name),
       versions !== null &&
         `It serves ${versions.low === versions.high ? `only version ${versions.low}` : `versions ${versions.low} to ${versions.high}`}.`,
       isAuth &&

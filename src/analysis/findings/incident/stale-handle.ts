@@ -68,7 +68,7 @@ interface Cause {
 
 function seenCause(survey: Survey, stale: number, row: number, ownDoing: boolean): Cause {
   const { say } = survey;
-  const deed = survey.does(row, 'rename') ? 'renamed another file over it' : 'removed it';
+  const deed = survey.does(row, 'rename') ? 'renamed another file over it' : 'removed the file';
   const who = ownDoing ? `${say.client(row)} itself` : say.client(row);
   return {
     detail: `${who} had ${deed} ${say.between(row, stale)} earlier (${say.procedure(row)}, ${say.sent(row)}).`,

@@ -1,5 +1,6 @@
 import { formatCount } from '../../units';
 import type { Rule, Sighting, Wording } from '../rule';
+import { INCOMPLETE } from '../survey/census';
 import { groupBy, largestFirst, lastOf, where } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { listSome } from '../survey/words';
@@ -42,8 +43,10 @@ export const stateLost: Rule = {
   name: 'state-lost',
   checks: 'Lost sessions, opens and locks',
   find(survey) {
+    /** True also where the capture cut off the operation that failed, which may have been one of those. */
     const isTidying = (row: number): boolean => {
       const { short, failedOperation = '' } = survey.outcome(row);
+      if (short === 'BAD_STATEID' && failedOperation === '') return survey.has(row, INCOMPLETE);
       // A callback can overtake the reply that gave the client the state which it names.
       return (
         !LOCKS_LOST.includes(short) &&

@@ -1,7 +1,7 @@
 import { Flag, Seen } from '../../../trace/layouts';
 import { countOf, formatDuration } from '../../units';
 import type { Rule, Wording } from '../rule';
-import { isHole } from '../survey/blind-spots';
+import { mayHaveMissedReply } from '../survey/blind-spots';
 import { lastOf, where } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { times } from '../survey/words';
@@ -43,22 +43,9 @@ function isOverdue(survey: Survey, row: number): boolean {
   );
 }
 
-/** By socket, the last frame at which the capture has a hole or shows a reply to a call that it missed. */
-function lastHoles(survey: Survey): Map<number, number> {
-  const { socketEvents } = survey.trace;
-  const { socket, event, frame } = socketEvents.columns;
-  const holes = new Map<number, number>();
-  const note = (socket: number, frame: number): void =>
-    void holes.set(socket, Math.max(frame, holes.get(socket) ?? 0));
-  for (let at = 0; at < socketEvents.length; at++) if (isHole(event[at])) note(socket[at], frame[at]);
-  for (const row of survey.census.unusual)
-    if (!survey.has(row, Flag.Call)) note(survey.socket(row), survey.lastFrame(row));
-  return holes;
-}
-
 /** The reply cannot have been sent and missed by the capture. */
 function isNotMissed(survey: Survey, row: number): boolean {
-  const { health, connections } = survey.trace;
+  const { connections } = survey.trace;
   const wasResent = survey.is.retransmits[row] > 0;
   const on = survey.is.connection[row];
   const hearsCallee = (connections.columns.seen[on] & Seen.FromServer) !== 0;
@@ -68,7 +55,7 @@ function isNotMissed(survey: Survey, row: number): boolean {
   if (!wasResent && !survey.kind(row).definition) return false;
   // Over UDP a missed reply leaves no trace, but a client that got none would have asked again.
   if (!wasResent && survey.isUdp(row) && survey.lastRow[survey.pair(row)] !== row) return false;
-  return !health.dropped && (survey.shared(lastHoles).get(survey.socket(row)) ?? 0) < survey.firstFrame(row);
+  return !mayHaveMissedReply(survey, row);
 }
 
 function word(survey: Survey, rows: Uint32Array): Wording {
@@ -87,7 +74,7 @@ function word(survey: Survey, rows: Uint32Array): Wording {
     title: `${callee} never answered ${countOf(rows.length, 'call')} from ${caller}`,
     detail: [
       `${caller} sent ${say.program(first)} ${say.call(first)} (${say.sent(first)})${is.retransmits[first] ? ` and repeated it ${times(is.retransmits[first])}` : ''}.`,
-      `The capture goes on for ${formatDuration(waited(survey, first))}, with no gap on that connection, and holds no reply.`,
+      `The capture goes on for ${formatDuration(waited(survey, first))}, with no sign of a gap on that connection, and holds no reply.`,
       rows.length > 1 && `In all, ${say.procedures(rows)} went unanswered.`,
       answered >= 0
         ? `${callee} did answer later calls (${say.answered(answered)}).`

@@ -33,7 +33,10 @@ function sight(survey: Survey, changes: VerifierChange[]): Sighting {
   const risks = changes.flatMap((change) => survey.shared(writesAtRisk).get(change) ?? []);
   const isCertain = changes[0].sameFile || reconnected(survey, changes[0]);
   return {
-    severity: isCertain && (changes[0].failure < 0 || risks.length > 0) ? 'warning' : 'info',
+    severity:
+      isCertain && (changes[0].failure < 0 || risks.some(({ missing }) => missing.length > 0))
+        ? 'warning'
+        : 'info',
     rows: mergeRows([changes.map(({ to }) => to)], survey.length),
     word: () => word(survey, changes, risks),
   };

@@ -1,9 +1,10 @@
 import { Flag } from '../../../trace/layouts';
+import { PairMap } from '../../pair-map';
 import { countOf, formatDuration } from '../../units';
 import type { Rule, Wording } from '../rule';
 import { NFS_PROGRAM } from '../survey/census';
-import { distribute, groupBy, largestFirst, sumOf } from '../survey/groups';
-import { PairIds } from '../survey/pair-ids';
+import { distribute, groupBy, largestFirst } from '../survey/groups';
+
 import type { Survey } from '../survey/survey';
 import { listSome, percent, times } from '../survey/words';
 import { ATTRIBUTE_STORM } from '../thresholds';
@@ -12,50 +13,64 @@ export const attributeStorm: Rule = {
   name: 'attribute-storm',
   checks: 'Attributes asked for again and again',
   find(survey) {
-    const repeatsBy = new Uint32Array(survey.length);
-    survey.trace.kinds.forEach(({ program, action }, kind) => {
-      if (program === NFS_PROGRAM && (action === 'getattr' || action === 'access'))
-        markRepeats(survey, survey.census.byKind[kind], repeatsBy);
-    });
+    const { repeatsBy, counts } = findRepeats(survey);
+    const isStorm = (count: number, pair: number): boolean =>
+      count >= Math.max(ATTRIBUTE_STORM.repeats, survey.nfsCalls[pair] * ATTRIBUTE_STORM.shareOfCalls);
+    if (!counts.some(isStorm)) return [];
     return distribute(null, repeatsBy, survey.length, survey.pairs + 1)
       .slice(1)
-      .filter(
-        (rows, pair) =>
-          rows.length >=
-          Math.max(ATTRIBUTE_STORM.repeats, survey.nfsCalls[pair] * ATTRIBUTE_STORM.shareOfCalls),
-      )
+      .filter((rows, pair) => isStorm(rows.length, pair))
       .map((rows) => ({ severity: 'warning', rows, word: () => word(survey, rows) }));
   },
 };
 
+interface Repeats {
+  /** For each row that repeats a recent question and gets the same answer, its pair plus one. */
+  repeatsBy: Uint32Array;
+  /** By pair. */
+  counts: Uint32Array;
+}
+
+function findRepeats(survey: Survey): Repeats {
+  const repeats = { repeatsBy: new Uint32Array(survey.length), counts: new Uint32Array(survey.pairs) };
+  survey.census.byKind.forEach((rows, kind) => {
+    const { program, action } = survey.trace.kinds[kind];
+    if (rows.length > 0 && program === NFS_PROGRAM && (action === 'getattr' || action === 'access'))
+      markRepeats(survey, rows, repeats);
+  });
+  return repeats;
+}
+
 /**
- * Marks, with its pair plus one, each row that repeats a recent question and gets the same answer. In a storm
- * these are most of the trace, so a handle remembers its last asker, and only a change of asker costs a look-up.
+ * In a storm these rows are most of the trace. So a handle remembers who asked last
+ * and when, and only a change of asker costs a look-up.
  */
-function markRepeats(survey: Survey, rows: Uint32Array, repeatsBy: Uint32Array): void {
-  if (rows.length === 0) return;
-  const { handle, flags, time, outcome, credential } = survey.is;
+function markRepeats(survey: Survey, rows: Uint32Array, { repeatsBy, counts }: Repeats): void {
+  const { handle, flags, time, outcome, credential, connection } = survey.is;
+  const { pairIds } = survey;
+  const { within } = ATTRIBUTE_STORM;
   const isOk = Uint8Array.from(survey.trace.outcomes, ({ short }) => Number(short === 'OK'));
   const isPerUser = survey.does(rows[0], 'access');
-  const askings = new PairIds(survey.trace.handles.end);
+  // Both hold their values plus one, so that 0 is none.
   const lastPair = new Uint32Array(survey.trace.handles.end);
-  const lastAsking = new Uint32Array(survey.trace.handles.end);
-  /** By asking, its last row plus one. */
-  const lastRow = new Uint32Array(rows.length);
+  const lastRow = new Uint32Array(survey.trace.handles.end);
+  const earlierAskers = new PairMap(0);
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
     const file = handle[row];
     if (file === 0 || !isOk[outcome[row]]) continue;
-    const pair = survey.pair(row) + 1;
-    if (lastPair[file] !== pair) {
-      lastPair[file] = pair;
-      lastAsking[file] = askings.add(pair, file);
+    const pair = pairIds[2 * connection[row]] + 1;
+    if (lastPair[file] !== pair && lastPair[file] !== 0) {
+      earlierAskers.set(lastPair[file], file, lastRow[file]);
+      lastRow[file] = earlierAskers.get(pair, file);
     }
-    const last = lastRow[lastAsking[file]] - 1;
-    lastRow[lastAsking[file]] = row + 1;
-    if (last < 0 || flags[row] & Flag.AttributesChanged || time[row] - time[last] > ATTRIBUTE_STORM.within)
-      continue;
-    if (!isPerUser || credential[row] === credential[last]) repeatsBy[row] = pair;
+    const last = lastRow[file] - 1;
+    lastPair[file] = pair;
+    lastRow[file] = row + 1;
+    if (last < 0 || flags[row] & Flag.AttributesChanged || time[row] - time[last] > within) continue;
+    if (isPerUser && credential[row] !== credential[last]) continue;
+    repeatsBy[row] = pair;
+    counts[pair - 1]++;
   }
 }
 
@@ -67,7 +82,7 @@ function word(survey: Survey, rows: Uint32Array): Wording {
     title: `${say.client(first)} asked ${times(rows.length)} for attributes that had not changed`,
     detail: [
       `${say.procedures(rows)} calls repeated what ${say.server(first)} had told ${say.client(first)} less than a second before.`,
-      `That is ${percent(rows.length / survey.nfsCalls[survey.pair(first)])} of its calls, about ${countOf(files.length, 'file')}, and ${formatDuration(sumOf(rows, is.latency))} of waiting.`,
+      `That is ${percent(rows.length / survey.nfsCalls[survey.pair(first)])} of its calls, for ${countOf(files.length, 'file')}, and ${formatDuration(survey.timeWaiting(rows))} of waiting.`,
       `Most asked about: ${listSome(files, (file) => `${say.handle(file[0])} (${times(file.length)})`)}.`,
       'A client keeps attributes for three seconds or more unless told not to, so it is likely mounted with noac or actimeo=0.',
     ],

@@ -1,7 +1,7 @@
 import { NameEvent } from '../../../trace/layouts';
 import { countOf, formatDuration } from '../../units';
 import type { Rule, Sighting, Wording } from '../rule';
-import { groupBy, largestFirst, sumOf, where } from '../survey/groups';
+import { groupBy, largestFirst, where } from '../survey/groups';
 import { nameLog } from '../survey/name-log';
 import type { Survey } from '../survey/survey';
 import { listSome, percent, times } from '../survey/words';
@@ -20,7 +20,7 @@ export const lookupMisses: Rule = {
     return survey.byPair(where(misses, (row) => !beforeCreate[row])).flatMap((rows): Sighting[] => {
       const share = rows.length / lookups[survey.pair(rows[0])];
       if (rows.length < LOOKUP_MISSES.misses || share < LOOKUP_MISSES.shareOfLookups) return [];
-      const cost = sumOf(rows, survey.is.latency);
+      const cost = survey.timeWaiting(rows);
       return [
         {
           severity: cost >= NOTICEABLE_WAIT ? 'warning' : 'info',

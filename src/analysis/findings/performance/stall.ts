@@ -1,10 +1,12 @@
+import { SocketEvent } from '../../../net/events';
 import { Flag } from '../../../trace/layouts';
 import { countOf, formatDuration } from '../../units';
-import type { Rule, Wording } from '../rule';
-import { greatest, groupBy, largestFirst, medianOf, sumOf, where } from '../survey/groups';
+import type { Rule, Sighting, Wording } from '../rule';
+import { greatest, groupBy, largestFirst, medianOf, where } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { listSome } from '../survey/words';
 import { STALL } from '../thresholds';
+import { delayedAcks } from './delayed-acks';
 import { tcpTrouble } from './tcp-trouble';
 
 interface Stretch {
@@ -18,14 +20,17 @@ export const stall: Rule = {
   checks: 'Stalls',
   find(survey) {
     const stalled = where(survey.census.slow, (row) => isStalled(survey, row));
-    return groupBy(stalled, survey.callee)
+    const stretches = groupBy(stalled, survey.callee)
       .flatMap((rows) => stretchesOf(survey, rows))
-      .map((stretch) => ({
+      // All that there is to say of one call that was sent again is said by `call-retransmitted`.
+      .filter(({ rows }) => rows.length > 1 || !survey.is.retransmits[rows[0]])
+      .map((stretch): Sighting => ({
         severity: 'warning',
         rows: stretch.rows,
         weight: stretch.end - stretch.start,
         word: () => word(survey, stretch),
       }));
+    return stretches.concat(delayedAcks(survey));
   },
 };
 
@@ -35,15 +40,20 @@ const everyRowMedian = (survey: Survey): number =>
     survey.is.latency,
   );
 
+function isRare(survey: Survey, row: number): boolean {
+  return survey.census.byKind[survey.is.kind[row]].length < STALL.samples;
+}
+
 /** A procedure that is seldom called is measured against all the calls in the capture. */
 function usualFor(survey: Survey, row: number): number {
-  const isRare = survey.census.byKind[survey.is.kind[row]].length < STALL.samples;
-  return isRare ? survey.shared(everyRowMedian) : survey.usualLatency(row);
+  return isRare(survey, row) ? survey.shared(everyRowMedian) : survey.usualLatency(row);
 }
 
 function isStalled(survey: Survey, row: number): boolean {
-  // A program that we do not know may hold its replies on purpose, and a copy takes as long as it is large.
+  // A program that we do not know may hold its replies on purpose. A copy takes as long as it is large, and so
+  // does a COMMIT, which only other COMMITs can measure.
   if (!survey.kind(row).definition || survey.does(row, 'alter')) return false;
+  if (survey.does(row, 'commit') && isRare(survey, row)) return false;
   return survey.latency(row) >= STALL.timesUsual * usualFor(survey, row);
 }
 
@@ -74,11 +84,20 @@ function sparedIn(survey: Survey, { rows, start, end }: Stretch): number[] {
 }
 
 function causeOf(survey: Survey, rows: number[], spared: number[]): { detail: string; advice: string } {
-  const resent = rows.filter((row) => survey.is.retransmits[row] > 0).length;
-  const metLoss = rows.filter((row) => survey.shared(tcpTrouble).met(row)).length;
-  if (resent + metLoss >= rows.length / 2)
+  const trouble = survey.shared(tcpTrouble);
+  const most = (test: (row: number) => boolean): boolean => rows.filter(test).length >= rows.length / 2;
+  if (most((row) => trouble.met(row, [SocketEvent.ZeroWindow])))
     return {
-      detail: `${resent > 0 ? 'Calls had to be sent again' : 'TCP had trouble on their connection meanwhile'}, so the time likely went to lost packets or a broken connection rather than to the server's work.`,
+      detail:
+        "TCP's window closed meanwhile, so a host had stopped reading: likely the server, with more work queued than its storage could take.",
+      advice: "Look at the server's disks and at its number of threads at that time.",
+    };
+  const wereResent = most((row) => survey.is.retransmits[row] > 0);
+  if (wereResent || most((row) => trouble.met(row)))
+    return {
+      detail: wereResent
+        ? 'The calls had to be sent again: packets were lost, the connection broke, or the server was not answering.'
+        : 'TCP had to resend data on their connection meanwhile, so lost packets may account for the time.',
       advice:
         'Start from the findings on resent calls and on TCP. A capture at the other end tells the network from the server.',
     };
@@ -112,8 +131,8 @@ function word(survey: Survey, stretch: Stretch): Wording {
   return {
     title: `${countOf(rows.length, 'call')} to ${callee} stalled for ${rows.length > 1 ? 'up to ' : ''}${formatDuration(survey.latency(worst))}`,
     detail: [
-      `From ${formatDuration(start - trace.health.start)} to ${formatDuration(end - trace.health.start)} into the capture, ${say.procedures(rows)} from ${from} waited far longer than usual${rows.length > 1 ? `, ${formatDuration(sumOf(rows, survey.is.latency))} in all` : ''}.`,
-      `${say.call(worst)} (${say.sent(worst)}) took ${formatDuration(survey.latency(worst))}, where about ${formatDuration(usualFor(survey, worst))} is usual.`,
+      `From ${formatDuration(start - trace.health.start)} to ${formatDuration(end - trace.health.start)} into the capture, ${say.procedures(rows)} from ${from} waited far longer than usual.`,
+      `${say.call(worst)} (${say.sent(worst)}) took ${formatDuration(survey.latency(worst))}, where about ${formatDuration(usualFor(survey, worst))} is usual${isRare(survey, worst) ? ' for other calls' : ''}.`,
       spared.length > 0 &&
         `Meanwhile ${callee} answered ${countOf(spared.length, 'other call')} in good time: ${listSome(kinds, ([row]) => say.procedure(row))}.`,
       cause.detail,

@@ -30,13 +30,19 @@ function sightings(
   word: (rows: Uint32Array, cost: string) => Wording,
 ): Sighting[] {
   return survey.byPair(mergeRows(files, survey.length)).map((rows) => {
-    const cost = sumOf(rows, survey.is.latency);
+    const cost = survey.timeWaiting(rows);
     const each = formatDuration(medianOf(rows, survey.is.latency));
     return {
       severity: cost >= NOTICEABLE_WAIT ? 'warning' : 'info',
       rows,
       weight: cost,
-      word: () => word(rows, cost > 0 ? `They took ${formatDuration(cost)} in all, about ${each} each.` : ''),
+      word: () =>
+        word(
+          rows,
+          cost > 0
+            ? `Each took about ${each}, and the client spent ${formatDuration(cost)} waiting for them.`
+            : '',
+        ),
     };
   });
 }

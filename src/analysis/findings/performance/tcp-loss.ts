@@ -116,7 +116,7 @@ function word(
       resets.length > 0 &&
         `${senders(resets)} reset a connection with calls in flight (frame ${frame[resets[0]]}).`,
       worst >= 0
-        ? `${countOf(rows.length, 'call was', 'calls were')} waiting at those moments; ${say.call(worst)} took ${formatDuration(survey.latency(worst))} (${say.sent(worst)}).`
+        ? `${countOf(rows.length, 'call was', 'calls were')} waiting at those moments; ${say.call(worst)} ${survey.latency(worst) >= 0 ? `took ${formatDuration(survey.latency(worst))}` : 'has no reply'} (${say.sent(worst)}).`
         : 'No call was waiting for its reply at those moments.',
     ],
     advice: signs.map(({ advice }) => advice).join(' '),

@@ -1,7 +1,7 @@
 import { countOf, formatCount, formatDuration } from '../../units';
 import type { Rule, Sighting } from '../rule';
 import { NFS_PROGRAM } from '../survey/census';
-import { groupBy, indexesWhere, largestFirst, medianOf, mergeRows } from '../survey/groups';
+import { groupBy, indexesWhere, largestFirst, medianOf, mergeRows, sumOf } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { percent } from '../survey/words';
 import { UNEVEN_LOAD } from '../thresholds';
@@ -58,7 +58,7 @@ function comparisons(survey: Survey): Comparison[] {
       busyAdvice:
         'If they come from nconnect, calls should take turns on them: check that all are up. Separate mounts may well differ.',
       slowAdvice:
-        'Connections can take different links of a bond or of a routed network. Look for one with errors.',
+        'If they belong to different mounts, compare their options and their work. Otherwise they may take different links of a bond or of a routed network: look for one with errors.',
     },
   ];
 }
@@ -141,8 +141,18 @@ function samplesByConnection(survey: Survey): Map<number, number[]> {
   return samples;
 }
 
+/** A first test that costs nothing: the mean latency of some peer stands out from that of another. */
+function meansDiffer({ census }: Survey, peers: Member[]): boolean {
+  const means = Float64Array.from(
+    peers,
+    ({ connections, calls }) => sumOf(connections, census.nfsLatency) / calls,
+  ).sort();
+  return means[means.length - 1] >= means[0] * UNEVEN_LOAD.timesTheMean;
+}
+
 /** Compares one procedure, the commonest, so that a peer is not blamed for doing heavier work. */
 function tooSlow(survey: Survey, by: Comparison, peers: Member[]): Sighting[] {
+  if (!meansDiffer(survey, peers)) return [];
   const { kind, latency } = survey.is;
   const samples = peers.map(({ connections }) =>
     Array.from(connections).flatMap((on) => survey.shared(samplesByConnection).get(on) ?? []),

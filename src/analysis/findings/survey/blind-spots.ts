@@ -21,6 +21,29 @@ export function rowsBySocket(survey: Survey): Map<number, number> {
   return rows;
 }
 
+/** By socket, the last frame at which the capture has a hole or shows a reply to a call that it missed. */
+function lastHoles(survey: Survey): Map<number, number> {
+  const { socketEvents } = survey.trace;
+  const { socket, event, frame } = socketEvents.columns;
+  const holes = new Map<number, number>();
+  const note = (socket: number, frame: number): void =>
+    void holes.set(socket, Math.max(frame, holes.get(socket) ?? 0));
+  for (let at = 0; at < socketEvents.length; at++) if (isHole(event[at])) note(socket[at], frame[at]);
+  for (const row of survey.census.unusual)
+    if (!survey.has(row, Flag.Call)) note(survey.socket(row), survey.lastFrame(row));
+  return holes;
+}
+
+export function mayHaveMissedReply(survey: Survey, row: number): boolean {
+  const { dropped, gaps, incompleteDatagrams } = survey.trace.health;
+  const frame = survey.firstFrame(row);
+  if (dropped || (survey.shared(lastHoles).get(survey.socket(row)) ?? 0) >= frame) return true;
+  // The end of a connection is lost without a trace, so a capture that loses packets must show it alive later.
+  const isAliveLater =
+    survey.is.retransmits[row] > 0 || survey.census.lastReplyFrame[survey.is.connection[row]] > frame;
+  return gaps + incompleteDatagrams > 0 && !isAliveLater;
+}
+
 /** When each server may have done something that the capture does not show. */
 class BlindSpots {
   /** Rising times, by host. */

@@ -21,7 +21,10 @@ export class Census {
   /** By connection. The first row is -1 if it has none. */
   readonly firstRow: Int32Array;
   readonly lastRow: Uint32Array;
+  readonly lastReplyFrame: Uint32Array;
   readonly nfsCalls: Uint32Array;
+  /** The sum over those calls. */
+  readonly nfsLatency: Float64Array;
   /** Calls sent while an earlier one was in flight. */
   readonly overlapping: Uint32Array;
 
@@ -29,7 +32,9 @@ export class Census {
     const connections = trace.connections.length;
     this.firstRow = new Int32Array(connections).fill(-1);
     this.lastRow = new Uint32Array(connections);
+    this.lastReplyFrame = new Uint32Array(connections);
     this.nfsCalls = new Uint32Array(connections);
+    this.nfsLatency = new Float64Array(connections);
     this.overlapping = new Uint32Array(connections);
     this.byKind = distribute(null, trace.exchanges.columns.kind, trace.exchanges.length, trace.kinds.length);
     this.count(trace);
@@ -37,10 +42,9 @@ export class Census {
 
   private count({ exchanges, kinds, outcomes }: Trace): void {
     const { connection, kind, outcome, flags, latency, callFrame, replyFrame } = exchanges.columns;
-    const { firstRow, lastRow, nfsCalls, overlapping } = this;
+    const { firstRow, lastRow, lastReplyFrame, nfsCalls, nfsLatency, overlapping } = this;
     const fails = Uint8Array.from(outcomes, ({ failed }) => Number(failed));
     const isNfs = Uint8Array.from(kinds, ({ program }) => Number(program === NFS_PROGRAM));
-    const busyUntil = new Uint32Array(firstRow.length);
     const slowFrom = STALL.latency;
     for (let row = 0; row < exchanges.length; row++) {
       const on = connection[row];
@@ -50,8 +54,9 @@ export class Census {
       if (firstRow[on] < 0) firstRow[on] = row;
       lastRow[on] = row;
       nfsCalls[on] += isNfs[kind[row]];
-      if (callFrame[row] < busyUntil[on]) overlapping[on]++;
-      if (replyFrame[row] > busyUntil[on]) busyUntil[on] = replyFrame[row];
+      if (latency[row] > 0) nfsLatency[on] += latency[row] * isNfs[kind[row]];
+      if (callFrame[row] < lastReplyFrame[on]) overlapping[on]++;
+      if (replyFrame[row] > lastReplyFrame[on]) lastReplyFrame[on] = replyFrame[row];
     }
   }
 }

@@ -22,6 +22,10 @@ export function distribute(
 
 /** The rows that agree on every key (a 32-bit whole number), in the order of each group's first row. */
 export function groupBy(rows: RowList, ...keys: RowValue[]): Uint32Array[] {
+  if (rows.length === 0) return [];
+  // Rules ask this of thousands of short lists that mostly make one group, which then needs no tables.
+  if (keys.every((key) => isConstant(rows, key)))
+    return [rows instanceof Uint32Array ? rows : Uint32Array.from(rows)];
   const groupOf = new Uint32Array(rows.length);
   let size = 0;
   for (const key of keys) {
@@ -30,6 +34,12 @@ export function groupBy(rows: RowList, ...keys: RowValue[]): Uint32Array[] {
     size = ids.size;
   }
   return distribute(rows, groupOf, rows.length, size);
+}
+
+function isConstant(rows: RowList, key: RowValue): boolean {
+  const first = key(rows[0]);
+  for (let at = 1; at < rows.length; at++) if (key(rows[at]) !== first) return false;
+  return true;
 }
 
 export function where(rows: RowList, keep: (row: number) => boolean): Uint32Array {
@@ -49,6 +59,8 @@ export function indexesWhere(end: number, keep: (index: number) => boolean): num
 /** The union of lists of rows below `end`, in rising order. */
 export function mergeRows(lists: RowList[], end: number): Uint32Array {
   const total = lists.reduce((sum, list) => sum + list.length, 0);
+  const only = lists.find(({ length }) => length === total);
+  if (only instanceof Uint32Array && isRising(only)) return only;
   const rows = new Uint32Array(total);
   let length = 0;
   for (const list of lists) {

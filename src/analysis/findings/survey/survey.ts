@@ -22,7 +22,7 @@ export class Survey {
   readonly nfsCalls: Uint32Array;
   readonly lastRow: Uint32Array;
   /** Two for each connection: with its caller as the client, and as the server. */
-  private readonly pairIds: Uint32Array;
+  readonly pairIds: Uint32Array;
   private readonly results = new Map<unknown, unknown>();
   private readonly usualLatencies = new Map<number, number>();
 
@@ -142,6 +142,19 @@ export class Survey {
   /** For how long the row's client went on calling its server after it. */
   wentOnFor(row: number): number {
     return this.is.time[this.lastRow[this.pair(row)]] - this.endTime(row);
+  }
+
+  /** For how long at least one of the rows was waiting for its reply. */
+  timeWaiting(rows: RowList): number {
+    const { time, latency } = this.is;
+    let [total, until] = [0, -Infinity];
+    for (let at = 0; at < rows.length; at++) {
+      const end = time[rows[at]] + latency[rows[at]];
+      if (!(end > until && latency[rows[at]] > 0)) continue;
+      total += end - Math.max(until, time[rows[at]]);
+      until = end;
+    }
+    return total;
   }
 
   /** The median for the row's procedure. */
