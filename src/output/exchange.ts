@@ -78,7 +78,7 @@ export function kindMembers({ program, version, procedure, programName, procedur
   return { program: null, version: null, procedure: null, programName: null, procedureName: null };
 }
 
-export function compoundMembers(
+function compoundMembers(
   trace: Trace,
   kind: Kind,
   operations: number,

@@ -32,7 +32,7 @@ export class LinkError extends Error {
 }
 
 const VERSION = 1;
-export const MAX_LINK_LENGTH = 100_000;
+const MAX_LINK_LENGTH = 100_000;
 const OPTION_PREFIX = 'o.';
 const OPTION_NAME = /^[a-z][\w.-]*$/i;
 const FORMS = {

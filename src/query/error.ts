@@ -30,7 +30,8 @@ export function nearest(word: string, valid: Iterable<string>): string | undefin
   let least = Math.max(2, typed.length / 2) + 0.5;
   for (const candidate of valid) {
     const folded = candidate.toLowerCase();
-    const apart = isSwapOrStart(typed, folded) ? 0.9 : distance(typed, folded);
+    // Such a slip counts for less than one edit, and the shortest word that it fits wins.
+    const apart = isSwapOrStart(typed, folded) ? 1 - 1 / folded.length : distance(typed, folded);
     if (apart < least) [best, least] = [candidate, apart];
   }
   return best;

@@ -22,6 +22,7 @@ describe('a mistake', () => {
     ['latnecy > 1ms', 'latnecy', 'latency'],
     ['ip.src == 192.0.2.1', 'ip.src', 'client'],
     ['proc == WRTIE', 'WRTIE', 'WRITE'],
+    ['proc == WRIT', 'WRIT', 'WRITE'],
     ['proc in {READ LOKUP}', 'LOKUP', 'LOOKUP'],
     ['status == STAEL', 'STAEL', 'STALE'],
     ['stable == unstabel', 'unstabel', 'UNSTABLE'],
