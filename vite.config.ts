@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import react from '@vitejs/plugin-react';
 import { defineConfig, type Plugin, type UserConfig } from 'vite';
 import { viteSingleFile } from 'vite-plugin-singlefile';
@@ -59,15 +61,58 @@ function contentSecurityPolicy(policyFor: (html: string) => Directives): Plugin 
   };
 }
 
+/** The folders of the packages that were bundled. Vite's own list of licences leaves out the worker's. */
+const bundledPackages = new Set<string>();
+
+function notePackages(): Plugin {
+  return {
+    name: 'note-packages',
+    renderChunk(_code, chunk) {
+      for (const id of chunk.moduleIds) {
+        const folder = /^[^\0].*node_modules\/(@[^/]+\/)?[^/]+/.exec(id.replaceAll('\\', '/'))?.[0];
+        if (folder) bundledPackages.add(folder);
+      }
+    },
+  };
+}
+
+function licenceOf(folder: string): string {
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  return `## ${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8').trim() : ''}\n`;
+}
+
+/** The site and the single file travel without the package, so they carry the notices: beside the page, or in it. */
+function licences(where: 'beside' | 'inside'): Plugin {
+  return {
+    ...notePackages(),
+    name: 'licences',
+    enforce: 'post',
+    generateBundle: {
+      order: 'post',
+      handler(_options, bundle) {
+        const source = ['.', ...[...bundledPackages].sort()].map(licenceOf).join('\n');
+        if (where === 'beside') return void this.emitFile({ type: 'asset', fileName: 'LICENSES.md', source });
+        for (const file of Object.values(bundle)) {
+          if (file.type === 'asset') file.source += `<!--\n${source.replaceAll('-->', '- ->')}-->\n`;
+        }
+      },
+    },
+  };
+}
+
+const checks = { pluginTimings: false };
+
 const site: UserConfig = {
   base: './',
-  plugins: [react(), contentSecurityPolicy(sitePolicy)],
-  worker: { format: 'es' },
+  plugins: [react(), contentSecurityPolicy(sitePolicy), licences('beside')],
+  worker: { format: 'es', plugins: () => [notePackages()], rolldownOptions: { checks } },
   build: {
     outDir: 'dist/app',
     target: 'es2022',
     modulePreload: { polyfill: false },
     rolldownOptions: {
+      checks,
       output: {
         assetFileNames: ({ names }) =>
           names[0].endsWith('.pcap.gz') ? 'samples/[name][extname]' : 'assets/[name]-[hash][extname]',
@@ -82,11 +127,22 @@ const singleFile: UserConfig = {
     react(),
     viteSingleFile({ outputFileName: 'nfscope.html' }),
     contentSecurityPolicy(singleFilePolicy),
+    licences('inside'),
   ],
   // A page at a file: address can start a worker only from a Blob, and only as one classic script.
   resolve: { alias: [{ find: /\?worker$/, replacement: '?worker&inline' }] },
-  worker: { format: 'iife', rolldownOptions: { output: { codeSplitting: false } } },
-  build: { outDir: 'dist', emptyOutDir: false, target: 'es2022', modulePreload: false },
+  worker: {
+    format: 'iife',
+    plugins: () => [notePackages()],
+    rolldownOptions: { checks, output: { codeSplitting: false } },
+  },
+  build: {
+    outDir: 'dist',
+    emptyOutDir: false,
+    target: 'es2022',
+    modulePreload: false,
+    rolldownOptions: { checks },
+  },
 };
 
 export default defineConfig(({ mode }) => (mode === 'single-file' ? singleFile : site));

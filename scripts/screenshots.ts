@@ -23,7 +23,7 @@ const PICTURES: Picture[] = [
     place: 'view=exchanges&filter=status%20%3D%3D%20STALE',
     colorScheme: 'light',
     async arrange(page) {
-      await page.getByRole('gridcell', { name: 'READ' }).click();
+      await page.getByRole('gridcell', { name: 'READ', exact: true }).click();
       await page.getByRole('button', { name: 'Clear the filter text' }).click();
       await page.getByRole('tab', { name: 'Overview' }).click();
     },
@@ -45,7 +45,9 @@ const PICTURES: Picture[] = [
 ];
 
 const server = await serveApp();
-const browser = await chromium.launch(launchOptions());
+const options = launchOptions();
+// Coloured fringes on text would blur when a picture is scaled, and would make the files larger.
+const browser = await chromium.launch({ ...options, args: [...options.args, '--disable-lcd-text'] });
 try {
   for (const { name, sample, place, colorScheme, arrange } of PICTURES) {
     const page = await browser.newPage({
@@ -54,6 +56,7 @@ try {
       timezoneId: 'UTC',
     });
     await page.goto(`${server.url}#v=1&${place}&src=samples/${sample}.pcap.gz`);
+    await page.locator('.workbench[data-ready=true]').waitFor();
     await arrange(page);
     await page.mouse.move(0, 0);
     await page.waitForTimeout(SETTLE_MS);

@@ -87,6 +87,13 @@ export function describeRow(shown: Shown, row: number, decoded: DecodedExchange)
   };
 }
 
+/** Looking up a name that is not there is how a client learns that, and is no trouble. */
+function wentWrong(trace: Trace, row: number): boolean {
+  const { outcome, kind } = trace.exchanges.columns;
+  const { failed, short } = trace.outcomes[outcome[row]];
+  return failed ? short !== 'NOENT' || trace.kinds[kind[row]].action !== 'lookup' : isUnanswered(trace, row);
+}
+
 /** Rows in the order in which the table has them. */
 export class Listing {
   readonly count: number;
@@ -118,14 +125,13 @@ export class Listing {
   /** The next exchange, in either direction, that failed, has no reply, or is evidence for an error or a warning. */
   nextTrouble(from: number | null, step: 1 | -1): number | null {
     const { trace, findings = [] } = this.shown;
-    const { outcome } = trace.exchanges.columns;
     const flagged = new Uint8Array(trace.exchanges.length);
     for (const { severity, rows } of findings)
       if (severity !== 'info') for (const row of rows) flagged[row] = 1;
     const origin = this.positionOf(from) ?? (step > 0 ? -1 : this.count);
     for (let position = origin + step; position >= 0 && position < this.count; position += step) {
       const row = this.rowAt(position);
-      if (flagged[row] || trace.outcomes[outcome[row]].failed || isUnanswered(trace, row)) return row;
+      if (flagged[row] || wentWrong(trace, row)) return row;
     }
     return null;
   }

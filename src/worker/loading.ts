@@ -10,10 +10,12 @@ import { fetchInput } from './url-source';
 
 /** Each report makes the page ask for its rows again, which the pass has to wait for. */
 const REPORT_EVERY_MS = 250;
+const BLINK_MS = 150;
+const NEARLY_READ = 0.25;
 
 export interface LoadingListener {
   preparing(news: Preparation): void;
-  /** The trace is live. The first report comes as soon as it has a row. */
+  /** The trace is live. For a large capture the first report comes as soon as it has a row. */
   reading(trace: Trace, fraction: number | null): void | Promise<void>;
   /** The pass is over, and rows have their final places. */
   read(trace: Trace): void;
@@ -57,7 +59,9 @@ export async function load(
     const trace = await indexCapture(capture, {
       signal,
       onProgress(fraction, live) {
-        const worthShowing = live.exchanges.length > 0 || performance.now() - started > REPORT_EVERY_MS;
+        // Rows that would be there only for a blink, before the finished capture, are not worth showing.
+        const isSlow = performance.now() - started > BLINK_MS;
+        const worthShowing = isSlow || (live.exchanges.length > 0 && (fraction ?? 0) < NEARLY_READ);
         return worthShowing && readingIsDue() ? listener.reading(live, fraction) : undefined;
       },
     });

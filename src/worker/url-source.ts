@@ -53,8 +53,7 @@ function streamingCursor(address: Address, cancelled: AbortSignal): Cursor {
       reader ??= (await request(address, undefined, closing.signal)).body?.getReader();
       while (rest.length === 0) {
         const next = await reader?.read().catch(() => {
-          if (!closing.signal.aborted)
-            throw new CaptureError(`The server of ${nameOf(address.url)} stopped sending it.`);
+          if (!closing.signal.aborted) throw new Error('its server stopped sending');
         });
         if (!next?.value) return { buffer, count: 0 };
         rest = next.value;

@@ -102,6 +102,11 @@ export function VirtualList(props: Props): ReactNode {
   useLayoutEffect(() => {
     if (measured) revealActive(true);
   }, [resetKey, measured]);
+  // A scroll bar or a banner that appears must not cover the active row.
+  const keepActive = useEffectEvent(
+    () => active !== null && active >= first && active <= end + 1 && reveal(active),
+  );
+  useLayoutEffect(() => void keepActive(), [bodyHeight]);
   const goToTop = useEffectEvent(() => scrollTo(0));
   useLayoutEffect(() => goToTop(), [topKey]);
 

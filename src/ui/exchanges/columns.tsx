@@ -66,15 +66,17 @@ export function makeColumns(longestAddress: number, longestTime: number): Return
     helper.accessor('server', { header: 'Server', size: addressSize, cell: plain }),
     helper.accessor('procedure', {
       header: 'Procedure',
-      size: 124,
+      size: 130,
       cell: ({ row: { original } }) => (
-        <span className="ellipsis toned" data-class={original.operationClass}>
-          {original.program && <span className="muted">{original.program} </span>}
-          {original.procedure}
-        </span>
+        <>
+          {original.program && <span className="ellipsis muted">{original.program}</span>}
+          <span className="ellipsis toned" data-class={original.operationClass}>
+            {original.procedure}
+          </span>
+        </>
       ),
     }),
-    helper.accessor('path', { header: 'Path', size: 160, cell: ({ getValue }) => pathCell(getValue()) }),
+    helper.accessor('path', { header: 'Path', size: 150, cell: ({ getValue }) => pathCell(getValue()) }),
     helper.accessor('detail', { header: 'Detail', size: 130, cell: plain }),
     helper.accessor('status', { header: 'Status', size: 96, cell: ({ row }) => statusCell(row.original) }),
     helper.accessor((row) => (Number.isNaN(row.latency) ? '' : formatDuration(row.latency)), {
