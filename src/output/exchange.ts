@@ -78,11 +78,7 @@ export function kindMembers({ program, version, procedure, programName, procedur
   return { program: null, version: null, procedure: null, programName: null, procedureName: null };
 }
 
-function compoundMembers(
-  trace: Trace,
-  kind: Kind,
-  operations: number,
-): Pick<Exchange, 'operation' | 'ops'> {
+function compoundMembers(trace: Trace, kind: Kind, operations: number): Pick<Exchange, 'operation' | 'ops'> {
   const table = kind.definition?.operations;
   if (!table || kind.procedure === 0 || !kind.procedureDefinition) return {};
   const opcodes = operations === 0 ? [] : trace.operationsOf(operations);

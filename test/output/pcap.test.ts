@@ -48,6 +48,14 @@ describe('a pcap excerpt', () => {
     expect(again.map(essence)).toEqual(expect.arrayContaining(chosen));
   });
 
+  it('starts each stream at a record and each reply after its call, which Wireshark needs', async () => {
+    // This reply starts in the last segment of another.
+    const bytes = await exported(await labAnalysis('v3-tcp-tour'), 'pcap', 'proc == READ && offset == 128k');
+    const again = await analysisOf(bytes);
+    expect(again.trace.health.bytesSkipped).toBe(0);
+    expect(await exportedExchanges(again, 'orphan && not incomplete')).toEqual([]);
+  });
+
   it('is pcapng where the link types differ', async () => {
     const [ethernet, other] = ['192.0.2.21', '192.0.2.22'].map((client) => {
       const scenario = new Scenario();
