@@ -292,6 +292,22 @@ describe('trees that no file system has', () => {
     expect(paths.at(id(FILE), 3)).toBe(`${label(FILE)}/self`);
   });
 
+  it('a deep tree that is renamed again and again is cut, and shallow files are not', async () => {
+    const { paths, id, label } = await play((client) => {
+      for (let level = 1; level <= 1000; level++) client.lookup(level, 'd', level + 1);
+      for (let turn = 0; turn < 1000; turn++) {
+        client.rename(TOP, 'd', TOP, 'e');
+        client.access(1001);
+        client.rename(TOP, 'e', TOP, 'd');
+        client.access(1001);
+      }
+    });
+    const ids = paths.ids();
+    expect(paths.of(1002)).toBe(`/export/e${'/d'.repeat(999)}`);
+    expect(paths.text(ids.at(-1))).toBe(`${label(1000)}/d`);
+    expect(paths.final(id(3))).toEqual(['/export/d/d']);
+  }, 60_000);
+
   it('100,000 levels have short paths, in whatever order they are asked for', async () => {
     const LEVELS = 100_000;
     const { paths, id, label, rows } = await play((client) => {
@@ -303,16 +319,4 @@ describe('trees that no file system has', () => {
     expect(paths.final(id(LEVELS + 1))).toEqual([`${label(LEVELS)}/d`]);
     expect(paths.end).toBeLessThan(2 * LEVELS);
   }, 60_000);
-});
-
-it('tests each distinct path once', async () => {
-  const { paths, rows } = await play((client) => {
-    client.create(TOP, 'a.o', FILE);
-    client.create(TOP, 'a.c', SECOND);
-    client.access(FILE);
-  });
-  const tested = [];
-  const chosen = paths.select((text) => tested.push(text) > 0 && text.endsWith('.o'));
-  expect(tested).toEqual(['/export', '/export/a.o', '/export/a.c']);
-  expect(rows.filter((row) => chosen[paths.idOf(row)])).toEqual([1, 3]);
 });

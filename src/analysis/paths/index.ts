@@ -63,17 +63,6 @@ class ResolvedPaths implements Paths {
     return this.finder.table.lastPart(path);
   }
 
-  select(test: (text: string) => boolean): Uint8Array {
-    const ids = this.ids();
-    const chosen = new Uint8Array(this.end);
-    for (let row = 0; row < ids.length; row++) chosen[ids[row]] = 1;
-    chosen[0] = 0;
-    for (let path = 1; path < chosen.length; path++) {
-      if (chosen[path] === 1 && !test(this.text(path))) chosen[path] = 0;
-    }
-    return chosen;
-  }
-
   of(row: number): string | null {
     const path = this.idOf(row);
     return path === 0 ? null : this.text(path);

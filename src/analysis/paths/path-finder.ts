@@ -12,6 +12,9 @@ const DEEPEST = 1024;
 /** Each rename of a directory can make new paths for all below it. Past this many, paths are cut as deep ones are. */
 const PATHS_PER_ITEM = 4;
 const SPARE_PATHS = 1 << 20;
+/** Each rename above a deep tree costs a long walk. After so many steps of those, no walk is longer than this. */
+const SHORT_WALK = 64;
+const SPARE_STEPS = 1 << 20;
 
 /** Works out a file's path at a row. */
 export class PathFinder {
@@ -23,7 +26,9 @@ export class PathFinder {
   private readonly tooDeep: Uint8Array;
   /** The export's path, for the files at which paths start. */
   private readonly tops: Uint32Array;
+  private readonly labels: Uint32Array;
   private readonly mostPaths: number;
+  private stepsLeft: number;
   /** The way up from a file. Twice the limit, so that giving up settles many files and not just one. */
   private readonly trail = new Uint32Array(2 * DEEPEST);
   private readonly trailRows = new Uint32Array(2 * DEEPEST);
@@ -42,6 +47,8 @@ export class PathFinder {
     this.knownUntil = new Uint32Array(length);
     this.tooDeep = new Uint8Array(length);
     this.tops = new Uint32Array(length);
+    this.labels = new Uint32Array(length);
+    this.stepsLeft = SPARE_STEPS + 4 * links.table.length;
     this.mostPaths = SPARE_PATHS + PATHS_PER_ITEM * (trace.exchanges.length + links.table.length);
     for (const root of standIns.roots.values()) this.tops[root] = this.table.top('/');
     for (const [handle, [first]] of mounts) this.tops[handle] = this.table.ofExport(first.path);
@@ -85,7 +92,8 @@ export class PathFinder {
     let file = start;
     let row = startRow;
     let steps = 0;
-    while (steps < trail.length && (row >= knownUntil[file] || row < knownFrom[file])) {
+    const mostSteps = this.stepsLeft > 0 ? trail.length : SHORT_WALK;
+    while (steps < mostSteps && (row >= knownUntil[file] || row < knownFrom[file])) {
       const link = this.isTop(file) ? 0 : shown.at(file, row);
       if (link === 0) {
         this.known[file] = this.tops[file] || this.label(file);
@@ -98,7 +106,8 @@ export class PathFinder {
       row = Math.min(row, links.until(link) - 1);
       file = this.directoryOf(link);
     }
-    if (steps === trail.length) this.giveUp();
+    if (steps > SHORT_WALK) this.stepsLeft -= steps;
+    if (steps === mostSteps) this.giveUp(steps);
     else while (steps-- > 0) this.settle(trail[steps], trailRows[steps]);
   }
 
@@ -119,18 +128,18 @@ export class PathFinder {
   }
 
   /** The trail met no top. Its lower half is too deep for as long as every step of it stays as it is. */
-  private giveUp(): void {
+  private giveUp(steps: number): void {
     const { links, shown, trail, trailRows } = this;
     let from = 0;
     let until = NEVER;
-    for (let step = trail.length - 1; step >= 0; step--) {
+    for (let step = steps - 1; step >= 0; step--) {
       const file = trail[step];
       const link = shown.at(file, trailRows[step]);
       const end = links.until(link);
       if (trailRows[step] >= end) [from, until] = [end, NEVER];
       from = Math.max(from, shown.from);
       until = Math.min(until, shown.until);
-      if (step >= DEEPEST) continue;
+      if (step >= steps / 2) continue;
       this.known[file] = this.table.child(this.label(this.directoryOf(link)), links.table.columns.name[link]);
       this.tooDeep[file] = 1;
       this.knownFrom[file] = from;
@@ -139,8 +148,10 @@ export class PathFinder {
   }
 
   private label(file: FileId): PathId {
+    if (this.labels[file] !== 0) return this.labels[file];
     const isReal = !this.links.isPlaceholder(file) && !this.standIns.has(file);
-    return this.table.top(`<FH=${isReal ? this.trace.handles.snoopHash(file) : '????'}>`);
+    const hash = isReal ? this.trace.handles.snoopHash(file) : '????';
+    return (this.labels[file] = this.table.top(`<FH=${hash}>`));
   }
 
   /** Whether look-ups from another export reach this one by its own path. If so it follows their renames. */

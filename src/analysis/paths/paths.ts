@@ -36,8 +36,6 @@ export interface Paths {
   parent(path: PathId): PathId;
   /** The last part: a name, `/` or `<FH=01C4>`. */
   lastPart(path: PathId): string;
-  /** Runs the test once for each path in `ids()`. The result is indexed by PathId, and 1 where it passed. */
-  select(test: (text: string) => boolean): Uint8Array;
   /** `text(idOf(row))`, or null. */
   of(row: number): string | null;
 
