@@ -253,17 +253,17 @@ describe('the side programs', () => {
     ).toEqual([...[['subject', FILE, null], OK, ['attributes', FILE, SEEN]]]);
   });
 
-  it('accept the zeros that Linux leaves after an ACL, but nothing else', () => {
+  it('accept the unused room that Linux leaves after an ACL, but nothing else', () => {
     const { args } = procedureOf(acl3, 'SETACL');
     const bytes = encode(args, {
       fh: FILE,
       acl: { mask: 12, aclcnt: 0, aclent: [], dfaclcnt: 0, dfaclent: [] },
     });
-    const leftOver = (fill) => {
-      const reader = XdrReader.over(Buffer.concat([bytes, Buffer.alloc(48, fill)]));
+    const leftOver = (length, fill) => {
+      const reader = XdrReader.over(Buffer.concat([bytes, Buffer.alloc(length, fill)]));
       args.read(reader);
       return reader.remaining;
     };
-    expect([leftOver(0), leftOver(1)]).toEqual([0, 48]);
+    expect([leftOver(100, 0), leftOver(48, 1), leftOver(12, 1)]).toEqual([0, 0, 12]);
   });
 });

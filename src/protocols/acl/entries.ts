@@ -36,21 +36,25 @@ const exactSecattr = struct({
   dfaclent: array(aclent),
 });
 
-function skipZeros(reader: XdrReader): void {
+/** Linux's server sets aside room for four entries even if it sends none, and may leave old bytes in it. */
+const RESERVED_BYTES = 4 * 12;
+
+function skipUnusedRoom(reader: XdrReader): void {
+  if (reader.remaining === RESERVED_BYTES) reader.at = reader.end;
   while (reader.remaining >= 4 && reader.view.getUint32(reader.at) === 0) reader.at += 4;
 }
 
-/** Always ends its message. Linux sends all the room that it set aside for the entries, so zeros may follow. */
+/** Always ends its message. Linux sends all the room that it set aside for the entries, used or not. */
 export const secattr: typeof exactSecattr = {
   ...exactSecattr,
   read(reader) {
     const value = exactSecattr.read(reader);
-    skipZeros(reader);
+    skipUnusedRoom(reader);
     return value;
   },
   skip(reader) {
     exactSecattr.skip(reader);
-    skipZeros(reader);
+    skipUnusedRoom(reader);
   },
 };
 
