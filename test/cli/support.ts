@@ -23,7 +23,7 @@ export function temporaryFolder() {
 /** Starts a command, which is ended with the test at the latest. */
 export function start(command, args, { env = {}, ...options } = {}) {
   const child = spawn(command, args, {
-    env: { ...process.env, NO_COLOR: '', FORCE_COLOR: '', ...env },
+    env: { ...process.env, NO_COLOR: undefined, FORCE_COLOR: undefined, ...env },
     ...options,
   });
   onTestFinished(() => void child.kill());

@@ -47,7 +47,7 @@ it('runs every command', async () => {
 it('uses Node in its Node entry alone', () => {
   const library = join(installed, 'dist/library');
   const usesNode = (name) =>
-    /["']node:|\bprocess\.|\bBuffer\./.test(readFileSync(join(library, name), 'utf8'));
+    /["']node:|\b(process|Buffer)\.\w/.test(readFileSync(join(library, name), 'utf8'));
   expect(readdirSync(library).filter((name) => name.endsWith('.js') && usesNode(name))).toEqual(['node.js']);
 });
 
