@@ -7,7 +7,7 @@ const CLEAR_LINE = '\r\x1b[K';
 type Colors = ReturnType<typeof picocolors.createColors>;
 
 /** picocolors' own guess would colour a pipe whenever CI is set. */
-export function hasColors(stream: NodeJS.WriteStream): boolean {
+function hasColors(stream: NodeJS.WriteStream): boolean {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   if (NO_COLOR) return false;
   if (FORCE_COLOR) return FORCE_COLOR !== '0' && FORCE_COLOR !== 'false';

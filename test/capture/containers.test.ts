@@ -132,6 +132,14 @@ describe('archives', () => {
     expect(await scanned(cut)).toMatchObject({ packets: lockPackets, kinds: ['cut-off'] });
   });
 
+  it('goes on after a corrupt tar header, and into an appended archive', async () => {
+    const tar = gunzipSync(fixture('locks.gnu.tar.gz'));
+    const damaged = Buffer.from(tar).fill(1, tar.indexOf('ustar', 1024) - 257, tar.indexOf('ustar', 1024));
+    const { packets, kinds } = await scanned(Buffer.concat([damaged, tar]));
+    expect(packets).toHaveLength(2 * lockPackets.length);
+    expect(kinds).toEqual(['corrupt']);
+  });
+
   it('gives a file in a tar archive its long name', async () => {
     for (const name of ['locks.gnu.tar.gz', 'locks.pax.tar.gz']) {
       const { report } = await scanned(gunzipSync(fixture(name)).subarray(0, 9000));

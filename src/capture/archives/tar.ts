@@ -1,9 +1,11 @@
-import { readAt, sliceSource } from '../source';
+import { CAPTURE_LIMITS } from '../limits';
 import { hasSignature } from '../signature';
+import { type ByteSource, readAt, sliceSource } from '../source';
 import { isTarHeader, type Lister, TAR_BLOCK_BYTES } from './index';
 
 const Type = { LongName: 'L', Extended: 'x' } as const;
 const FILE_TYPES = ['0', '\0', '7'];
+const SEARCH_BYTES = 2 ** 16;
 const LONGEST_METADATA = 2 ** 16;
 
 const textOf = (bytes: Uint8Array): string => new TextDecoder().decode(bytes).split('\0', 1)[0];
@@ -20,26 +22,32 @@ function pathIn(header: Uint8Array): string {
   return (folder && `${folder}/`) + textOf(header.subarray(0, 100));
 }
 
+/** The position of the next header, or -1. */
+async function findHeader(archive: ByteSource, from: number): Promise<number> {
+  for (let start = from; start - from < CAPTURE_LIMITS.corruptBytes; start += SEARCH_BYTES) {
+    const bytes = await readAt(archive, start, SEARCH_BYTES);
+    for (let at = 0; at < bytes.length; at += TAR_BLOCK_BYTES)
+      if (bytes[at] !== 0 && isTarHeader(bytes.subarray(at, at + TAR_BLOCK_BYTES))) return start + at;
+    if (bytes.length < SEARCH_BYTES) break;
+  }
+  return -1;
+}
+
 export const listTar: Lister = async function* (archive, warn) {
   /** What the entries before a file say about it. */
   let given: { path?: string; size?: string } = {};
-  let inStep = true;
   for (let at = 0; ;) {
     const header = await readAt(archive, at, TAR_BLOCK_BYTES);
     if (header.length < TAR_BLOCK_BYTES) return;
-    at += TAR_BLOCK_BYTES;
     if (!isTarHeader(header)) {
       // Blocks of zeros end an archive, but another may have been appended.
-      if (inStep && header.some((byte) => byte !== 0)) {
-        warn(
-          'corrupt',
-          `${archive.name} is corrupt at byte ${at - TAR_BLOCK_BYTES}; a file in it may be missed.`,
-        );
-        inStep = false;
-      }
+      if (header.some((byte) => byte !== 0))
+        warn('corrupt', `${archive.name} is corrupt at byte ${at}; a file in it may be missed.`);
+      at = await findHeader(archive, at);
+      if (at < 0) return;
       continue;
     }
-    inStep = true;
+    at += TAR_BLOCK_BYTES;
     const type = String.fromCharCode(header[156]);
     const size = Number(given.size ?? sizeIn(header));
     if (type === Type.LongName || type === Type.Extended) {
