@@ -49,6 +49,7 @@ test("follows draft.txt through its rename, its hard link and its directory's mo
   await expect(detailPane(page)).toContainText('/srv/export/docs/reports');
   await expect(detailPane(page)).toContainText('archive');
 
+  await setFilter(page, 'hardlink.txt');
   await choose(page, 'hardlink.txt');
   await expect(linesOf(page, 'Names')).toHaveCount(4);
 });

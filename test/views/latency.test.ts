@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { nfs3 } from '../../src/protocols/nfs3';
-import { LATENCY_COLUMNS, TOTALS_COLUMNS } from '../../src/ui/charts/group-columns';
+import { andFilters } from '../../src/query/terms';
+import { FIGURES } from '../../src/ui/charts/group-figures';
 import { bandTerm } from '../../src/ui/charts/latency-axis';
 import { LATENCY_EDGES, rangeOfBins } from '../../src/worker/views/bins';
 import { labViews, scriptedViews, sum, truthOf } from './scope';
@@ -73,9 +74,9 @@ describe('groups', () => {
     const { views, rows } = await labViews(STORM);
     const getattr = views.groups('procedure', 1).groups[0];
     const counts = Object.fromEntries(
-      [...LATENCY_COLUMNS, ...TOTALS_COLUMNS].map(({ name, cell }) => [
+      Object.entries(FIGURES).map(([name, { value, term }]) => [
         name,
-        rows(cell(getattr).props.terms?.filter(Boolean).join(' && ') ?? 'orphan').length,
+        rows(andFilters(getattr.term, term(value(getattr)))).length,
       ]),
     );
     const calls = truthOf(STORM).rpc.calls['NFS v3'].GETATTR;

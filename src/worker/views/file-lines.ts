@@ -74,7 +74,8 @@ function openAtFirst(tree: FileTree): Set<number> {
 
 /** Passes over directories that are known only as the way to one other, as `/` and `srv` lead to `export`. */
 function pastBareSteps(tree: FileTree, node: number): number {
-  while (tree.childCount(node) === 1 && tree.entry(node).handle === 0) node = tree.childNodes(node)[0];
+  const leadsOn = (): boolean => tree.childCount(node) === 1 && tree.childCount(tree.childNodes(node)[0]) > 0;
+  while (leadsOn() && tree.entry(node).handle === 0) node = tree.childNodes(node)[0];
   return node;
 }
 

@@ -1,0 +1,46 @@
+import { formatCount, formatDuration, formatSize } from '../../output/units';
+import type { GroupRow } from '../../worker/views/groups';
+import { exactly } from './latency-axis';
+
+/** One of a group's numbers. */
+interface Figure {
+  title: string;
+  /** NaN if the group has none. */
+  value(group: GroupRow): number;
+  format(value: number): string;
+  /** Chooses the exchanges behind it, from those of the group. */
+  term(value: number): string;
+}
+
+const MEASURED = 'latency >= 0ns';
+
+function total(title: string, of: 'calls' | 'count' | 'failures' | 'bytes', term: string): Figure {
+  const format = of === 'bytes' ? formatSize : formatCount;
+  return { title, value: (group) => group[of] || NaN, format, term: () => term };
+}
+
+function percentile(title: string, of: 'p50' | 'p90' | 'p99' | 'max'): Figure {
+  return {
+    title,
+    value: (group) => group[of],
+    format: formatDuration,
+    term: (least) => `latency >= ${exactly(least)}`,
+  };
+}
+
+export const FIGURES = {
+  calls: total('Exchanges, with or without a reply', 'calls', ''),
+  count: total('Calls whose latency was measured', 'count', MEASURED),
+  failed: total('Exchanges that ended in an error', 'failures', 'failed'),
+  data: total('File data read or written', 'bytes', 'transferred > 0'),
+  time: {
+    title: 'The sum of the latencies',
+    value: ({ mean, count }) => mean * count,
+    format: formatDuration,
+    term: () => MEASURED,
+  },
+  p50: percentile('Half of the calls took no longer', 'p50'),
+  p90: percentile('90% of the calls took no longer', 'p90'),
+  p99: percentile('99% of the calls took no longer', 'p99'),
+  max: percentile('The longest latency', 'max'),
+} satisfies Record<string, Figure>;
