@@ -18,6 +18,8 @@ import { termsOf } from './row-terms';
 import { Scope } from './scope';
 import { createViewQueries } from './views';
 
+const LONGEST_PAUSE_MS = 200;
+
 /** All that the page can ask of the worker. One capture is open at a time. */
 export class Engine {
   readonly views = proxy(createViewQueries(() => this.current()));
@@ -30,6 +32,7 @@ export class Engine {
   private exporting = new AbortController();
   /** Rows can move when the pass ends, so the last one that was detailed is kept by its id. */
   private detailed = '';
+  private onRowsServed = (): void => {};
 
   /** The capture that is open stays until the new one has something to show. Null if another opening overtook this. */
   async open(inputs: Input[], listener: OpeningListener): Promise<Opened | null> {
@@ -41,7 +44,11 @@ export class Engine {
     };
     const { analysis, files } = await load(inputs, signal, {
       preparing: listener,
-      reading: (trace, fraction) => report(trace, 'reading', fraction),
+      reading: (trace, fraction) => {
+        const isFirst = trace !== this.trace;
+        report(trace, 'reading', fraction);
+        return isFirst ? this.untilRowsAreServed() : undefined;
+      },
       read: (trace) => void (trace === this.trace && report(trace, 'analyzing', null)),
     });
     // An opening that was stopped before it showed anything is not wanted.
@@ -103,7 +110,9 @@ export class Engine {
     end: number,
     sort: Sort | null,
   ): Promise<{ start: number; rows: ExchangeRow[] }> {
-    return { start, rows: await this.listing(sort).describe(start, end) };
+    const rows = await this.listing(sort).describe(start, end);
+    this.onRowsServed();
+    return { start, rows };
   }
 
   rowAt(position: number, sort: Sort | null): number {
@@ -149,6 +158,14 @@ export class Engine {
     this.opening.abort();
     this.opening = new AbortController();
     return { signal: this.opening.signal, serial: ++this.serial };
+  }
+
+  /** The first rows take several turns of the event loop, and each turn would wait for a chunk of the pass. */
+  private untilRowsAreServed(): Promise<void> {
+    return new Promise((resume) => {
+      this.onRowsServed = resume;
+      setTimeout(resume, LONGEST_PAUSE_MS);
+    });
   }
 
   private adopt(trace: Trace): void {

@@ -26,8 +26,8 @@ const VERSION = 1;
 /** A store that neither opens nor fails must not hold up a link. */
 const PATIENCE_MS = 5000;
 
-/** Runs `use` on the database. A connection lasts no longer, so that it never blocks another tab's upgrade. */
-export async function withDatabase<T>(use: (database: Database) => Promise<T>): Promise<T> {
+/** Runs `work` on the database. A connection lasts no longer, so that it never blocks another tab's upgrade. */
+export async function withDatabase<T>(work: (database: Database) => Promise<T>): Promise<T> {
   const opening = openDB<Stores>('nfscope', VERSION, {
     upgrade(database) {
       database.createObjectStore('captures', { keyPath: 'fingerprint' });
@@ -37,7 +37,7 @@ export async function withDatabase<T>(use: (database: Database) => Promise<T>): 
   const timeout = new Promise<never>((_, reject) => setTimeout(reject, PATIENCE_MS, new Error('No answer.')));
   const database = await Promise.race([opening, timeout]);
   try {
-    return await use(database);
+    return await work(database);
   } finally {
     database.close();
   }

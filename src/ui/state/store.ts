@@ -101,7 +101,7 @@ export function showFile(file: HandleId | null): void {
 }
 
 /** An empty value removes the option. */
-export function setOption(name: string, value: string): void {
+function setOption(name: string, value: string): void {
   const options = { ...useStore.getState().options, [name]: value };
   if (!value) delete options[name];
   goTo({ options });

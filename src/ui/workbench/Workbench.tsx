@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect } from 'react';
+import { type ReactNode, useDeferredValue, useEffect } from 'react';
 import { Group, Panel, Separator } from 'react-resizable-panels';
 import { ErrorBoundary } from '../common/ErrorBoundary';
 import { DetailPane } from '../detail/DetailPane';
@@ -48,6 +48,8 @@ export function Workbench(): ReactNode {
   const ready = useStore((state) => state.capture?.phase === 'ready');
   const carried = useStore((state) => state.via.data !== undefined);
   const dialog = useStore((state) => state.dialog);
+  // The first render runs cold code. Deferring the panes splits it into two tasks that are each short.
+  const showsPanes = useDeferredValue(true, false);
   useEffect(preloadViews, []);
 
   return (
@@ -65,7 +67,7 @@ export function Workbench(): ReactNode {
             <div className="strip-slot">
               <ErrorBoundary subject="The time strip">{ready ? <TimeStrip /> : <Progress />}</ErrorBoundary>
             </div>
-            <Panes />
+            {showsPanes && <Panes />}
           </>
         )}
       </main>

@@ -9,7 +9,7 @@ import { serveApp } from './server';
 export { expect };
 
 /** Collects what must never happen in any test: an uncaught error, a breach of the CSP, a dialog from a script. */
-export function watchForFaults(page: Page) {
+function watchForFaults(page: Page) {
   const faults: string[] = [];
   page.on('pageerror', (error) => faults.push(error.stack ?? error.message));
   page.on(
