@@ -1,5 +1,5 @@
+import { viewOf } from '../xdr';
 import { hasSignature } from './signature';
-import { viewOf } from './source';
 
 /** A kind of file that we do not read. */
 interface Foreign {

@@ -127,7 +127,3 @@ export async function sizeOf(source: ByteSource): Promise<number> {
   if (source.size === null) await source.readInto(new Uint8Array(1), Infinity);
   return source.size ?? 0;
 }
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}

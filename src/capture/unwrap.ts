@@ -1,3 +1,4 @@
+import { viewOf } from '../xdr';
 import { type Archive, ARCHIVES } from './archives';
 import { CaptureError, type CaptureWarning, type ScanOptions } from './capture';
 import { type Compression, COMPRESSIONS, gzip } from './compression';
@@ -7,7 +8,7 @@ import { FORMATS } from './formats';
 import type { Format } from './formats/reader';
 import { CAPTURE_LIMITS } from './limits';
 import { pace } from './pace';
-import { type ByteSource, type ByteStream, isStream, readAt, viewOf } from './source';
+import { type ByteSource, type ByteStream, isStream, readAt } from './source';
 import { reasonOf, Spool, SpoolError } from './spool';
 import type { Store } from './store';
 import { Window } from './window';

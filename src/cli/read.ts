@@ -3,9 +3,11 @@ import { readAnalysis } from '../library/read-analysis';
 import { nodeInputs } from '../node/open-files';
 import { countOf } from '../output/units';
 import type { Health } from '../trace/trace';
-import { inputsOf } from './inputs';
+import { inputsOf, isStandardInput } from './inputs';
 import { interruptibly } from './interrupt';
 import { clearProgress, showProgress, tell } from './terminal';
+
+const HINT_MILLISECONDS = 1000;
 
 interface Choice {
   analysis: Analysis;
@@ -19,8 +21,10 @@ export async function readChoice(files: readonly string[], filterText?: string):
   const { sources, scratch } = nodeInputs(inputsOf(files));
   const onProgress = (fraction: number | null): void =>
     showProgress('Reading (Ctrl-C keeps what was read)', fraction);
-  onProgress(null);
+  // A live capture may be silent for long.
+  const hint = files.some(isStandardInput) ? setInterval(onProgress, HINT_MILLISECONDS, null) : undefined;
   const analysis = await interruptibly((signal) => readAnalysis(sources, { scratch, signal, onProgress }));
+  clearInterval(hint);
   clearProgress();
 
   const { health, exchanges } = analysis.trace;

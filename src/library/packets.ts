@@ -1,4 +1,5 @@
-import { type ByteStream, viewOf } from '../capture/source';
+import { viewOf } from '../xdr';
+import type { ByteStream } from '../capture/source';
 import { ByteBuffer } from '../output/byte-buffer';
 import { type PacketWriter, pcapWriter } from '../output/pcap-writers';
 

@@ -1,7 +1,8 @@
 // The zip packages read an archive from its start or from memory. Here each file must be a range that can be
 // opened when its time comes, so that files merge by time, and an archive with no end must still be read.
 
-import { type ByteSource, readAt, sizeOf, sliceSource, viewOf } from '../source';
+import { viewOf } from '../../xdr';
+import { type ByteSource, readAt, sizeOf, sliceSource } from '../source';
 import type { Lister } from './index';
 
 const Signature = {

@@ -1,5 +1,5 @@
+import { viewOf } from '../../xdr';
 import { CAPTURE_LIMITS } from '../limits';
-import { viewOf } from '../source';
 import type { Format } from './reader';
 import { TimedRecordReader, USUAL_PACKET_BYTES } from './timed-records';
 

@@ -1,6 +1,6 @@
+import { viewOf } from '../../xdr';
 import { addressText } from '../address';
 import { CAPTURE_LIMITS } from '../limits';
-import { viewOf } from '../source';
 import { Interface } from './pcapng-interface';
 import { type Format, PacketReader, type Verdict } from './reader';
 
