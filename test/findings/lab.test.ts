@@ -143,3 +143,18 @@ test.each(['v3-tcp-tour', 'v3-server-reboot', 'v3-locks', 'v41-tour'])(
     );
   },
 );
+
+test('the worked cases quote the findings word for word', async () => {
+  const page = readFileSync(new URL('../../docs/worked-cases.md', import.meta.url), 'utf8');
+  const quotes = page.match(/(^> .+\n)+/gm).map((quote) =>
+    quote
+      .replace(/^> |\*\*/gm, '')
+      .trim()
+      .replaceAll('\n', ' '),
+  );
+  const samples = await Promise.all(
+    ['v3-stale-handle', 'v3-metadata-storm', 'v3-server-reboot', 'v3-tcp-tour'].map(analysisOf),
+  );
+  const said = samples.flatMap(({ findings }) => findings.flatMap(({ title, detail }) => [title, detail]));
+  expect(quotes.filter((quote) => !said.includes(quote))).toEqual([]);
+});

@@ -29,7 +29,7 @@ describe.each(EVERY_VERSION)('stall in NFSv%i', (version) => {
     const finding = await findingOf('stall', freeze(2));
     expect(finding).toMatchObject({ count: 2, title: '2 calls to 192.0.2.10 stalled for up to 3.00 s' });
     expect(finding.detail).toContain('where about 2.00 ms is usual');
-    expect(finding.detail).toContain('5 other calls in good time: GETATTR');
+    expect(finding.detail).toContain('5 other calls in good time (GETATTR), the last of them 2.50 s into');
     expect(finding.detail).toContain('likely frozen');
   });
 

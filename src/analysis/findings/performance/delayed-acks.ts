@@ -49,7 +49,7 @@ function sight(survey: Survey, rows: Uint32Array, calls: number, quickest: numbe
     word: () => ({
       title: `${countOf(rows.length, `${say.procedure(first)} call`)} to ${say.server(first)} each stalled for about ${usual}`,
       detail: [
-        `${percent(rows.length / calls)} of the ${say.procedure(first)} calls from ${say.client(first)} took almost exactly ${usual} (from ${say.sent(first)}), though ${say.server(first)} can answer it in ${formatDuration(quickest)}.`,
+        `${percent(rows.length / calls)} of the ${say.procedure(first)} calls from ${say.client(first)} took almost exactly ${usual} (from ${say.sent(first)}), though ${say.server(first)} answered that client's quickest call in ${formatDuration(quickest)}.`,
         "That is the timer of TCP's delayed acknowledgement, so the sender likely holds data back until it gets an ACK that the receiver is in no hurry to send.",
       ],
       advice:

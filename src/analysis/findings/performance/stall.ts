@@ -2,7 +2,7 @@ import { SocketEvent } from '../../../net/events';
 import { Flag } from '../../../trace/layouts';
 import { countOf, formatDuration } from '../../units';
 import type { Rule, Sighting, Wording } from '../rule';
-import { greatest, groupBy, largestFirst, medianOf, where } from '../survey/groups';
+import { greatest, groupBy, largestFirst, lastOf, medianOf, where } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { listSome } from '../survey/words';
 import { STALL } from '../thresholds';
@@ -97,7 +97,7 @@ function causeOf(survey: Survey, rows: number[], spared: number[]): { detail: st
     return {
       detail: wereResent
         ? 'The calls had to be sent again: packets were lost, the connection broke, or the server was not answering.'
-        : 'TCP had to resend data on their connection meanwhile, so lost packets may account for the time.',
+        : 'TCP had to resend data on their connection meanwhile, so lost packets may account for the time. If not, the server was slow.',
       advice:
         'Start from the findings on resent calls and on TCP. A capture at the other end tells the network from the server.',
     };
@@ -113,8 +113,8 @@ function causeOf(survey: Survey, rows: number[], spared: number[]): { detail: st
   );
   return {
     detail: onlyChanges
-      ? 'So the network and the server were up, and only calls that change the file system waited: it was likely frozen, or its journal or disk was busy.'
-      : 'So the network and the server were up, and these calls likely waited for its storage or for a lock.',
+      ? 'Only calls that change the file system waited, so it was likely frozen, or its journal or disk was busy.'
+      : 'As other work went on, these calls likely waited for storage or for a lock.',
     advice: 'Look on the server for a snapshot, a backup, a freeze or a slow disk at that time.',
   };
 }
@@ -134,7 +134,7 @@ function word(survey: Survey, stretch: Stretch): Wording {
       `From ${formatDuration(start - trace.health.start)} to ${formatDuration(end - trace.health.start)} into the capture, ${say.procedures(rows)} from ${from} waited far longer than usual.`,
       `${say.call(worst)} (${say.sent(worst)}) took ${formatDuration(survey.latency(worst))}, where about ${formatDuration(usualFor(survey, worst))} is usual${isRare(survey, worst) ? ' for other calls' : ''}.`,
       spared.length > 0 &&
-        `Meanwhile ${callee} answered ${countOf(spared.length, 'other call')} in good time: ${listSome(kinds, ([row]) => say.procedure(row))}.`,
+        `Meanwhile ${callee} answered ${countOf(spared.length, 'other call')} in good time (${listSome(kinds, ([row]) => say.procedure(row))}), the last of them ${say.between(rows[0], lastOf(spared))} into the stall.`,
       cause.detail,
     ],
     advice: cause.advice,

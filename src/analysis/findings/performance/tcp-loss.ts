@@ -110,7 +110,7 @@ function word(
     title: `TCP had ${listOf(signs.map(({ name }) => name))} between ${say.client(anyRow)} and ${say.server(anyRow)}`,
     detail: [
       resends.length > 0 &&
-        `${senders(resends)} sent ${countOf(resends.length, 'segment')} (${formatSize(sumOf(resends, bytes))}) again or out of order, from frame ${frame[resends[0]]}.`,
+        `${senders(resends)} sent at least ${countOf(resends.length, 'segment')} (${formatSize(sumOf(resends, bytes))}) again, from frame ${frame[resends[0]]}.`,
       zeroWindows.length > 0 &&
         `${senders(zeroWindows)} had no room for more data ${times(zeroWindows.length)}, from frame ${frame[zeroWindows[0]]}.`,
       resets.length > 0 &&
