@@ -8,7 +8,7 @@ export interface Endpoint {
 }
 
 export const TcpFlag = { Fin: 1, Syn: 2, Reset: 4, Push: 8, Ack: 16 } as const;
-export const IpProtocol = { Tcp: 6, Udp: 17 } as const;
+const IpProtocol = { Tcp: 6, Udp: 17 } as const;
 
 export interface TcpFields {
   sequence: number;
@@ -19,7 +19,7 @@ export interface TcpFields {
 }
 
 /** 2026-01-01T00:00:00Z, in seconds. */
-export const START = 1_767_225_600;
+const START = 1_767_225_600;
 
 const NOTHING = new Uint8Array(0);
 const addresses = new Map<string, Uint8Array>();
@@ -37,7 +37,7 @@ export function withHeader(length: number, payload: Uint8Array): Buffer {
   return bytes;
 }
 
-export function tcpSegment(from: Endpoint, to: Endpoint, fields: TcpFields, payload: Uint8Array = NOTHING) {
+function tcpSegment(from: Endpoint, to: Endpoint, fields: TcpFields, payload: Uint8Array = NOTHING) {
   const bytes = withHeader(20, payload);
   bytes.writeUInt16BE(from.port, 0);
   bytes.writeUInt16BE(to.port, 2);

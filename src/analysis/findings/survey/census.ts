@@ -6,7 +6,7 @@ import { distribute } from './groups';
 export const NFS_PROGRAM = 100003;
 export const MOUNT_PROGRAM = 100005;
 
-export const BOTH_SIDES = Flag.Call | Flag.Reply;
+const BOTH_SIDES = Flag.Call | Flag.Reply;
 export const INCOMPLETE = Flag.CallIncomplete | Flag.ReplyIncomplete;
 export const MALFORMED = Flag.CallMalformed | Flag.ReplyMalformed;
 const UNUSUAL = BOTH_SIDES | INCOMPLETE | MALFORMED | Flag.Encrypted | Flag.ReplyMismatch;
