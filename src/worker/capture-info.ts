@@ -1,4 +1,3 @@
-import { Flag } from '../trace/layouts';
 import type { Trace } from '../trace/trace';
 import type { Shown } from './exchange-list';
 import type { CaptureInfo } from './messages';
@@ -7,35 +6,37 @@ import type { CaptureInfo } from './messages';
 const ROWS_SAMPLED = 1000;
 const ADDRESSES_SAMPLED = 1000;
 
-function countHosts(
-  trace: Trace,
-  finished: boolean,
-): Pick<CaptureInfo, 'clients' | 'servers' | 'longestAddress' | 'oneCaller' | 'oneCallee'> {
-  const { connections, exchanges, hosts } = trace;
-  const { client, server } = connections.columns;
-  const { connection, flags } = exchanges.columns;
-  const seen = new Uint8Array(connections.length);
-  const [Forward, Backward] = [1, 2];
-  const rows = finished ? exchanges.length : Math.min(exchanges.length, ROWS_SAMPLED);
-  for (let row = 0; row < rows; row++)
-    seen[connection[row]] |= flags[row] & Flag.Callback ? Backward : Forward;
+type Hosts = Pick<CaptureInfo, 'clients' | 'servers' | 'longestAddress' | 'oneCaller' | 'oneCallee'>;
 
-  const [clients, servers, callers, callees] = Array.from({ length: 4 }, () => new Set<number>());
-  seen.forEach((directions, at) => {
-    if (directions === 0) return;
+function hostsOn({ connections }: Trace, chosen: Uint8Array): { callers: Set<number>; callees: Set<number> } {
+  const { client, server } = connections.columns;
+  const [callers, callees] = [new Set<number>(), new Set<number>()];
+  for (let at = chosen.indexOf(1); at >= 0; at = chosen.indexOf(1, at + 1)) {
     callers.add(client[at]);
     callees.add(server[at]);
-    if (directions !== Forward) return;
-    clients.add(client[at]);
-    servers.add(server[at]);
-  });
-  const lengths = [...callees, ...callers].slice(0, ADDRESSES_SAMPLED).map((host) => hosts.text(host).length);
+  }
+  return { callers, callees };
+}
+
+/** Servers call their clients too, for locks and callbacks, so it is the NFS calls that tell who is which. */
+function countHosts(trace: Trace, rows: number): Hosts {
+  const { connection, kind } = trace.exchanges.columns;
+  const isNfs = Uint8Array.from(trace.kinds, ({ programName }) => Number(programName === 'NFS'));
+  const used = new Uint8Array(trace.connections.length);
+  const usedForNfs = new Uint8Array(used.length);
+  for (let row = 0; row < rows; row++) {
+    used[connection[row]] = 1;
+    usedForNfs[connection[row]] |= isNfs[kind[row]];
+  }
+  const all = hostsOn(trace, used);
+  const roles = usedForNfs.includes(1) ? hostsOn(trace, usedForNfs) : all;
+  const sampled = [...all.callees, ...all.callers].slice(0, ADDRESSES_SAMPLED);
   return {
-    clients: clients.size,
-    servers: servers.size,
-    oneCaller: callers.size === 1,
-    oneCallee: callees.size === 1,
-    longestAddress: Math.max(0, ...lengths),
+    clients: roles.callers.size,
+    servers: roles.callees.size,
+    oneCaller: all.callers.size === 1,
+    oneCallee: all.callees.size === 1,
+    longestAddress: Math.max(0, ...sampled.map((host) => trace.hosts.text(host).length)),
   };
 }
 
@@ -43,7 +44,7 @@ export function infoOf(
   { trace, findings = [] }: Shown,
   stage: Pick<CaptureInfo, 'serial' | 'phase' | 'progress'>,
 ): CaptureInfo {
-  const { capture, health } = trace;
+  const { capture, health, exchanges } = trace;
   return {
     ...stage,
     names: [...capture.names],
@@ -52,8 +53,11 @@ export function infoOf(
     origin: trace.origin,
     start: health.start,
     end: health.end,
-    exchanges: trace.exchanges.length,
-    ...countHosts(trace, stage.phase === 'ready'),
+    exchanges: exchanges.length,
+    ...countHosts(
+      trace,
+      stage.phase === 'ready' ? exchanges.length : Math.min(exchanges.length, ROWS_SAMPLED),
+    ),
     findings: findings.filter(({ severity }) => severity !== 'info').length,
     warnings: health.warnings.map(({ message }) => message),
     stopped: health.stopped,

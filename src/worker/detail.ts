@@ -13,6 +13,7 @@ import type { FieldNode } from '../xdr';
 import { describeRow, type ExchangeRow, findingsOf, type Shown } from './exchange-list';
 import type { FieldTable } from './field-table';
 import { flattenFields } from './flatten-fields';
+import { argumentTerms } from './row-terms';
 
 export interface MessageBytes {
   name: 'Call' | 'Reply';
@@ -95,7 +96,10 @@ export async function detailOf(shown: Shown, row: number): Promise<Detail> {
       text: side.summary,
       children: side.fields,
     })),
-    [kind.name, trace.outcomes[trace.exchanges.columns.outcome[row]].failedOperation ?? ''],
+    {
+      mainOperations: [kind.name, trace.outcomes[trace.exchanges.columns.outcome[row]].failedOperation ?? ''],
+      ownTerms: argumentTerms(trace, row),
+    },
   );
 
   return {

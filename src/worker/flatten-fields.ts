@@ -4,16 +4,40 @@ import type { FieldNode } from '../xdr';
 import type { FieldTable } from './field-table';
 
 /** The filter's field for a field of a message, by the name that the RFCs give it. */
-const NUMBER_FIELDS = new Map(Object.entries({ xid: 'xid', prog: 'program', vers: 'version', proc: 'proc' }));
-const CALLER_FIELDS = new Set(['uid', 'gid']);
-const RANGE_FIELDS = new Set(['offset', 'count']);
+const HEADER_FIELDS = new Map(
+  Object.entries({ xid: 'xid', prog: 'program', vers: 'version', proc: 'proc', uid: 'uid', gid: 'gid' }),
+);
 const NAME_FIELDS = new Set(['name', 'objname', 'file', 'target', 'oldname', 'newname', 'filename']);
 const HANDLE = /^([\da-f]{2,256}) \(FH=/;
 /** Larger structures start folded, as do those that sum themselves up in a line. */
 const MOST_FIELDS_UNFOLDED = 8;
 
-/** `section` is `rpc`, `args` or `result`. */
-function termOf({ name, text, children }: FieldNode, section: string): string {
+/** What flattening needs to know of the exchange as a whole. */
+interface Context {
+  /** The operations of a COMPOUND that start unfolded. */
+  mainOperations: string[];
+  /** The terms for its range, stability and create mode. A field that only looks like one of these gets no term. */
+  ownTerms: string[];
+}
+
+function bodyTerm(name: string, word: string, section: string): string {
+  const named = (known: string): boolean => word === known || word === `${known}4`;
+  const stability = STABILITIES.find(named);
+  if (stability) return filterTerm(section === 'args' ? 'stable' : 'committed', stability);
+  const mode = CREATE_MODES.find(named);
+  return mode ? filterTerm('createmode', mode) : `${name} == ${word}`;
+}
+
+/**
+ * `section` is `rpc`, `args` or `result`. A name or a handle leads to the exchanges about it, which for an
+ * entry of a listing are others than this one.
+ */
+function termOf(
+  { name, text, children }: FieldNode,
+  section: string,
+  depth: number,
+  { ownTerms }: Context,
+): string {
   if (children.length > 0) return '';
   const handle = HANDLE.exec(text);
   if (handle) return filterTerm('handle', handle[1]);
@@ -21,14 +45,12 @@ function termOf({ name, text, children }: FieldNode, section: string): string {
   const word = /^\w+/.exec(text)?.[0];
   if (!word) return '';
   if (section === 'rpc') {
-    const field = NUMBER_FIELDS.get(name) ?? (CALLER_FIELDS.has(name) ? name : undefined);
+    const field = HEADER_FIELDS.get(name);
     return field ? filterTerm(field, word) : '';
   }
-  if (name === 'status' || (section === 'args' && RANGE_FIELDS.has(name))) return filterTerm(name, word);
-  const stability = STABILITIES.find((known) => word === known || word === `${known}4`);
-  if (stability) return filterTerm(section === 'args' ? 'stable' : 'committed', stability);
-  const mode = CREATE_MODES.find((known) => word === known || word === `${known}4`);
-  return mode ? filterTerm('createmode', mode) : '';
+  if (name === 'status' && depth === 2) return filterTerm(name, word);
+  const term = bodyTerm(name, word, section);
+  return ownTerms.includes(term) ? term : '';
 }
 
 /** A structure without words of its own is known by the name or the XID in it. */
@@ -49,7 +71,7 @@ function startsOpen({ name, text, children }: FieldNode, mainOperations: string[
 }
 
 /** Each root is a message, and its children are the sections. The depth is that of our schemas, so recursion is safe. */
-export function flattenFields(roots: FieldNode[], mainOperations: string[]): FieldTable {
+export function flattenFields(roots: FieldNode[], context: Context): FieldTable {
   const parent: number[] = [];
   const after: number[] = [];
   const start: number[] = [];
@@ -64,13 +86,13 @@ export function flattenFields(roots: FieldNode[], mainOperations: string[]): Fie
     end.push(node.end);
     after.push(0);
     open.push(0);
-    for (const part of [node.name, valueOf(node), termOf(node, section)]) {
+    for (const part of [node.name, valueOf(node), termOf(node, section, depth, context)]) {
       textStarts.push(textStarts[parts.push(part) - 1] + part.length);
     }
     for (const child of node.children) add(child, at, depth + 1, section || child.name);
     after[at] = parent.length;
     open[at] = Number(
-      depth === 0 || (section !== 'rpc' && (depth === 1 || startsOpen(node, mainOperations))),
+      depth === 0 || (section !== 'rpc' && (depth === 1 || startsOpen(node, context.mainOperations))),
     );
   }
   for (const root of roots) add(root, -1, 0, '');

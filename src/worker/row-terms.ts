@@ -1,8 +1,9 @@
 import type { Analysis } from '../analysis/analysis';
 import { andFilters, filterTerm, handleTerm, kindTerm, statusWord } from '../query/terms';
-import { CREATE_MODES } from '../protocols/facts';
+import { CREATE_MODES, STABILITIES } from '../protocols/facts';
 import { Flag } from '../trace/layouts';
 import { endpointsOf, exchangeId, firstFrame, isUnanswered } from '../trace/rows';
+import type { Trace } from '../trace/trace';
 
 function statusTerm({ trace }: Analysis, row: number): string | undefined {
   const outcome = trace.exchanges.columns.outcome[row];
@@ -10,12 +11,20 @@ function statusTerm({ trace }: Analysis, row: number): string | undefined {
   return isUnanswered(trace, row) ? 'unanswered' : undefined;
 }
 
-/** What the table's detail cell says, as far as a filter can say it. */
-function detailTerm({ trace }: Analysis, row: number): string {
-  const { flags, offset, count, createMode } = trace.exchanges.columns;
-  if (flags[row] & Flag.Range && Number.isSafeInteger(offset[row]))
-    return andFilters(filterTerm('offset', offset[row]), filterTerm('count', count[row]));
-  return createMode[row] ? filterTerm('createmode', CREATE_MODES[createMode[row] - 1]) : '';
+/** The terms for an exchange's range, stability and create mode: what its detail cell says, as far as a filter can. */
+export function argumentTerms(trace: Trace, row: number): string[] {
+  const { flags, offset, count, stable, committed, createMode } = trace.exchanges.columns;
+  const hasRange = (flags[row] & Flag.Range) !== 0 && Number.isSafeInteger(offset[row]);
+  const values = {
+    offset: hasRange ? offset[row] : undefined,
+    count: hasRange ? count[row] : undefined,
+    stable: STABILITIES[stable[row] - 1],
+    committed: STABILITIES[committed[row] - 1],
+    createmode: CREATE_MODES[createMode[row] - 1],
+  };
+  return Object.entries(values).flatMap(([field, value]) =>
+    value === undefined ? [] : [filterTerm(field, value)],
+  );
 }
 
 /** Two digits, rounded down: `latency >= 410us` reads better than the nanoseconds do, and holds the same row. */
@@ -48,7 +57,7 @@ export function termsOf(analysis: Analysis, row: number): Record<string, string 
       '>=',
     ),
     frame: filterTerm('frame', firstFrame(trace, row)),
-    detail: detailTerm(analysis, row) || undefined,
+    detail: andFilters(...argumentTerms(trace, row)) || undefined,
     exchange: filterTerm('id', exchangeId(trace, row)),
   };
 }

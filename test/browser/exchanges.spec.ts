@@ -144,3 +144,8 @@ test('the filter completes, and points at mistakes', async ({ page }) => {
   await page.getByRole('tabpanel').getByRole('button', { name: 'Clear the filter' }).click();
   await expect(matchCount(page)).toHaveText(TOUR_EXCHANGES);
 });
+
+test('a server that calls its clients back is not counted among them', async ({ page }) => {
+  await openCapture(page, 'v3-locks');
+  await expect(page.getByRole('banner')).toContainText('2 clients · 1 server');
+});

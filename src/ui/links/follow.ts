@@ -52,8 +52,8 @@ async function follow(link: LinkState): Promise<void> {
   useStore.setState({ wanted: link, opening: { names: [] } });
   const { entry, files } = link.capture ? await recall(link.capture) : {};
   if (turn !== latest) return;
+  if (entry && files && (await attempt(openInputs(entry.names, files, entry.src)))) return;
   const src = link.src ?? entry?.src;
-  if (entry && files && (await attempt(openInputs(entry.names, files, src)))) return;
   if (src && !src.some(isForeign)) return followSource(link, src);
   if (src) useStore.setState({ screen: 'link', wanted: { ...link, src } });
   else await followWithoutSource(link);
