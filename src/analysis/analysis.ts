@@ -1,7 +1,7 @@
 import type { Trace } from '../trace/trace';
 import type { Paths } from './paths/paths';
 
-export type { PathId, Paths } from './paths/paths';
+export type { Paths } from './paths/paths';
 
 export const SEVERITIES = ['error', 'warning', 'info'] as const;
 export type Severity = (typeof SEVERITIES)[number];

@@ -35,7 +35,7 @@ export function noise(length: number, seed = 1) {
 }
 
 /** One side of a connection, which numbers the bytes that it is given. */
-export class Sender {
+class Sender {
   next: number;
   peer?: Sender;
 
