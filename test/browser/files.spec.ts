@@ -59,7 +59,7 @@ test('follows a file of the NFSv4.2 sample from OPEN to CLOSE', async ({ page })
   await setFilter(page, 'delegated.txt');
   await choose(page, 'delegated.txt');
   const holds = linesOf(page, 'Opens and locks');
-  await expect(holds.first()).toHaveText(/^open 1 writestateid [\da-f]{24}192.0.2.22OPEN.*CLOSE/);
+  await expect(holds.first()).toHaveText(/^open 1 writestateid [\dA-F]{4}192.0.2.22OPEN.*CLOSE/);
   await expect(holds.filter({ hasText: 'delegation' })).toHaveText(/recalled.*192.0.2.21OPEN.*DELEGRETURN/);
   await expectAccessible(page);
 
@@ -69,6 +69,8 @@ test('follows a file of the NFSv4.2 sample from OPEN to CLOSE', async ({ page })
     /WRITEunder open 1/,
     /CLOSEopen 1 closed/,
   ]);
+  const [, stateid] = /stateid (\w{4})/.exec(await holds.first().innerText());
+  await expect(operations(page).last()).toContainText(`stateid ${stateid}:`);
   await operations(page).first().click();
   await expect(detailPane(page)).toContainText('OPEN');
   await page.keyboard.press('End');
@@ -105,6 +107,8 @@ test('walks the tree by the keyboard, ranks the files, and keeps odd names as te
   await expect(tree.getByText('=1+1')).toBeHidden();
   await tree.press('ArrowRight');
   await expect(tree.getByText('=1+1')).toBeVisible();
+  await choose(page, 'odd names');
+  await expect(tree.getByText('=1+1')).toBeHidden();
 
   await page.getByRole('button', { name: 'Close the history' }).click();
   await page.getByRole('button', { name: 'bytes', exact: true }).click();

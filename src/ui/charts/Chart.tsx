@@ -119,6 +119,7 @@ export function Chart<M extends Box>(props: Props<M>): ReactNode {
       aria-description="The arrow keys move between marks, and Enter chooses one."
       tabIndex={0}
       style={{
+        height: scene.height,
         cursor:
           drag?.mode === 'pan' ? 'grabbing' : mark ? 'pointer' : onPan ? 'grab' : onBrush && 'crosshair',
       }}

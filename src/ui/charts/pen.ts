@@ -21,36 +21,57 @@ interface TextStyle {
   room?: number;
 }
 
+const DARK = matchMedia('(prefers-color-scheme: dark)');
+const variables = new Map<string, string>();
+
+/** Remembered for each theme, since reading a style can make the browser lay the page out again. */
+function themed(name: Colour | 'font'): string {
+  const key = DARK.matches ? `dark ${name}` : name;
+  let value = variables.get(key);
+  if (!value)
+    variables.set(key, (value = getComputedStyle(document.documentElement).getPropertyValue(`--${name}`)));
+  return value;
+}
+
 /** Draws in CSS pixels, with straight edges on the screen's own pixels so that they stay crisp. */
 export class Pen {
   private readonly context: CanvasRenderingContext2D;
-  private readonly style: CSSStyleDeclaration;
   private readonly colours = new Map<Colour, string>();
+  private colour: Colour | null = null;
 
   constructor(
     canvas: HTMLCanvasElement,
     width: number,
     height: number,
     private readonly ratio: number,
+    top = 0,
   ) {
-    canvas.width = Math.round(width * ratio);
-    canvas.height = Math.round(height * ratio);
-    this.style = getComputedStyle(canvas);
+    const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
+    // Setting a size, even the same one, allocates the pixels anew, which costs more than all the drawing.
+    if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
     this.context = canvas.getContext('2d')!;
-    this.context.scale(ratio, ratio);
-    this.context.font = `11px ${this.style.fontFamily}`;
+    this.context.setTransform(ratio, 0, 0, ratio, 0, -Math.round(top * ratio));
+    this.context.clearRect(0, top - 1, width + 1, height + 2);
+    this.context.font = `11px ${themed('font')}`;
     this.context.textBaseline = 'middle';
   }
 
   fill({ x, y, width, height }: Box, colour: Colour, opacity = 1): void {
     this.use(colour, opacity);
-    const [left, top, pixel] = [this.snap(x), this.snap(y), 1 / this.ratio];
-    const [right, bottom] = [this.snap(x + width), this.snap(y + height)];
-    this.context.fillRect(left, top, Math.max(right - left, pixel), Math.max(bottom - top, pixel));
+    const left = this.snap(x);
+    const top = this.snap(y);
+    const pixel = 1 / this.ratio;
+    this.context.fillRect(
+      left,
+      top,
+      Math.max(this.snap(x + width) - left, pixel),
+      Math.max(this.snap(y + height) - top, pixel),
+    );
   }
 
   outline({ x, y, width, height }: Box, colour: Colour, radius = 0, thickness = 1): void {
-    this.use(colour, 1, thickness);
+    this.use(colour, 1);
+    this.context.lineWidth = thickness;
     const [left, top] = [this.snap(x) + thickness / 2, this.snap(y) + thickness / 2];
     this.context.beginPath();
     this.context.roundRect(left, top, this.snap(width) - thickness, this.snap(height) - thickness, radius);
@@ -58,7 +79,8 @@ export class Pen {
   }
 
   line(points: readonly Point[], colour: Colour, thickness = 1): void {
-    this.use(colour, 1, thickness);
+    this.use(colour, 1);
+    this.context.lineWidth = thickness;
     this.context.beginPath();
     for (const { x, y } of points) this.context.lineTo(x, y);
     this.context.stroke();
@@ -91,11 +113,13 @@ export class Pen {
     return Math.round(position * this.ratio) / this.ratio;
   }
 
-  private use(colour: Colour, opacity: number, thickness?: number): void {
-    let value = this.colours.get(colour);
-    if (value === undefined) this.colours.set(colour, (value = this.style.getPropertyValue(`--${colour}`)));
+  /** A canvas parses a colour each time that it is set, so one that is in use already is left alone. */
+  private use(colour: Colour, opacity: number): void {
     this.context.globalAlpha = opacity;
-    if (thickness === undefined) this.context.fillStyle = value;
-    else Object.assign(this.context, { strokeStyle: value, lineWidth: thickness });
+    if (colour === this.colour) return;
+    let value = this.colours.get(colour);
+    if (value === undefined) this.colours.set(colour, (value = themed(colour)));
+    this.context.fillStyle = this.context.strokeStyle = value;
+    this.colour = colour;
   }
 }

@@ -115,7 +115,7 @@ export function FileBrowser(): ReactNode {
             active={active}
             resetKey={scope}
             onActiveChange={moveTo}
-            onOpen={(index) => toggle(index)}
+
             onKeyDown={onKeyDown}
             onRangeChange={setRange}
             rowProps={(index) => {
@@ -124,6 +124,11 @@ export function FileBrowser(): ReactNode {
                 line && {
                   'aria-level': line.depth + 1,
                   'aria-expanded': line.children > 0 ? line.open : undefined,
+                  onClick() {
+                    // A click opens a directory, and a second one closes it.
+                    if (!line.open || index === active) toggle(index);
+                    void moveTo(index);
+                  },
                 }
               );
             }}

@@ -92,7 +92,6 @@ export function FileRow({
             className="file-twisty"
             style={{ marginLeft: Math.min(depth, DEEPEST) * INDENT }}
             onClick={children > 0 ? only(onToggle) : undefined}
-            onDoubleClick={only(() => {})}
           >
             {children > 0 && <Icon name={open ? 'down' : 'right'} />}
           </span>

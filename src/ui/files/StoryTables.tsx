@@ -190,7 +190,7 @@ export function Holds({
             </button>
             {asked && granted && asked.row !== granted.row && <Step at={asked}>waited from</Step>}
             {recalled && <Step at={recalled}>recalled</Step>}
-            <span className="muted ellipsis" title={visible(owner || state || '')}>
+            <span className="muted ellipsis" title={visible(owner)}>
               {state ? (
                 <>
                   stateid <code>{state}</code>

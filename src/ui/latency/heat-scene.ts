@@ -60,10 +60,24 @@ export function heatScene(
     return box.width >= 3 ? box : { ...box, x: Math.min(box.x, width - 4), width: 3 };
   };
 
+  const times = Array.from({ length: bins.count }, (_, bin) => timesOf(bin, bin));
+  const columns = times.map(columnOf);
+
+  /** Runs for thousands of cells, so it shares what it can between them, and spreads nothing. */
   function markOf({ bin, lastBin, band, lastBand, count, failures }: HeatCell): HeatMark {
-    const range = timesOf(bin, lastBin);
-    const box = { ...columnOf(range), y: yOf(lastBand + 1), height: (lastBand + 1 - band) * bandHeight };
-    return { ...box, range, band: [edges[band], edges[lastBand + 1]], count, failures };
+    const range = bin === lastBin ? times[bin] : timesOf(bin, lastBin);
+    const { x, width } = bin === lastBin ? columns[bin] : columnOf(range);
+    const height = (lastBand + 1 - band) * bandHeight;
+    return {
+      x,
+      y: yOf(lastBand + 1),
+      width,
+      height,
+      range,
+      band: [edges[band], edges[lastBand + 1]],
+      count,
+      failures,
+    };
   }
 
   const cells = map.cells.map(markOf);

@@ -61,9 +61,10 @@ function barsScene(group: GroupRow, counts: Uint32Array, scale: LatencyScale, ar
     .map((start, band): HistogramMark => {
       const count = counts.subarray(start, starts[band + 1]).reduce((sum, each) => sum + each, 0);
       return {
-        ...area,
         x: area.x + band * bandWidth,
+        y: area.y,
         width: bandWidth,
+        height: area.height,
         band: [edges[band], edges[band + 1]],
         count,
       };

@@ -76,7 +76,8 @@ function Finding({
             aria-controls={body}
             onClick={() => setChoice({ open: !open, whileWanted: isWanted })}
           >
-            {visible(title)} <Icon name={open ? 'up' : 'down'} />
+            <span>{visible(title)}</span>
+            <Icon name={open ? 'up' : 'down'} />
           </button>
         </h3>
         {evidence > 0 && (

@@ -1,8 +1,17 @@
-import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useMemo, useRef } from 'react';
+import {
+  type KeyboardEvent,
+  type ReactNode,
+  useEffect,
+  useEffectEvent,
+  useMemo,
+  useRef,
+  useState,
+} from 'react';
 import { visible } from '../../output/escape';
 import { countOf, formatCount } from '../../output/units';
 import { CLASSES } from '../../worker/views/classes';
 import type { LaneGrouping } from '../../worker/views/lanes';
+import { WATERFALL_SLOTS } from '../../worker/views/limits';
 import type { Bar } from '../../worker/views/waterfall';
 import { Chart } from '../charts/Chart';
 import { Choice } from '../charts/Choice';
@@ -16,11 +25,11 @@ import { narrow, select, setTimeRange, useOption, useStore } from '../state/stor
 import { useQuery } from '../state/useQuery';
 import { LoadChart } from './LoadChart';
 import { useViewport } from './useViewport';
-import { waterfallScene } from './waterfall-scene';
+import { SCROLL_STEP, waterfallScene } from './waterfall-scene';
 
 const LANE_NAMES = { client: 'Client', connection: 'Connection', server: 'Server', procedure: 'Procedure' };
 const GROUPINGS = Object.keys(LANE_NAMES) as LaneGrouping[];
-const SLOT_WIDTH = 3;
+
 const ZOOM_STEP = 2;
 const PAN_STEP = 0.2;
 /** The wheel's travel, in pixels, that doubles the time in view. A pinch reports far less. */
@@ -35,17 +44,17 @@ export function Waterfall(): ReactNode {
   const { range, isWhole, zoom, pan } = useViewport();
   const [scrollerFrame, { height: room }] = useSize();
   const [plotFrame, { width }] = useSize();
+  const [scrolled, setScrolled] = useState(0);
   const plot = useRef<HTMLDivElement>(null);
 
-  const slots = Math.floor(width / SLOT_WIDTH);
   const { data } = useQuery(
-    (engine) => (slots > 0 ? engine.views.flight(range, grouping, slots, selected) : null),
-    [range, grouping, slots, selected],
+    (engine) => engine.views.flight(range, grouping, WATERFALL_SLOTS, selected),
+    [range, grouping, selected],
     'filter',
   );
   const scene = useMemo(
-    () => data && waterfallScene(data, range, zero, width, room),
-    [data, range, zero, width, room],
+    () => data && waterfallScene(data, range, zero, width, room, scrolled),
+    [data, range, zero, width, room, scrolled],
   );
 
   const onWheel = useEffectEvent((event: WheelEvent) => {
@@ -124,7 +133,11 @@ export function Waterfall(): ReactNode {
           </button>
         </div>
       </div>
-      <div ref={scrollerFrame} className="lanes">
+      <div
+        ref={scrollerFrame}
+        className="lanes"
+        onScroll={({ currentTarget }) => setScrolled(Math.floor(currentTarget.scrollTop / SCROLL_STEP))}
+      >
         <ul className="lane-names" aria-label="Lanes">
           {data?.lanes.map(({ label, title, term, count }, lane) => (
             <li key={lane} style={{ height: scene?.laneHeights[lane] }}>
@@ -162,7 +175,7 @@ export function Waterfall(): ReactNode {
           )}
         </div>
       </div>
-      {data && <LoadChart load={data.load} range={range} width={width} />}
+      {data ? <LoadChart load={data.load} range={range} width={width} /> : <div className="load" />}
     </section>
   );
 }

@@ -17,6 +17,7 @@ export interface WaterfallScene extends Scene<BarMark> {
   laneHeights: number[];
 }
 
+export const SCROLL_STEP = 100;
 const LANE_PADDING = 3;
 const LEAST_LANE = 24;
 const THINNEST_TRACK = 3;
@@ -30,13 +31,17 @@ function laneHeight(tracks: number, trackHeight: number): number {
   return Math.max(tracks * trackHeight + 2 * LANE_PADDING, LEAST_LANE);
 }
 
-/** Tracks are as thick as lets all lanes fit in `room`. Past the thinnest, the picture grows and scrolls. */
+/**
+ * Tracks are as thick as lets all lanes fit in `room`. Past the thinnest, the picture grows and scrolls;
+ * `scrolled` says by how many whole steps.
+ */
 export function waterfallScene(
   { lanes, bars, labels, selected }: Flight,
   range: TimeRange,
   zero: number,
   width: number,
   room: number,
+  scrolled: number,
 ): WaterfallScene {
   const needed = (trackHeight: number): number =>
     lanes.reduce((sum, { tracks }) => sum + laneHeight(tracks, trackHeight), 0);
@@ -47,6 +52,9 @@ export function waterfallScene(
   const tops = [0];
   for (const height of laneHeights) tops.push(tops.at(-1)! + height);
   const height = Math.max(tops.at(-1)!, room);
+  // With some to spare on either side, so that scrolling does not outrun the drawing.
+  const top = clamp((scrolled - 1) * SCROLL_STEP, 0, height - room);
+  const inView = { top, height: Math.min(room + 3 * SCROLL_STEP, height - top) };
   const area = { x: 0, y: 0, width, height };
   const scale = new TimeScale(range, area, zero);
 
@@ -85,11 +93,12 @@ export function waterfallScene(
   function draw(pen: Pen): void {
     scale.drawGrid(pen);
     for (const top of tops.slice(1)) pen.fill({ ...area, y: top - 1, height: 1 }, 'border');
-    for (const mark of marks) drawBar(pen, mark);
+    // One colour at a time is several times faster.
+    for (const mark of marks.toSorted((one, other) => one.bar.class - other.bar.class)) drawBar(pen, mark);
     for (const mark of marks) drawTrouble(pen, mark);
   }
 
   const count = lanes.reduce((sum, lane) => sum + lane.count, 0);
   const summary = `${countOf(count, 'exchange')} in ${countOf(lanes.length, 'lane')}, each a bar from its call to its reply.`;
-  return { width, height, area, marks, entry, laneHeights, summary, draw };
+  return { width, height, area, marks, entry, inView, laneHeights, summary, draw };
 }

@@ -4,6 +4,7 @@ import { type History, historyOf } from '../../analysis/history';
 import { HoldKind, NO_ROW } from '../../analysis/history/hold-table';
 import type { NameSpan } from '../../analysis/paths/paths';
 import type { HandleId } from '../../protocols/facts';
+import { snoopHash4 } from '../../protocols/handle-hashes';
 import { andFilters, filterTerm, handleTerm } from '../../query/terms';
 import type { TimeRange } from '../messages';
 import { type Brief, briefOf, extentOf } from './brief';
@@ -25,6 +26,7 @@ export interface HoldLine {
   status: number;
   client: string;
   owner: string;
+  /** Its stateid, by the short label that the lines and the details use. */
   state: string | null;
   exclusive: boolean;
   /** Of a lock. */
@@ -114,7 +116,7 @@ function holdLine(analysis: Analysis, history: History, hold: number): HoldLine 
     status: status[hold],
     client: hosts.text(client[hold]),
     owner: owner[hold] ? names.text(owner[hold]) : '',
-    state: state[hold] ? tokens.hex(state[hold]) : null,
+    state: state[hold] ? snoopHash4(tokens.bytes(state[hold])) : null,
     exclusive: exclusive[hold] === 1,
     bytes: kind[hold] === HoldKind.Lock ? [offset[hold], length[hold]] : null,
     asked: stepAt(analysis, rows.askedRow[hold]),

@@ -1,8 +1,9 @@
 import type { Analysis } from '../../analysis/analysis';
 import { treePage } from './file-lines';
 import { distributionsOf } from './groups';
-import { FIRST_DISTRIBUTIONS } from './limits';
+import { FIRST_DISTRIBUTIONS, WATERFALL_SLOTS } from './limits';
 import { linePage } from './lines';
+import { flightOf } from './timeline';
 
 /** Past this, a step would keep the user's own questions waiting, and hold memory for views never opened. */
 const MOST_EXCHANGES = 2_000_000;
@@ -12,6 +13,10 @@ const STEPS: ((analysis: Analysis) => unknown)[] = [
   (analysis) => distributionsOf(analysis, null, 'all', 1),
   (analysis) => distributionsOf(analysis, null, 'procedure', FIRST_DISTRIBUTIONS),
   (analysis) => linePage(analysis, null, {}, NO_LINES),
+  (analysis) => {
+    const { start, end } = analysis.trace.health;
+    return flightOf(analysis, null, [start, end], 'client', WATERFALL_SLOTS, null);
+  },
   (analysis) => treePage(analysis, null, {}, null, NO_LINES),
 ];
 
