@@ -15,7 +15,7 @@ export interface GroupColumn {
   cell(group: GroupRow): ReactNode;
 }
 
-const WIDTHS: Partial<Record<keyof typeof FIGURES, number>> = { calls: 80, count: 80, time: 88 };
+const WIDTHS: Partial<Record<keyof typeof FIGURES, number>> = { calls: 80, count: 80, failed: 72, time: 88 };
 const USUAL_WIDTH = 66;
 
 function column(name: keyof typeof FIGURES): GroupColumn {

@@ -4,6 +4,7 @@ import type { SnoopOptions } from '../../output/snoop';
 import { countOf, formatCount, formatDuration } from '../../output/units';
 import type { Line } from '../../worker/views/lines';
 import { Choice } from '../charts/Choice';
+import { Working } from '../charts/Working';
 import { copyText } from '../common/clipboard';
 import { CopyButton } from '../common/CopyButton';
 import { SeverityIcon } from '../common/Icon';
@@ -88,6 +89,7 @@ export function Lines(): ReactNode {
               : `Copy the first ${formatCount(MOST_COPIED)}`}
         </CopyButton>
       </div>
+      {!page && <Working />}
       {page?.count === 0 && <NoExchanges />}
       {page && count > 0 && (
         <VirtualList

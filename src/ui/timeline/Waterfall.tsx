@@ -21,6 +21,7 @@ import { clamp } from '../charts/geometry';
 import { rangeText, TimeScale } from '../charts/time-scale';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
+import { Working } from '../charts/Working';
 import { narrow, select, setTimeRange, useOption, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { LoadChart } from './LoadChart';
@@ -170,6 +171,7 @@ export function Waterfall(): ReactNode {
               />
             )}
           </div>
+          {!data && <Working />}
           {data?.lanes.length === 0 && (
             <p className="lanes-empty muted">No call was in flight at this time.</p>
           )}

@@ -14,7 +14,7 @@ export interface FileLine extends Omit<TreeEntry, 'node' | 'server'> {
   /** The index of the line that it is below, or -1. */
   parent: number;
   open: boolean;
-  /** `hard link`, or `was draft.txt`. */
+  /** `hard link`, `was draft.txt` or, in a ranking across servers, `on 192.0.2.10`. */
   note: string | null;
   /** A filter for the exchanges behind its totals; empty if it has none. */
   term: string;
@@ -189,13 +189,18 @@ export function rankingPage(
     rankFiles(list, measure, limit),
   );
 
+  const hasServers = remember(analysis, rows, 'servers', () =>
+    list.handles.some((handle) => trace.handles.server(handle) !== trace.handles.server(list.handles[0])),
+  );
   const lines = Array.from(ranked.subarray(start, end), (handle): FileLine => {
     const path = paths.at(handle, Infinity);
     return {
       ...{ key: `${handle}`, name: path, path, handle, depth: 0, parent: -1, open: false, children: 0 },
       ...lastSeenAs(trace, handle),
       removed: paths.removal(handle) !== null,
-      note: noteOn(analysis, handle, path),
+      note: hasServers
+        ? `on ${trace.hosts.text(trace.handles.server(handle))}`
+        : noteOn(analysis, handle, path),
       term: groupTerm(analysis, 'file', handle),
       calls: calls[handle],
       failures: failures[handle],
