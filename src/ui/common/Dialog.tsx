@@ -21,7 +21,10 @@ export function Dialog({ title, children }: { title: string; children: ReactNode
       className="dialog"
       aria-labelledby={heading}
       onCancel={() => showDialog(null)}
-      onPointerDown={(event) => event.target === event.currentTarget && showDialog(null)}
+      onPointerDown={({ target, currentTarget }) => {
+        // A stray click outside must not end work that is in progress.
+        if (target === currentTarget && !currentTarget.querySelector('progress')) showDialog(null);
+      }}
     >
       <div className="dialog-body">
         <div className="dialog-title">
