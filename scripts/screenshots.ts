@@ -45,9 +45,7 @@ const PICTURES: Picture[] = [
 ];
 
 const server = await serveApp();
-const options = launchOptions();
-// Coloured fringes on text would blur when a picture is scaled, and would make the files larger.
-const browser = await chromium.launch({ ...options, args: [...options.args, '--disable-lcd-text'] });
+const browser = await chromium.launch(launchOptions());
 try {
   for (const { name, sample, place, colorScheme, arrange } of PICTURES) {
     const page = await browser.newPage({
