@@ -93,15 +93,20 @@ export abstract class TimedRecordReader extends PacketReader {
     const verdict = length > 0 ? this.judgeByNext(length) : 'garbage';
     if (verdict === 'garbage' || (verdict === 'more' && !window.ended)) return verdict;
     // At the end of the file nothing can bear a record out, so there it need only be whole.
-    return window.has(length) && !this.coversRecords(length) ? 'record' : 'garbage';
+    return window.has(length) && !this.coversRecords(length, verdict === 'record') ? 'record' : 'garbage';
   }
 
-  /** A corrupt length may end at a record by chance. Then the records that it would swallow show it up. */
-  private coversRecords(length: number): boolean {
+  /**
+   * A corrupt length may end at a record by chance. Then the records that it would swallow show it up, and the
+   * last of them ends there too. That matters while a clock is still at 1970, when zeros pass for a time.
+   */
+  private coversRecords(length: number, endsAtRecord: boolean): boolean {
     const start = this.window.at;
     if (isNear(this.secondsAt(start), this.seconds)) return false;
-    for (let at = start + 1; at + this.headerBytes <= start + length; at++)
-      if (isNear(this.secondsAt(at), this.seconds) && this.ordinaryLength(at) > 0) return true;
+    for (let at = start + 1; at + this.headerBytes <= start + length; at++) {
+      const inner = isNear(this.secondsAt(at), this.seconds) ? this.ordinaryLength(at) : 0;
+      if (inner > 0 && (!endsAtRecord || at + inner === start + length)) return true;
+    }
     return false;
   }
 
