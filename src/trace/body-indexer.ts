@@ -115,16 +115,18 @@ export class BodyIndexer {
   survey(procedure: Procedure | null, side: 'args' | 'result', protection: Protection): Keep {
     if (!procedure || protection === Protection.Privacy) return KEEP_SAMPLE;
     const { reader } = this;
+    let keep = KEEP_ALL;
+    reader.expectsShortData = true;
     try {
       if (protection === Protection.Integrity) this.unwrap();
       procedure[side].skip(reader);
-      return KEEP_ALL;
     } catch (thrown) {
-      if (asXdrError(thrown).fault !== 'short') return KEEP_ALL;
-      return reader.dataAt === reader.at && reader.dataLength > reader.remaining
-        ? { kind: 'around-data', at: reader.dataAt, length: padded(reader.dataLength) }
-        : UNDECIDED;
+      if (asXdrError(thrown).fault === 'short') keep = UNDECIDED;
     }
+    reader.expectsShortData = false;
+    const { dataAt, dataLength } = reader;
+    const runsOn = dataAt >= 0 && dataAt !== reader.elidedAt && dataAt + dataLength > reader.end;
+    return runsOn ? { kind: 'around-data', at: dataAt, length: padded(dataLength) } : keep;
   }
 
   private unwrap(): void {

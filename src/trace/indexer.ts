@@ -28,6 +28,8 @@ export class Indexer implements MessageSink {
   /** Set when the table of exchanges has reached its limit. */
   isFull = false;
   readonly wantsFrames: boolean;
+  /** Few captures need the `timeRest` column, and even reading its pages would make them take memory. */
+  private hasRests = false;
   private readonly header = new RpcHeader();
   private readonly notes = new Notes();
   private readonly earlyReplies = new EarlyReplies();
@@ -249,14 +251,14 @@ export class Indexer implements MessageSink {
 
   private timeSince(row: number, message: Message): number {
     const { time, timeRest } = this.trace.exchanges.columns;
-    return message.time - time[row] + (message.timeRest - timeRest[row]);
+    return message.time - time[row] + (this.hasRests ? message.timeRest - timeRest[row] : message.timeRest);
   }
 
   private setTime(row: number, message: Message): void {
     const { time, timeRest } = this.trace.exchanges.columns;
     time[row] = message.time;
-    // Writing a zero would make the column's pages take memory.
-    if (timeRest[row] !== message.timeRest) timeRest[row] = message.timeRest;
+    this.hasRests ||= message.timeRest !== 0;
+    if (this.hasRests) timeRest[row] = message.timeRest;
   }
 
   /** The value for `callAt` or `replyAt`. */

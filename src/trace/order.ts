@@ -1,4 +1,5 @@
 import { firstFrame } from './rows';
+import { isAllZero } from './table';
 import type { Trace } from './trace';
 
 /**
@@ -7,9 +8,7 @@ import type { Trace } from './trace';
  */
 export function sortByFirstFrame(trace: Trace): void {
   const count = trace.exchanges.length;
-  let sorted = 1;
-  while (sorted < count && firstFrame(trace, sorted - 1) <= firstFrame(trace, sorted)) sorted++;
-  if (sorted >= count) return;
+  if (isSorted(trace)) return;
 
   // The frame above the row in one 64-bit key lets the engine's native sort do the work.
   const keys = new BigUint64Array(count);
@@ -31,7 +30,7 @@ export function sortByFirstFrame(trace: Trace): void {
   const values = new Float64Array(moved.length);
   for (const column of Object.values(trace.exchanges.columns)) {
     for (let at = 0; at < moved.length; at++) values[at] = column[moved[at]];
-    if (values.every((value) => value === 0)) continue;
+    if (isAllZero(values)) continue;
     for (let at = 0; at < moved.length; at++) column[newRow[moved[at]]] = values[at];
   }
   const { related } = trace.exchanges.columns;
@@ -57,4 +56,13 @@ export function sortByFirstFrame(trace: Trace): void {
     const { row } = log.columns;
     for (let entry = 0; entry < log.length; entry++) row[entry] = newRow[row[entry]];
   }
+}
+
+function isSorted(trace: Trace): boolean {
+  for (let row = 0, previous = 0; row < trace.exchanges.length; row++) {
+    const frame = firstFrame(trace, row);
+    if (frame < previous) return false;
+    previous = frame;
+  }
+  return true;
 }

@@ -57,7 +57,7 @@ export class Table<L extends Layout> {
   }
 }
 
-function isAllZero(column: ArrayLike<number>): boolean {
+export function isAllZero(column: ArrayLike<number>): boolean {
   for (let at = 0; at < column.length; at++) if (column[at] !== 0) return false;
   return true;
 }

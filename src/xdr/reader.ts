@@ -28,6 +28,8 @@ export class XdrReader {
   /** Where the last `fileData()` starts, or -1, and its length. Set even if its bytes ran out. */
   dataAt = -1;
   dataLength = 0;
+  /** File data may run past the end. It does in the head of every large message, where a throw is too slow. */
+  expectsShortData = false;
   /** When set, is told the byte range of every field that is read. */
   recorder: FieldRecorder | null = null;
 
@@ -107,8 +109,9 @@ export class XdrReader {
     this.dataAt = this.at;
     this.dataLength = length;
     if (this.at === this.elidedAt) return length;
-    if (padded(length) > this.remaining) throw new XdrError('short', '', { length });
-    this.at += padded(length);
+    if (padded(length) > this.remaining && !this.expectsShortData)
+      throw new XdrError('short', '', { length });
+    this.at = Math.min(this.at + padded(length), this.end);
     return length;
   }
 
