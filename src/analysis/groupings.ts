@@ -1,6 +1,7 @@
 import { STABILITIES } from '../protocols/facts';
 import { Flag, Transport } from '../trace/layouts';
 import type { Kind, Trace } from '../trace/trace';
+import { idArray, type Ids } from './narrow';
 import type { Paths } from './paths/paths';
 
 /**
@@ -11,7 +12,7 @@ export type Grouping = 'all' | 'procedure' | 'client' | 'server' | 'connection' 
 
 export interface Groups {
   /** By row. */
-  keys: Uint8Array | Uint16Array | Uint32Array;
+  keys: Ids;
   /** Keys are less than `end`. A row whose key is less than `first` is in no group. */
   first: number;
   end: number;
@@ -63,11 +64,11 @@ function kindLabel({ program, programName, version, name }: Kind): string {
   return `${programName}${/^[A-Z]+$/.test(programName) ? '' : ' '}v${version} ${name}`;
 }
 
-function hostsOf({ exchanges, connections }: Trace, role: 'client' | 'server'): Uint32Array {
+function hostsOf({ exchanges, connections, hosts: { end } }: Trace, role: 'client' | 'server'): Ids {
   const { connection, flags } = exchanges.columns;
   const usual = connections.columns[role];
   const reversed = connections.columns[role === 'client' ? 'server' : 'client'];
-  const hosts = new Uint32Array(exchanges.length);
+  const hosts = idArray(exchanges.length, end);
   for (let row = 0; row < hosts.length; row++) {
     hosts[row] = flags[row] & Flag.Callback ? reversed[connection[row]] : usual[connection[row]];
   }

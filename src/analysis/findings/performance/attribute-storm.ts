@@ -1,10 +1,10 @@
 import { Flag } from '../../../trace/layouts';
+import { idArray, type Ids } from '../../narrow';
 import { PairMap } from '../../pair-map';
 import { countOf, formatDuration } from '../../units';
 import type { Rule, Wording } from '../rule';
 import { NFS_PROGRAM } from '../survey/census';
 import { distribute, groupBy, largestFirst } from '../survey/groups';
-
 import type { Survey } from '../survey/survey';
 import { listSome, percent, times } from '../survey/words';
 import { ATTRIBUTE_STORM } from '../thresholds';
@@ -26,13 +26,16 @@ export const attributeStorm: Rule = {
 
 interface Repeats {
   /** For each row that repeats a recent question and gets the same answer, its pair plus one. */
-  repeatsBy: Uint32Array;
+  repeatsBy: Ids;
   /** By pair. */
   counts: Uint32Array;
 }
 
 function findRepeats(survey: Survey): Repeats {
-  const repeats = { repeatsBy: new Uint32Array(survey.length), counts: new Uint32Array(survey.pairs) };
+  const repeats = {
+    repeatsBy: idArray(survey.length, survey.pairs + 1),
+    counts: new Uint32Array(survey.pairs),
+  };
   survey.census.byKind.forEach((rows, kind) => {
     const { program, action } = survey.trace.kinds[kind];
     if (rows.length > 0 && program === NFS_PROGRAM && (action === 'getattr' || action === 'access'))
