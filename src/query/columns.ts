@@ -1,8 +1,11 @@
 // Columns that filters and sorts need and the trace does not hold. Each is made on first use, and kept.
 import type { Analysis } from '../analysis/analysis';
-import type { HandleId } from '../protocols/facts';
+import type { PathId } from '../analysis/paths/paths';
+import type { HandleId, NameId } from '../protocols/facts';
 import { NameEvent } from '../trace/layouts';
+import { Table } from '../trace/table';
 import type { Handles } from '../trace/trace';
+import { NameTexts } from './name-texts';
 
 /** Keeps a result for as long as its analysis lives, and makes it again while the trace still grows. */
 export function perAnalysis<T>(make: (analysis: Analysis) => T): (analysis: Analysis) => T {
@@ -15,36 +18,37 @@ export function perAnalysis<T>(make: (analysis: Analysis) => T): (analysis: Anal
   };
 }
 
-/** The text of each path that an exchange has, by its id. Typing a filter would build them at every key. */
-export const pathTexts = perAnalysis(({ paths }) => {
-  const ids = paths.ids();
-  const texts = new Array<string | undefined>(paths.end).fill(undefined);
-  for (let row = 0; row < ids.length; row++) if (ids[row] !== 0) texts[ids[row]] ??= paths.text(ids[row]);
-  return texts;
-});
-
-export const nameTexts = perAnalysis(({ trace: { names } }) =>
-  Array.from({ length: names.end }, (_, name) => (name === 0 ? '' : names.text(name))),
-);
+export const nameTexts = perAnalysis(({ trace }) => new NameTexts(trace.names));
 
 /** Both ends of each rename, and both names of each new hard link. A row's own path is only one of them. */
-export const otherPaths = perAnalysis(({ trace: { nameEvents, names }, paths }) => {
-  const others: { row: number; path: string }[] = [];
+export const otherPaths = perAnalysis(({ trace: { nameEvents }, paths }) => {
+  const others = new Table({ row: Uint32Array, path: Uint32Array });
   const { row, event, directory, name, handle, toDirectory, toName } = nameEvents.columns;
-  const add = (at: number, parent: number, child: number): void => {
-    if (parent === 0 || child === 0) return;
-    others.push({
-      row: row[at],
-      path: `${paths.at(parent, row[at]).replace(/\/$/, '')}/${names.text(child)}`,
-    });
+  const add = (at: number, path: PathId): void => {
+    const other = others.append();
+    others.columns.row[other] = row[at];
+    others.columns.path[other] = path;
+  };
+  const addChild = (at: number, parent: HandleId, child: NameId): void => {
+    if (parent !== 0 && child !== 0) add(at, paths.child(paths.idAt(parent, row[at]), child));
   };
   for (let at = 0; at < nameEvents.length; at++) {
-    if (event[at] === NameEvent.Renamed) add(at, toDirectory[at], toName[at]);
+    if (event[at] === NameEvent.Renamed) addChild(at, toDirectory[at], toName[at]);
     if (event[at] !== NameEvent.Linked) continue;
-    add(at, directory[at], name[at]);
-    if (handle[at] !== 0) others.push({ row: row[at], path: paths.at(handle[at], row[at]) });
+    addChild(at, directory[at], name[at]);
+    if (handle[at] !== 0) add(at, paths.idAt(handle[at], row[at]));
   }
   return others;
+});
+
+/** 1 for each path that an exchange has, as its own or as one of `otherPaths`. */
+export const usedPaths = perAnalysis((analysis) => {
+  const ids = analysis.paths.ids();
+  const others = otherPaths(analysis);
+  const isUsed = new Uint8Array(analysis.paths.end);
+  for (let row = 0; row < ids.length; row++) isUsed[ids[row]] = 1;
+  for (let at = 0; at < others.length; at++) isUsed[others.columns.path[at]] = 1;
+  return isUsed.fill(0, 0, 1);
 });
 
 function hashColumn(

@@ -21,6 +21,8 @@ export interface Completions extends Span {
 }
 
 const MAX_ITEMS = 50;
+/** With a full list, the search for better items ends after so many, since a filter may be waiting behind it. */
+const ENOUGH_HOLDING = 5000;
 const JOINERS: Completion[] = [
   { text: '&&', kind: 'operator', about: 'and' },
   { text: '||', kind: 'operator', about: 'or' },
@@ -30,10 +32,12 @@ const JOINERS: Completion[] = [
 function best(candidates: Iterable<string>, typed: string): string[] {
   const wanted = typed.toLowerCase();
   const [starting, holding] = [new Set<string>(), new Set<string>()];
+  let held = 0;
   for (const candidate of candidates) {
     const at = candidate.toLowerCase().indexOf(wanted);
     if (at === 0 && starting.add(candidate).size === MAX_ITEMS) break;
     if (at > 0 && holding.size < MAX_ITEMS) holding.add(candidate);
+    else if (at > 0 && ++held === ENOUGH_HOLDING) break;
   }
   return [...starting, ...holding].slice(0, MAX_ITEMS);
 }
@@ -86,7 +90,7 @@ export function completeFilter(analysis: Analysis, text: string, caret: number):
     const operators = operatorsOf(state.field).filter((operator) => operator.startsWith(typed.toLowerCase()));
     items = operators.map((operator) => ({ text: operator, kind: 'operator', about: '' }));
   } else if ('field' in state) {
-    const values = best(state.field.seen?.(analysis) ?? [], typed);
+    const values = best(state.field.seen?.(analysis, typed) ?? [], typed);
     items = values.map((value) => ({ text: quoteValue(value), kind: 'value', about: '' }));
   } else if (state.wants === 'term') {
     items = !current || current.kind === 'word' ? fieldsAndWords(typed) : [];

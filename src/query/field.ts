@@ -18,8 +18,8 @@ export interface Field {
   present: Marker;
   /** The exchanges with a value that stands in this relation to any of `values`. */
   compile(relation: Relation, values: Token[]): Marker;
-  /** For completion: the values in this capture, or examples. May repeat. */
-  seen?(analysis: Analysis): Iterable<string>;
+  /** For completion: the values in this capture, or examples. May repeat, and may leave out those without `typed`. */
+  seen?(analysis: Analysis, typed: string): Iterable<string>;
 }
 
 export const ORDERED: readonly Relation[] = ['==', '>', '>=', '<', '<='];

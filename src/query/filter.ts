@@ -1,6 +1,6 @@
 // The filter language. docs/filters.md says what each field means.
 import type { Analysis, Rows } from '../analysis/analysis';
-import { both, markedRows, maskOf, type Marker } from './masks';
+import { both, rowsOf, type Marker } from './masks';
 import { parse } from './parser';
 import { Ranges } from './ranges';
 
@@ -29,5 +29,5 @@ export function applyFilter(
       new Ranges([timeRange]).mark(mask, trace.exchanges.columns.time);
     marker = marker ? both(marker, inRange) : inRange;
   }
-  return marker && markedRows(maskOf(marker, analysis));
+  return marker && rowsOf(marker, analysis);
 }

@@ -41,6 +41,11 @@ function findSegment(segment: Segment, text: string, from: number, toEnd: boolea
   return -1;
 }
 
+/** Texts that every match of the glob holds. */
+export function plainPieces(pattern: string): string[] {
+  return (pattern.match(PIECE) ?? []).filter((piece) => !/^[*?[]/.test(piece));
+}
+
 /**
  * `*`, `?` and `[a-z]` against a whole text. Between stars the first match is always the best, so nothing is
  * tried twice; as a regular expression, `*a*a*a*a*b` would take for ever on a long name.

@@ -2,47 +2,72 @@
 // whatever is interned is judged once per value and not once per row.
 import type { Analysis } from '../analysis/analysis';
 import type { Trace } from '../trace/trace';
+import { perAnalysis } from './columns';
 
 /** Sets `mask[row]` to 1 for the rows that it selects, and leaves the others as they are. */
 export type Marker = (analysis: Analysis, mask: Uint8Array) => void;
 
 type IdColumn = Uint8Array | Uint16Array | Uint32Array;
 
-/** Masks are padded to whole words, so that they can be combined four rows at a time. */
+/** Masks are padded to whole words, so that they can be combined four rows at a time. The padding stays 0. */
 function wordsOf(mask: Uint8Array): Int32Array {
   return new Int32Array(mask.buffer);
 }
 
-export function maskOf(marker: Marker, analysis: Analysis): Uint8Array {
+/** Masks that are not in use. The first touch of fresh memory costs more than most conditions do. */
+const spareMasks = perAnalysis((): Uint8Array[] => []);
+
+/** Lends `use` a mask of the marker's rows. */
+function withMask<T>(marker: Marker, analysis: Analysis, use: (mask: Uint8Array) => T): T {
   const { length } = analysis.trace.exchanges;
-  const mask = new Uint8Array(new ArrayBuffer(Math.ceil(length / 4) * 4), 0, length);
+  const spares = spareMasks(analysis);
+  const mask = spares.pop()?.fill(0) ?? new Uint8Array(new ArrayBuffer(Math.ceil(length / 4) * 4), 0, length);
   marker(analysis, mask);
-  return mask;
+  const result = use(mask);
+  spares.push(mask);
+  return result;
+}
+
+/** In rising order. */
+export function rowsOf(marker: Marker, analysis: Analysis): Uint32Array {
+  return withMask(marker, analysis, markedRows);
 }
 
 export function anyOf(...markers: Marker[]): Marker {
   return (analysis, mask) => markers.forEach((marker) => marker(analysis, mask));
 }
 
-export function both(left: Marker, right: Marker): Marker {
-  return (analysis, mask) => {
-    const [into, a, b] = [mask, maskOf(left, analysis), maskOf(right, analysis)].map(wordsOf);
-    for (let at = 0; at < into.length; at++) into[at] |= a[at] & b[at];
-  };
+function combined(
+  left: Marker,
+  right: Marker,
+  combine: (into: Int32Array, a: Int32Array, b: Int32Array) => void,
+): Marker {
+  return (analysis, mask) =>
+    withMask(left, analysis, (a) =>
+      withMask(right, analysis, (b) => combine(wordsOf(mask), wordsOf(a), wordsOf(b))),
+    );
 }
 
-export function not(marker: Marker): Marker {
-  return (analysis, mask) => {
-    const [into, marked] = [mask, maskOf(marker, analysis)].map(wordsOf);
-    for (let at = 0; at < into.length; at++) into[at] |= marked[at] ^ 0x01010101;
-  };
+function markBoth(into: Int32Array, a: Int32Array, b: Int32Array): void {
+  for (let at = 0; at < into.length; at++) into[at] |= a[at] & b[at];
+}
+
+function markJustOne(into: Int32Array, a: Int32Array, b: Int32Array): void {
+  for (let at = 0; at < into.length; at++) into[at] |= a[at] ^ b[at];
+}
+
+export const everyRow: Marker = (_, mask) => void mask.fill(1);
+
+export function both(left: Marker, right: Marker): Marker {
+  return combined(left, right, markBoth);
 }
 
 export function justOne(left: Marker, right: Marker): Marker {
-  return (analysis, mask) => {
-    const [into, a, b] = [mask, maskOf(left, analysis), maskOf(right, analysis)].map(wordsOf);
-    for (let at = 0; at < into.length; at++) into[at] |= a[at] ^ b[at];
-  };
+  return combined(left, right, markJustOne);
+}
+
+export function not(marker: Marker): Marker {
+  return justOne(marker, everyRow);
 }
 
 /** The verdict on each id from `first` up to `end`. Id 0 usually stands for none. */
@@ -85,10 +110,16 @@ export function byFlag(bits: number): Marker {
   };
 }
 
-/** The positions of the marks. */
-export function markedRows(mask: Uint8Array): Uint32Array {
+function countMarks(words: Int32Array): number {
   let count = 0;
-  for (let row = 0; row < mask.length; row++) count += mask[row];
+  // The product's top byte is the sum of the four.
+  for (let at = 0; at < words.length; at++) count += Math.imul(words[at], 0x01010101) >>> 24;
+  return count;
+}
+
+/** The positions of the marks. */
+function markedRows(mask: Uint8Array): Uint32Array {
+  const count = countMarks(wordsOf(mask));
   const rows = new Uint32Array(count);
   // No branch on the mark, which would be mispredicted: a row that is not marked is overwritten by the next.
   for (let row = 0, at = 0; at < count; row++) {

@@ -1,4 +1,5 @@
 export type Range = readonly [low: number, high: number];
+type Column = Uint16Array | Uint32Array | Float64Array;
 
 /** A set of numbers as ranges that include both their ends. NaN is never in it. */
 export class Ranges {
@@ -28,14 +29,19 @@ export class Ranges {
   }
 
   /** Marks the rows whose value is in the set and is at least `least`. */
-  mark(mask: Uint8Array, column: Uint16Array | Uint32Array | Float64Array, least = -Infinity): void {
+  mark(mask: Uint8Array, column: Column, least = -Infinity): void {
     if (this.lows.length === 0) return;
     const low = Math.max(this.lows[0], least);
     const high = this.highs[this.highs.length - 1];
-    const isSolid = this.lows.length === 1;
+    if (this.lows.length === 1) return markBetween(mask, column, low, high);
     for (let row = 0; row < mask.length; row++) {
       const value = column[row];
-      if (value >= low && value <= high && (isSolid || this.has(value))) mask[row] = 1;
+      if (value >= low && value <= high && this.has(value)) mask[row] = 1;
     }
   }
+}
+
+/** With no branch, which a bound amid the values would mispredict at every other row. */
+function markBetween(mask: Uint8Array, column: Column, low: number, high: number): void {
+  for (let row = 0; row < mask.length; row++) mask[row] |= +(column[row] >= low) & +(column[row] <= high);
 }

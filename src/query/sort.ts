@@ -1,7 +1,7 @@
 import type { Analysis, Rows } from '../analysis/analysis';
 import { Flag } from '../trace/layouts';
 import type { Trace } from '../trace/trace';
-import { pathTexts, perAnalysis } from './columns';
+import { pathRanks } from './path-ranks';
 import { radixOrder } from './radix-sort';
 
 /** Fills `keys[row]` with a whole number to sort by, or with NaN where the row has no value. */
@@ -45,8 +45,6 @@ function byEntry(column: 'kind' | 'outcome', textsOf: (trace: Trace) => string[]
   return ({ trace }, keys) =>
     lookUp(keys, trace.exchanges.columns[column], ranksOf([undefined, ...textsOf(trace).slice(1)]));
 }
-
-const pathRanks = perAnalysis((analysis) => ranksOf(pathTexts(analysis)));
 
 const KEY_MAKERS = {
   time: byColumn('time'),

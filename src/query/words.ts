@@ -1,12 +1,12 @@
 // What stands alone in a filter: the words with a meaning of their own, and a search for any other.
 import { Flag } from '../trace/layouts';
 import { isUnanswered } from '../trace/rows';
-import { spellingsOf } from './field';
 import { byName, byPath } from './fields/files';
 import { byHandle, handleLabels, labelled } from './fields/handle';
 import { byXid } from './fields/numbers';
 import { anyOf, byFlag, byKind, byOutcome, not, type Marker } from './masks';
 import { Ranges } from './ranges';
+import { wordSearch } from './text-search';
 
 const unanswered: Marker = ({ trace }, mask) => {
   for (let row = 0; row < mask.length; row++) if (isUnanswered(trace, row)) mask[row] = 1;
@@ -44,20 +44,17 @@ function xidsOf(word: string): Ranges {
 
 /** Looks everywhere that a person might have copied the word from. Letter case does not matter. */
 export function search(word: string): Marker {
-  // A regular expression finds without making a lower-case copy of every path.
-  const spellings = spellingsOf(word).map((text) => text.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'));
-  const pattern = new RegExp(spellings.join('|'), 'iu');
-  const holdsWord = (text: string): boolean => pattern.test(text);
+  const text = wordSearch(word);
   const upper = word.toUpperCase();
   const labels = word.length >= 4 ? handleLabels(word) : [];
   return anyOf(
-    byName(holdsWord),
-    byPath(holdsWord),
+    byName(text),
+    byPath(text),
     byKind(
       ({ name, version, procedureName, programName }) =>
-        holdsWord(name) || [name + version, procedureName, programName].includes(upper),
+        text.holds(name) || [name + version, procedureName, programName].includes(upper),
     ),
-    byOutcome(({ name, short, errno }) => holdsWord(short) || upper === name || upper === errno),
+    byOutcome(({ name, short, errno }) => text.holds(short) || upper === name || upper === errno),
     byXid(xidsOf(word)),
     ...(labels.length > 0 ? [byHandle(labelled(labels))] : []),
   );

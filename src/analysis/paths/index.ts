@@ -63,6 +63,18 @@ class ResolvedPaths implements Paths {
     return this.finder.table.lastPart(path);
   }
 
+  lastName(path: PathId): NameId {
+    return this.finder.table.lastName(path);
+  }
+
+  prefix(directory: PathId): string {
+    return this.finder.table.prefix(directory);
+  }
+
+  child(directory: PathId, name: NameId): PathId {
+    return this.finder.table.child(directory, name);
+  }
+
   of(row: number): string | null {
     const path = this.idOf(row);
     return path === 0 ? null : this.text(path);

@@ -74,6 +74,11 @@ export class PathTable {
     return this.table.columns.depth[path];
   }
 
+  lastName(path: PathId): NameId {
+    const part = this.part(path);
+    return part < this.firstOwnPart ? part : 0;
+  }
+
   lastPart(path: PathId): string {
     if (path === 0) return '';
     const part = this.part(path);
@@ -85,7 +90,7 @@ export class PathTable {
   }
 
   /** A directory's path with its closing slash. Directories are few and asked for often, so they are kept. */
-  private prefix(directory: PathId): string {
+  prefix(directory: PathId): string {
     if (directory === 0) return '';
     let text = this.prefixes.get(directory);
     if (text === undefined) {

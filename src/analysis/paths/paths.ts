@@ -1,4 +1,4 @@
-import type { HandleId } from '../../protocols/facts';
+import type { HandleId, NameId } from '../../protocols/facts';
 
 /** An interned path; 0 is none. Equal ids are equal text. */
 export type PathId = number;
@@ -36,6 +36,11 @@ export interface Paths {
   parent(path: PathId): PathId;
   /** The last part: a name, `/` or `<FH=01C4>`. */
   lastPart(path: PathId): string;
+  /** The last part as a name, or 0 if no message holds it. */
+  lastName(path: PathId): NameId;
+  /** What the texts of a directory's children start with. */
+  prefix(directory: PathId): string;
+  child(directory: PathId, name: NameId): PathId;
   /** `text(idOf(row))`, or null. */
   of(row: number): string | null;
 

@@ -7,12 +7,11 @@ import { firstFrame } from '../../trace/rows';
 import { FilterError } from '../error';
 import { choiceField, numberField, unknownConstant, type Field } from '../field';
 import type { Token } from '../lexer';
-import { both, byFlag, judge, markIds, type Marker } from '../masks';
+import { both, byFlag, everyRow, judge, markIds, type Marker } from '../masks';
 import { parseDuration, parseSize, parseTime, parseWhole } from '../numbers';
 import { Ranges } from '../ranges';
 
 const SNOOP_STABILITIES = ['ASYNC', 'DSYNC', 'FSYNC'];
-const everyRow: Marker = (_, mask) => void mask.fill(1);
 
 function inColumn(
   name: 'latency' | 'time' | 'xid' | 'offset' | 'count' | 'transferred' | 'retransmits',

@@ -1,4 +1,5 @@
 import type { Analysis } from '../../analysis/analysis';
+import { nameTexts, usedPaths } from '../../query/columns';
 import { treePage } from './file-lines';
 import { distributionsOf } from './groups';
 import { FIRST_DISTRIBUTIONS, WATERFALL_SLOTS } from './limits';
@@ -18,6 +19,8 @@ const STEPS: ((analysis: Analysis) => unknown)[] = [
     return flightOf(analysis, null, [start, end], 'client', WATERFALL_SLOTS, null);
   },
   (analysis) => treePage(analysis, null, {}, null, NO_LINES),
+  usedPaths,
+  nameTexts,
 ];
 
 /** Works out one of the answers that the views open with, to be remembered. False when there are no more. */
