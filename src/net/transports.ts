@@ -16,6 +16,7 @@ const ACK = 0x10;
 const TCP_FIELDS = 16;
 const TCP_HEADER = 20;
 export const UDP_HEADER = 8;
+const SAMPLE_BYTES = 256;
 const SWEEP_EVERY_PACKETS = 1024;
 
 /** Turns TCP segments into ordered streams, and hands on UDP datagrams. */
@@ -91,7 +92,7 @@ export class Transports {
     chunk.dropFront(UDP_HEADER);
     const firstWord = chunk.end - chunk.start >= 4 ? view.getInt32(chunk.start) : 0;
     const socket = this.sockets.lookUp(route, UDP, ports >>> 16, ports & 0xffff);
-    const rest = mix(ports, view.getInt32(start + 4));
+    const rest = mix(mix(ports, view.getInt32(start + 4)), sampleOf(chunk));
     if (!chunk.provenance && this.duplicates.isCopy(route, firstWord, rest, chunk.time)) {
       socket.copies++;
       return;
@@ -170,4 +171,12 @@ export class Transports {
     this.other.addSocket(socket);
     this.sink.retire(socket);
   }
+}
+
+/** With offloading the checksum says nothing of the payload, so its first words stand in for it. */
+function sampleOf({ view, start, end }: Chunk): number {
+  let hash = 0;
+  for (let at = start; at + 4 <= Math.min(end, start + SAMPLE_BYTES); at += 4)
+    hash = mix(hash, view.getInt32(at));
+  return hash;
 }

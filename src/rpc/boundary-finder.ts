@@ -1,8 +1,8 @@
 import type { Buffers } from '../net/buffers';
 import type { Chunk } from '../net/chunk';
 import { Backlog } from './backlog';
-import { REPLY } from './header';
-import { Likeness, likeness } from './recognise';
+import { CALL, REPLY } from './header';
+import { FIRST_ASSIGNED_PROGRAM, Likeness, likeness } from './recognise';
 
 /** A guess may claim a record this long: the largest transfer that a server offers, with room for its header. */
 const LONGEST_GUESS = 17 * 2 ** 20;
@@ -110,6 +110,13 @@ export class BoundaryFinder {
 function headerLikeness(view: DataView, start: number, end: number): Likeness {
   const length = view.getInt32(start) & 0x7fffffff;
   if (length > LONGEST_GUESS) return Likeness.No;
+  // Small numbers are too common in attributes to be taken for a program's.
+  if (
+    end - start >= 20 &&
+    view.getInt32(start + 8) === CALL &&
+    view.getUint32(start + 16) < FIRST_ASSIGNED_PROGRAM
+  )
+    return Likeness.No;
   return likeness(view, start + 4, Math.min(end, start + 4 + length), length);
 }
 

@@ -29,9 +29,11 @@ const SHORTEST_WHOLE_CALL = 40;
 const SHORTEST_WHOLE_REPLY = 20;
 const SHORTEST_ACCEPTED_REPLY = 24;
 
+export const FIRST_ASSIGNED_PROGRAM = 100_000;
+
 /** The range that Sun and then IANA assigned in order, where all the programs in common use lie. */
 function isAssignedProgram(program: number): boolean {
-  return program >= 100_000 && program < 500_000;
+  return program >= FIRST_ASSIGNED_PROGRAM && program < 500_000;
 }
 
 /** The original flavours, and the block that holds AUTH_GSSAPI and the Kerberos pseudo-flavours. */
@@ -57,7 +59,7 @@ function callLikeness(view: DataView, start: number, end: number, length: number
   const isFamiliar =
     isAssignedProgram(program) && view.getUint32(start + 16) < 256 && view.getUint32(start + 20) < 256;
   // Test suites send a wrong RPC version or flavour on purpose, but only to programs that exist.
-  if (program < 100_000 || (rpcVersion !== RPC_VERSION && !isFamiliar)) return Likeness.No;
+  if (program === 0 || (rpcVersion !== RPC_VERSION && !isFamiliar)) return Likeness.No;
   const soFar = isFamiliar && rpcVersion === RPC_VERSION ? Likeness.Likely : Likeness.Possible;
 
   let at = start + SHORTEST_CALL;

@@ -67,7 +67,6 @@ export class Indexer implements MessageSink {
     if (header.bodyAt < 0) return KEEP_SAMPLE;
     const body = this.bodies.open(head, header);
     if (header.type === CALL) {
-      if (!socket.carriesRpc && header.program < 100_000) return KEEP_SAMPLE;
       const protection = protectionOf(head.view, header);
       return this.bodies.survey(
         trace.kinds[this.catalogue.kindOf(header, protection, body)].procedureDefinition,

@@ -1,5 +1,5 @@
 import { firstFrame } from './rows';
-import { isAllZero } from './table';
+import { isAllZero, Table } from './table';
 import type { Trace } from './trace';
 
 /**
@@ -35,27 +35,15 @@ export function sortByFirstFrame(trace: Trace): void {
   }
   const { related } = trace.exchanges.columns;
   for (let row = 0; row < count; row++) if (related[row] !== 0) related[row] = newRow[related[row] - 1] + 1;
-  const {
-    nameEvents,
-    attributeChanges,
-    stateEvents,
-    transferLimits,
-    portAnswers,
-    retransmissions,
-    repeatedReplies,
-  } = trace;
-  for (const log of [
-    nameEvents,
-    attributeChanges,
-    stateEvents,
-    transferLimits,
-    portAnswers,
-    retransmissions,
-    repeatedReplies,
-  ]) {
+  for (const log of logsOf(trace)) {
     const { row } = log.columns;
     for (let entry = 0; entry < log.length; entry++) row[entry] = newRow[row[entry]];
   }
+}
+
+/** The tables that refer to exchanges by row. */
+function logsOf(trace: Trace): { length: number; columns: { row: Uint32Array } }[] {
+  return Object.values(trace).filter((part) => part instanceof Table && 'row' in part.columns);
 }
 
 function isSorted(trace: Trace): boolean {

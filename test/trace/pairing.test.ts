@@ -96,6 +96,14 @@ describe('a call with the same XID', () => {
     ]);
   });
 
+  test('and other arguments is no copy, however soon it comes and whatever its IP identification', async () => {
+    const frames = [getattrCall(1), getattrCall(1, 99)].map((message) => ({
+      frame: udpFrames(CLIENT_END, SERVER_END, message)[0],
+      time: 0,
+    }));
+    expect((await readFrames(frames)).health).toMatchObject({ calls: 2, duplicatePackets: 0 });
+  });
+
   test('from two ports gets the reply that is sent to its own', async () => {
     const other = { ...CLIENT_END, port: 801 };
     const { exchanges } = await readFrames([
@@ -204,6 +212,17 @@ test.each([
   expect(explanationOf(trace, 0, exchanges[0])[0]).toContain(`refused before it ran (${status})`);
 });
 
+test('a program with a number below those assigned is still RPC', async () => {
+  const message = callMessage(
+    { xid: 7, program: 12345, version: 1, procedure: 2, auth: authBytes(null) },
+    words([1]),
+  );
+  const { client, handshake } = connection();
+  expect(
+    (await readFrames([...handshake, ...client.send(record(message)), call(message, 9)])).health.calls,
+  ).toBe(2);
+});
+
 test('an id is found by its XID and then the nearest frame', async () => {
   const { trace } = await readFrames([
     call(getattrCall(1), 0),
@@ -214,4 +233,18 @@ test('an id is found by its XID and then the nearest frame', async () => {
   expect(
     ['2.00000001', '9.00000001', '1.00000004', 'nonsense'].map((text) => findExchange(trace, text)),
   ).toEqual([0, 3, -1, -1]);
+});
+
+test('when a message behind a hole is read late, the logs still point at their own rows', async () => {
+  const { client, handshake } = connection();
+  client.send(record(getattrCall(1)));
+  const frames = [
+    ...handshake,
+    ...client.send(record(getattrCall(2))),
+    call(getattrCall(3), 10),
+    reply(getattrReply(3), 11),
+  ];
+  const { trace, exchanges } = await readFrames(frames);
+  expect(exchanges.map(({ xid }) => xid)).toEqual([2, 3]);
+  expect(trace.attributeChanges.columns.row[0]).toBe(1);
 });
