@@ -38,7 +38,11 @@ export function latencyByGroup(
   grouping: Grouping,
   limit = Infinity,
 ): GroupLatency[] {
-  const groups = groupsOf(trace, paths, grouping);
+  return latencyOfGroups(trace, rows, groupsOf(trace, paths, grouping), limit);
+}
+
+/** The same, for a caller that keeps the groups. */
+export function latencyOfGroups(trace: Trace, rows: Rows, groups: Groups, limit = Infinity): GroupLatency[] {
   const calls = countCalls(groups, rows, trace.exchanges.length);
   const chosen = highest(nonZero(calls), calls, limit);
   const tally = new Tally(trace, rows, groups, chosen);

@@ -37,7 +37,9 @@ function isPlain(bytes: Uint8Array, start: number, end: number): boolean {
 export function toText(bytes: Uint8Array, start = 0, end = bytes.length): string {
   // Nearly every name is plain ASCII, which one call turns into a flat string.
   if (end - start <= LONGEST_PLAIN && isPlain(bytes, start, end)) {
-    return String.fromCharCode.apply(null, bytes.subarray(start, end) as unknown as number[]);
+    // A view of a small array would move that off the heap, which costs more than all the rest.
+    const plain = end - start === bytes.length ? bytes : bytes.subarray(start, end);
+    return String.fromCharCode.apply(null, plain as unknown as number[]);
   }
   let text = '';
   for (let at = start; at < end;) {
