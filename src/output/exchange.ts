@@ -44,7 +44,7 @@ export interface Reply extends Message {
 }
 
 export interface Exchange {
-  /** The frame of the first message, a dot, and the XID. */
+  /** FRAME.XID, with the frame of the earlier message. */
   id: string;
   xid: string;
   transport: 'tcp' | 'udp';
