@@ -44,11 +44,11 @@
     postMessage.call(this, message, transfer);
   };
 
-  // Each drawing on a canvas starts by scaling it.
-  const { scale } = CanvasRenderingContext2D.prototype;
-  CanvasRenderingContext2D.prototype.scale = function (...values) {
+  // Each drawing on a canvas starts by setting its scale.
+  const { setTransform } = CanvasRenderingContext2D.prototype;
+  CanvasRenderingContext2D.prototype.setTransform = function (...values) {
     noteChange();
-    scale.apply(this, values);
+    setTransform.apply(this, values);
   };
 
   new MutationObserver(() => {
