@@ -13,12 +13,21 @@ import { type ExchangeRow, Listing, type Shown } from './exchange-list';
 import { exportChoices, type ExportRequest, runExport } from './exporting';
 import { findThings, type FoundThings, nameThings } from './link-things';
 import { load } from './loading';
-import type { CaptureInfo, FilterMistake, Input, Opened, OpeningListener, Sort, TimeRange } from './messages';
+import {
+  type CaptureInfo,
+  type FilterMistake,
+  FIRST_ROWS,
+  type Input,
+  type Opened,
+  type OpeningListener,
+  type Sort,
+  type TimeRange,
+} from './messages';
 import { termsOf } from './row-terms';
 import { Scope } from './scope';
 import { createViewQueries } from './views';
 
-const LONGEST_PAUSE_MS = 200;
+const LONGEST_PAUSE_MS = 400;
 
 /** All that the page can ask of the worker. One capture is open at a time. */
 export class Engine {
@@ -32,7 +41,7 @@ export class Engine {
   private exporting = new AbortController();
   /** Rows can move when the pass ends, so the last one that was detailed is kept by its id. */
   private detailed = '';
-  private onRowsServed = (): void => {};
+  private resumePass = (): void => {};
 
   /** The capture that is open stays until the new one has something to show. Null if another opening overtook this. */
   async open(inputs: Input[], listener: OpeningListener): Promise<Opened | null> {
@@ -47,7 +56,7 @@ export class Engine {
       reading: (trace, fraction) => {
         const isFirst = trace !== this.trace;
         report(trace, 'reading', fraction);
-        return isFirst ? this.untilRowsAreServed() : undefined;
+        return isFirst ? this.untilRowsAreShown() : undefined;
       },
       read: (trace) => void (trace === this.trace && report(trace, 'analyzing', null)),
     });
@@ -110,9 +119,11 @@ export class Engine {
     end: number,
     sort: Sort | null,
   ): Promise<{ start: number; rows: ExchangeRow[] }> {
-    const rows = await this.listing(sort).describe(start, end);
-    this.onRowsServed();
-    return { start, rows };
+    return { start, rows: await this.listing(sort).describe(start, end) };
+  }
+
+  rowsAreShown(): void {
+    this.resumePass();
   }
 
   rowAt(position: number, sort: Sort | null): number {
@@ -160,10 +171,12 @@ export class Engine {
     return { signal: this.opening.signal, serial: ++this.serial };
   }
 
-  /** The first rows take several turns of the event loop, and each turn would wait for a chunk of the pass. */
-  private untilRowsAreServed(): Promise<void> {
+  /** The pass rests meanwhile: it would hold up each question, and take the cores that the page needs. */
+  private untilRowsAreShown(): Promise<void> {
+    // The decoders' first run is slow, and is over by the time that the page asks. A failure shows then.
+    this.listExchanges(0, FIRST_ROWS, null).catch(() => {});
     return new Promise((resume) => {
-      this.onRowsServed = resume;
+      this.resumePass = resume;
       setTimeout(resume, LONGEST_PAUSE_MS);
     });
   }

@@ -1,9 +1,10 @@
 import { analyze } from '../analysis/analyze';
 import type { Analysis } from '../analysis/analysis';
 import { openCapture } from '../capture/open';
-import { blobSource, type ByteSource } from '../capture/source';
+import type { ByteSource } from '../capture/source';
 import { indexCapture } from '../trace/index-capture';
 import type { Trace } from '../trace/trace';
+import { fileSource } from './file-source';
 import type { Input, Preparation } from './messages';
 import { browserScratch } from './scratch';
 import { fetchInput } from './url-source';
@@ -46,7 +47,7 @@ export async function load(
   const found: (File | ByteSource)[] = [];
   for (const input of inputs)
     found.push(input instanceof File ? input : await fetchInput(input, signal, onBytes));
-  const sources = found.map((each) => (each instanceof File ? blobSource(each, each.name) : each));
+  const sources = found.map((each) => (each instanceof File ? fileSource(each) : each));
   const capture = await openCapture(sources, {
     scratch: browserScratch(),
     signal,

@@ -62,3 +62,6 @@ export interface Opened {
   /** Where the exchange that was looked at during the pass has ended up. */
   selected: number | null;
 }
+
+/** How many rows a list asks for before it has measured itself: a large screenful, and a margin. */
+export const FIRST_ROWS = 96;

@@ -38,6 +38,7 @@ export class Pen {
   private readonly context: CanvasRenderingContext2D;
   private readonly colours = new Map<Colour, string>();
   private colour: Colour | null = null;
+  private hasFont = false;
 
   constructor(
     canvas: HTMLCanvasElement,
@@ -52,7 +53,6 @@ export class Pen {
     this.context = canvas.getContext('2d')!;
     this.context.setTransform(ratio, 0, 0, ratio, 0, -Math.round(top * ratio));
     this.context.clearRect(0, top - 1, width + 1, height + 2);
-    this.context.font = `11px ${themed('font')}`;
     this.context.textBaseline = 'middle';
   }
 
@@ -98,6 +98,7 @@ export class Pen {
 
   text(text: string, { x, y }: Point, { colour = 'text-muted', align = 'left', room }: TextStyle = {}): void {
     this.use(colour, 1);
+    this.useFont();
     this.context.textAlign = align;
     const full = room === undefined ? 0 : this.widthOf(text);
     if (room !== undefined && full > room)
@@ -106,7 +107,14 @@ export class Pen {
   }
 
   widthOf(text: string): number {
+    this.useFont();
     return this.context.measureText(text).width;
+  }
+
+  /** Setting a font makes the browser work out the page's styles, so a picture without text does not. */
+  private useFont(): void {
+    if (!this.hasFont) this.context.font = `11px ${themed('font')}`;
+    this.hasFont = true;
   }
 
   private snap(position: number): number {

@@ -48,9 +48,11 @@ export function useVirtualScroll(
     if (position.current.offset > 0) scrollTo(position.current.offset);
   }, [scrollTo]);
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const element = scroller.current;
     if (!element) return undefined;
+    // At once too, so that the list's first frame has its rows.
+    setHeight(element.clientHeight);
     const observer = new ResizeObserver(() => setHeight(element.clientHeight));
     observer.observe(element);
     return () => observer.disconnect();

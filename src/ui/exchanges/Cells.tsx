@@ -32,10 +32,12 @@ export async function menuItems(row: number, cell?: ExchangeCell): Promise<MenuI
 function RowCells({ model, showMenu }: Props): ReactNode {
   const { row } = model.original;
   // Only the cell under the pointer has the shortcut, and only if a filter can say what the cell does.
-  const [offer, setOffer] = useState<{ column: string; term: string | undefined }>();
+  const [lastOffer, setOffer] = useState<{ row: number; column: string; term: string | undefined }>();
+  // The cells stay when a filter or a sort brings another row, since that is cheaper than making them anew.
+  const offer = lastOffer?.row === row ? lastOffer : undefined;
   const makeOffer = (column: string): void =>
     void engine.termsOf(row).then(
-      (terms) => setOffer({ column, term: terms[column] }),
+      (terms) => setOffer({ row, column, term: terms[column] }),
       () => {},
     );
 

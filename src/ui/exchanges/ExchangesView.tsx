@@ -121,11 +121,7 @@ export function ExchangesView(): ReactNode {
         }
         renderRow={(index) =>
           models[index - start] ? (
-            <Cells
-              key={rows[index - start].row}
-              model={models[index - start]}
-              showMenu={canFilter ? setMenu : null}
-            />
+            <Cells model={models[index - start]} showMenu={canFilter ? setMenu : null} />
           ) : (
             <div role="gridcell" className="cell-awaited" />
           )

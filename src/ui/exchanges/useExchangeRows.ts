@@ -1,14 +1,13 @@
-import { useMemo, useRef, useState } from 'react';
+import { useEffect, useMemo, useRef, useState } from 'react';
 import type { ExchangeRow } from '../../worker/exchange-list';
 import type { Sort } from '../../worker/messages';
+import { useListRange } from '../common/useListRange';
 import type { ListRange } from '../common/VirtualList';
 import { engine } from '../state/engine';
 import { goTo, reportProblem, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 
 const NO_ROWS: ExchangeRow[] = [];
-/** Asked for before the list has measured itself, which saves a round trip on the way to the first rows. */
-const FIRST_RANGE = { start: 0, end: 64 };
 
 interface ExchangeRows {
   /** Undefined until the first answer. */
@@ -30,7 +29,7 @@ export function useExchangeRows(): ExchangeRows {
   const selected = useStore((state) => state.selected);
   const filter = useStore((state) => state.filter);
   const timeRange = useStore((state) => state.timeRange);
-  const [range, setRange] = useState(FIRST_RANGE);
+  const [range, setRange] = useListRange();
   const order = useMemo(() => ({ sort, filter, timeRange }), [sort, filter, timeRange]);
 
   const { data: page } = useQuery(
@@ -42,6 +41,13 @@ export function useExchangeRows(): ExchangeRows {
     async (remote) => ({ ...(await remote.placeOf(selected, sort)), order }),
     [selected, order],
   );
+  // Placeholders before the first rows would cost a frame of their own.
+  const count = page && place?.count;
+  const holdsUpPass = useStore((state) => !!count && state.capture?.phase === 'reading');
+  useEffect(() => {
+    if (holdsUpPass) requestAnimationFrame(() => setTimeout(() => engine.rowsAreShown()));
+  }, [holdsUpPass]);
+
   // What the keys chose counts at once, so that a key that is held down does not wait for the worker.
   const [chosen, setChosen] = useState<{ position: number; order: unknown; from: number | null }>();
   const latest = useRef(0);
@@ -61,7 +67,7 @@ export function useExchangeRows(): ExchangeRows {
 
   const chosenHolds = chosen?.order === order && chosen.from === selected;
   return {
-    count: place?.count,
+    count,
     start: page?.start ?? 0,
     rows: page?.rows ?? NO_ROWS,
     active: chosenHolds ? chosen.position : (place?.position ?? null),

@@ -7,6 +7,7 @@ import { showExchanges } from '../charts/WayIn';
 import { Working } from '../charts/Working';
 import { EmptyState } from '../common/EmptyState';
 import { NoExchanges } from '../common/NoExchanges';
+import { useListRange } from '../common/useListRange';
 import { type ListRange, VirtualList } from '../common/VirtualList';
 import { engine } from '../state/engine';
 import { showFile, useOption, useStore } from '../state/store';
@@ -29,7 +30,7 @@ export function FileBrowser(): ReactNode {
   const file = useStore((state) => state.file);
   const scope = useStore((state) => `${layout} ${measure} ${state.timeRange} ${state.filter}`);
   const [toggles, setToggles] = useState<Toggles>({});
-  const [range, setRange] = useState<ListRange>({ start: 0, end: 0 });
+  const [range, setRange] = useListRange();
   /** Not every line has a handle, and a hard link has two lines, so the chosen file alone does not say where we are. */
   const [cursor, setCursor] = useState<{ index: number; file: number | null; scope: string } | null>(null);
 

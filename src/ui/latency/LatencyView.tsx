@@ -4,6 +4,7 @@ import { WayIn } from '../charts/WayIn';
 import { Working } from '../charts/Working';
 import { EmptyState } from '../common/EmptyState';
 import { NoExchanges } from '../common/NoExchanges';
+import { useLasting } from '../common/useLasting';
 import { useQuery } from '../state/useQuery';
 import { Distribution } from './Distribution';
 import { HeatMap } from './HeatMap';
@@ -13,6 +14,7 @@ import './latency.css';
 
 export function LatencyView(): ReactNode {
   const { data, loading } = useQuery((engine) => engine.views.distributions('all', 1), []);
+  const isStale = useLasting(loading);
   if (!data) return <Working />;
   const [all] = data.distributions;
   if (!all) return <NoExchanges />;
@@ -28,7 +30,7 @@ export function LatencyView(): ReactNode {
     );
   }
   return (
-    <div className="latency fades" aria-busy={loading}>
+    <div className="latency" aria-busy={loading} data-stale={isStale}>
       <HeatMap />
       <Distribution {...all} />
       <SlowestCalls />

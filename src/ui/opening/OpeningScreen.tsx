@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { visible } from '../../output/escape';
 import { formatSize } from '../../output/units';
 import type { Preparation } from '../../worker/messages';
+import { useLasting } from '../common/useLasting';
 import { followNewLink } from '../links/follow';
 import { useStore } from '../state/store';
 import { abandonOpening } from './open';
@@ -11,10 +12,11 @@ function cancel(): void {
   else abandonOpening();
 }
 
-/** Covers the page until a capture has rows to show. It fades in late, so a quick opening never shows it. */
+/** Covers the page until a capture has rows to show. It comes late, so a quick opening never shows it. */
 export function OpeningScreen({ names, fetched, expanded }: { names: string[] } & Preparation): ReactNode {
+  if (!useLasting()) return <div className="opening" />;
   return (
-    <div className="centered opening">
+    <div className="centered opening opening-shown">
       <div className="card" role="status">
         <h2 className="ellipsis">Opening {visible(names.join(', ')) || 'the link'}</h2>
         <progress aria-label="Opening" value={expanded ?? undefined} />

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Working } from '../charts/Working';
+import { useLasting } from '../common/useLasting';
 import { useQuery } from '../state/useQuery';
 import { Findings } from './Findings';
 import { Health } from './Health';
@@ -9,10 +10,11 @@ import './overview.css';
 export function OverviewView(): ReactNode {
   const { data: findings, loading } = useQuery((engine) => engine.views.findings(), []);
   const { data: health } = useQuery((engine) => engine.views.health(), [], 'capture');
+  const isStale = useLasting(loading);
   if (!findings || !health) return <Working />;
   const hasExchanges = health.calls + health.replies > 0;
   return (
-    <div className="overview fades" aria-busy={loading}>
+    <div className="overview" aria-busy={loading} data-stale={isStale}>
       <div className="overview-columns">
         <div>
           <Findings findings={findings} hasExchanges={hasExchanges} />

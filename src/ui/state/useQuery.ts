@@ -1,4 +1,4 @@
-import { type DependencyList, useEffect, useMemo, useRef, useState } from 'react';
+import { type DependencyList, useLayoutEffect, useMemo, useRef, useState } from 'react';
 import { engine } from './engine';
 import { useStore } from './store';
 
@@ -29,7 +29,8 @@ export function useQuery<T>(
   const [answer, setAnswer] = useState<Answer<T>>();
   const queue = useRef({ busy: false, next: null as typeof question | null });
 
-  useEffect(() => {
+  // Before the frame is painted, so that the worker and the page work side by side.
+  useLayoutEffect(() => {
     const line = queue.current;
     async function work(): Promise<void> {
       line.busy = true;

@@ -9,6 +9,7 @@ import { copyText } from '../common/clipboard';
 import { CopyButton } from '../common/CopyButton';
 import { SeverityIcon } from '../common/Icon';
 import { NoExchanges } from '../common/NoExchanges';
+import { useListRange } from '../common/useListRange';
 import { VirtualList } from '../common/VirtualList';
 import { engine } from '../state/engine';
 import { select, useOption, useStore } from '../state/store';
@@ -28,7 +29,7 @@ export function Lines(): ReactNode {
   const options: SnoopOptions = { times, utc: zone === 'utc' };
   const selected = useStore((state) => state.selected);
   const scope = useStore((state) => `${state.timeRange} ${state.filter}`);
-  const [range, setRange] = useState({ start: 0, end: 0 });
+  const [range, setRange] = useListRange();
   /** An exchange has several lines, so the selection alone does not say which of them the user is on. */
   const [cursor, setCursor] = useState<{ line: number; row: number | null; scope: string } | null>(null);
 

@@ -1,4 +1,4 @@
-import { type ReactNode, useDeferredValue, useEffect } from 'react';
+import { type ReactNode, useDeferredValue } from 'react';
 import { Group, Panel, Separator } from 'react-resizable-panels';
 import { ErrorBoundary } from '../common/ErrorBoundary';
 import { DetailPane } from '../detail/DetailPane';
@@ -9,8 +9,10 @@ import { changeSettings, useStore } from '../state/store';
 import { Header } from './Header';
 import { Notices } from './Notices';
 import { Progress } from './Progress';
-import { ChosenView, preloadViews, TimeStrip } from './views';
+import { ChosenView, TimeStrip } from './views';
 import './workbench.css';
+
+export { preloadViews } from './views';
 
 function Panes(): ReactNode {
   const selected = useStore((state) => state.selected);
@@ -50,7 +52,6 @@ export function Workbench(): ReactNode {
   const dialog = useStore((state) => state.dialog);
   // The first render runs cold code. Deferring the panes splits it into two tasks that are each short.
   const showsPanes = useDeferredValue(true, false);
-  useEffect(preloadViews, []);
 
   return (
     <div className="workbench" data-ready={ready}>
