@@ -9,7 +9,8 @@
   let paintedAt = NaN;
   let firstRowsAt = null;
   let longestTask = 0;
-  let isFramePending = false;
+  let isFrameAskedFor = false;
+  let framesPending = 0;
 
   /** A message posted from an animation frame arrives once that frame has been painted. */
   function afterPaint(callback) {
@@ -22,22 +23,25 @@
 
   function noteChange() {
     activeAt = performance.now();
-    if (isFramePending) return;
-    isFramePending = true;
+    if (isFrameAskedFor) return;
+    isFrameAskedFor = true;
+    framesPending++;
+    // A change that comes once this frame has begun needs the next.
+    requestAnimationFrame(() => (isFrameAskedFor = false));
     afterPaint((now) => {
-      isFramePending = false;
+      framesPending--;
       paintedAt = now;
     });
   }
 
-  // Questions to the worker and their answers carry an id.
+  // Questions to the worker and their answers carry an id. An answer that changes nothing on the page costs no frame.
   const { postMessage } = Worker.prototype;
   const watched = new WeakSet();
   Worker.prototype.postMessage = function (message, transfer) {
     if (!watched.has(this)) {
       watched.add(this);
       this.addEventListener('message', ({ data }) => {
-        if (awaited.delete(data?.id)) noteChange();
+        if (awaited.delete(data?.id)) activeAt = performance.now();
       });
     }
     if (message?.id) awaited.add(message.id);
@@ -72,7 +76,7 @@
   window.probe = {
     /** Waits until the page is at rest. Gives the milliseconds from the last input to the last frame that it led to. */
     async settled() {
-      const isBusy = () => awaited.size > 0 || isFramePending || performance.now() - activeAt < QUIET_MS;
+      const isBusy = () => awaited.size > 0 || framesPending > 0 || performance.now() - activeAt < QUIET_MS;
       while (isBusy() || !document.querySelector(READY)) {
         const problem = document.querySelector('[role=alert]');
         if (problem) throw new Error(problem.textContent);
