@@ -82,8 +82,10 @@ export class Engine {
     this.opening.abort();
   }
 
+  /** Runs the filter at once, while the page is still working out what to ask. */
   setScope(filter: string, timeRange: TimeRange | null): void {
     this.scope = this.scope?.with(filter, timeRange) ?? null;
+    void this.scope?.rowsIgnoringTime;
   }
 
   checkFilter(text: string): FilterMistake | null {

@@ -49,10 +49,11 @@ export class Pen {
   ) {
     const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
     // Setting a size, even the same one, allocates the pixels anew, which costs more than all the drawing.
-    if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
+    const isResized = canvas.width !== size.width || canvas.height !== size.height;
+    if (isResized) Object.assign(canvas, size);
     this.context = canvas.getContext('2d')!;
     this.context.setTransform(ratio, 0, 0, ratio, 0, -Math.round(top * ratio));
-    this.context.clearRect(0, top - 1, width + 1, height + 2);
+    if (!isResized) this.context.clearRect(0, top - 1, width + 1, height + 2);
     this.context.textBaseline = 'middle';
   }
 

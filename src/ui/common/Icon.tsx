@@ -9,6 +9,7 @@ const SHAPES = {
   info: `${RING}M8 7.5V11m0-6v.01`,
   check: 'm3 8.5 3.25 3.25L13 5',
   close: 'm4 4 8 8m0-8-8 8',
+  ring: 'M8 4a4 4 0 1 0 0 8 4 4 0 0 0 0-8Z',
   right: 'm6 4 4 4-4 4',
   down: 'm4 6 4 4 4-4',
   up: 'm4 10 4-4 4 4',

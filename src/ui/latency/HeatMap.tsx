@@ -2,6 +2,7 @@ import { type ReactNode, useMemo } from 'react';
 import { countOf, formatCount } from '../../output/units';
 import { Chart } from '../charts/Chart';
 import { Fact, Facts, Failures } from '../charts/Facts';
+import { heatGrid } from '../charts/heat-grid';
 import { rangeText } from '../charts/time-scale';
 import { useSelected } from '../charts/useSelected';
 import { useSize } from '../charts/useSize';
@@ -10,9 +11,6 @@ import { narrow, type Place, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { HEAT_LEFT, heatScene, type Region } from './heat-scene';
 import { bandTerm, bandText } from '../charts/latency-axis';
-
-const CELL_WIDTH = 6;
-const CELL_HEIGHT = 3;
 
 function narrowTo({ band, range }: Region, place?: Partial<Place>): void {
   narrow(band ? bandTerm(...band) : 'unanswered', { timeRange: range, ...place });
@@ -23,8 +21,7 @@ export function HeatMap(): ReactNode {
   const range = useStore((state) => state.timeRange) ?? span;
   const selected = useSelected();
   const [frame, { width, height }] = useSize();
-  const bins = Math.floor((width - HEAT_LEFT) / CELL_WIDTH);
-  const bands = Math.floor(height / CELL_HEIGHT);
+  const [bins, bands] = heatGrid(width - HEAT_LEFT);
   const { data } = useQuery(
     async (engine) => (bins > 0 ? { range, map: await engine.views.heatMap(range, bins, bands) } : null),
     [range, bins, bands],

@@ -28,7 +28,7 @@ const NOTHING: Partial<Record<keyof typeof NAMES, string>> = {
 const HISTOGRAM_SHARE = 0.3;
 const OTHER_COLUMNS = 800;
 
-export function LatencyGroups({ all }: { all: GroupRow }): ReactNode {
+export function LatencyGroups({ all }: { all: GroupRow | undefined }): ReactNode {
   const [grouping, setGrouping] = useOption('group', GROUPINGS);
   const [limit, setLimit] = useState(FIRST_DISTRIBUTIONS);
   const [frame, { width }] = useSize();
@@ -37,26 +37,18 @@ export function LatencyGroups({ all }: { all: GroupRow }): ReactNode {
     [grouping, limit],
   );
   const scale = useMemo(
-    () => new LatencyScale(all, 0, Math.round(Math.max(width * HISTOGRAM_SHARE, width - OTHER_COLUMNS))),
+    () =>
+      all && new LatencyScale(all, 0, Math.round(Math.max(width * HISTOGRAM_SHARE, width - OTHER_COLUMNS))),
     [all, width],
-  );
-  const axis = useMemo(
-    (): Picture => ({
-      width: scale.width,
-      height: 22,
-      summary: 'Distribution',
-      draw: (pen) => scale.drawLabels(pen, 12),
-    }),
-    [scale],
   );
 
   const histograms = new Map(data?.distributions.map((each) => [each.group, each]));
-  const histogramColumn: GroupColumn = {
+  const histogramColumn = (scale: LatencyScale): GroupColumn => ({
     name: 'Distribution',
     width: scale.width + 16,
-    heading: <Canvas picture={axis} />,
+    heading: <Axis scale={scale} />,
     cell: (group) => group.count > 0 && <SmallHistogram {...histograms.get(group)!} scale={scale} />,
-  };
+  });
 
   return (
     <section ref={frame} className="latency-groups" aria-labelledby="groups-title">
@@ -67,16 +59,29 @@ export function LatencyGroups({ all }: { all: GroupRow }): ReactNode {
         <span className="muted">Percentiles are exact.</span>
       </div>
       {data && histograms.size === 0 && <p className="muted">{NOTHING[data.grouping]}</p>}
-      {data && histograms.size > 0 && width > 0 && (
+      {data && scale && histograms.size > 0 && width > 0 && (
         <GroupTable
           heading={NAMES[data.grouping]}
           groups={[...histograms.keys()]}
-          columns={[LATENCY_COLUMNS[0], histogramColumn, ...LATENCY_COLUMNS.slice(1)]}
+          columns={[LATENCY_COLUMNS[0], histogramColumn(scale), ...LATENCY_COLUMNS.slice(1)]}
           onMore={data.more ? () => setLimit(limit * 2) : undefined}
         />
       )}
     </section>
   );
+}
+
+function Axis({ scale }: { scale: LatencyScale }): ReactNode {
+  const picture = useMemo(
+    (): Picture => ({
+      width: scale.width,
+      height: 22,
+      summary: 'Distribution',
+      draw: (pen) => scale.drawLabels(pen, 12),
+    }),
+    [scale],
+  );
+  return <Canvas picture={picture} />;
 }
 
 function SmallHistogram({ group, histogram, scale }: Distribution & { scale: LatencyScale }): ReactNode {

@@ -15,10 +15,9 @@ import './latency.css';
 export function LatencyView(): ReactNode {
   const { data, loading } = useQuery((engine) => engine.views.distributions('all', 1), []);
   const isStale = useLasting(loading);
-  if (!data) return <Working />;
-  const [all] = data.distributions;
-  if (!all) return <NoExchanges />;
-  if (all.group.count === 0) {
+  const all = data?.distributions.at(0);
+  if (data && !all) return <NoExchanges />;
+  if (all?.group.count === 0) {
     return (
       <EmptyState title="There is no latency to measure">
         <p>
@@ -29,12 +28,13 @@ export function LatencyView(): ReactNode {
       </EmptyState>
     );
   }
+  // The parts are there before the first answer, so that all their questions go out together.
   return (
     <div className="latency" aria-busy={loading} data-stale={isStale}>
       <HeatMap />
-      <Distribution {...all} />
+      {all ? <Distribution {...all} /> : <Working />}
       <SlowestCalls />
-      <LatencyGroups all={all.group} />
+      <LatencyGroups all={all?.group} />
     </div>
   );
 }

@@ -22,5 +22,7 @@ engineFailure.catch(() => {});
 
 // Subscribed before any component, and messages keep their order: no question can overtake its filter.
 useStore.subscribe(({ filter, timeRange }, previous) => {
-  if (filter !== previous.filter || timeRange !== previous.timeRange) void engine.setScope(filter, timeRange);
+  if (filter !== previous.filter || timeRange !== previous.timeRange)
+    // A failure shows when a view asks for its rows.
+    engine.setScope(filter, timeRange).catch(() => {});
 });

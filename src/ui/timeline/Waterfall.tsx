@@ -22,6 +22,7 @@ import { rangeText, TimeScale } from '../charts/time-scale';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
 import { Working } from '../charts/Working';
+import { Icon } from '../common/Icon';
 import { narrow, select, setTimeRange, useOption, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { LoadChart } from './LoadChart';
@@ -100,10 +101,16 @@ export function Waterfall(): ReactNode {
             <ClassName key={name} name={name} />
           ))}
           <span>
-            <span className="failed">✕</span> failed
+            <span className="failed">
+              <Icon name="close" />
+            </span>{' '}
+            failed
           </span>
           <span>
-            <span className="failed">○</span> no reply
+            <span className="failed">
+              <Icon name="ring" />
+            </span>{' '}
+            no reply
           </span>
         </div>
         <div className="zoom" role="group" aria-label="Zoom">
