@@ -16,6 +16,8 @@ export interface Scene<M extends Box> extends Picture {
 interface Props<M extends Box> {
   label: string;
   scene: Scene<M>;
+  /** The scene as drawn, if not on a canvas. */
+  children?: ReactNode;
   /** Where the selected exchange is. */
   selected?: Box | null;
   describe(mark: M): ReactNode;
@@ -131,7 +133,7 @@ export function Chart<M extends Box>(props: Props<M>): ReactNode {
       onKeyDown={onKeyDown}
       onBlur={() => setCursor(null)}
     >
-      <Canvas picture={scene} />
+      {props.children ?? <Canvas picture={scene} />}
       {props.selected && <div className="chart-selected" style={placed(props.selected)} />}
       {mark && (
         <div

@@ -38,6 +38,7 @@ export class Pen {
   private readonly context: CanvasRenderingContext2D;
   private readonly colours = new Map<Colour, string>();
   private colour: Colour | null = null;
+  private opacity = NaN;
   private hasFont = false;
 
   constructor(
@@ -68,6 +69,24 @@ export class Pen {
       Math.max(this.snap(x + width) - left, pixel),
       Math.max(this.snap(y + height) - top, pixel),
     );
+  }
+
+  /** Fills a grid, whose `opacities` (0 to 255) run row by row from the top. One image is far faster than a box for each cell. */
+  shade(box: Box, columns: number, opacities: Uint8ClampedArray, colour: Colour): void {
+    if (opacities.length === 0) return;
+    const size = { width: columns, height: opacities.length / columns };
+    const grid = Object.assign(document.createElement('canvas'), size).getContext('2d', {
+      willReadFrequently: true,
+    })!;
+    grid.fillStyle = themed(colour);
+    grid.fillRect(0, 0, size.width, size.height);
+    const pixels = grid.getImageData(0, 0, size.width, size.height);
+    const { data } = pixels;
+    for (let at = 0; at < opacities.length; at++) data[4 * at + 3] = opacities[at];
+    grid.putImageData(pixels, 0, 0);
+    this.use(colour, 1);
+    this.context.imageSmoothingEnabled = false;
+    this.context.drawImage(grid.canvas, box.x, box.y, box.width, box.height);
   }
 
   outline({ x, y, width, height }: Box, colour: Colour, radius = 0, thickness = 1): void {
@@ -124,7 +143,7 @@ export class Pen {
 
   /** A canvas parses a colour each time that it is set, so one that is in use already is left alone. */
   private use(colour: Colour, opacity: number): void {
-    this.context.globalAlpha = opacity;
+    if (opacity !== this.opacity) this.context.globalAlpha = this.opacity = opacity;
     if (colour === this.colour) return;
     let value = this.colours.get(colour);
     if (value === undefined) this.colours.set(colour, (value = themed(colour)));

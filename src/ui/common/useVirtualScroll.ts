@@ -36,6 +36,8 @@ export function useVirtualScroll(
       const element = scroller.current;
       if (!element) return;
       const next = Math.max(0, Math.min(wanted, travel));
+      // Setting it lays the page out, which would make one long task of a list's first render.
+      if (next === 0 && position.current.offset === 0) return;
       element.scrollTop = travel && (next / travel) * barTravel;
       position.current = { offset: next, scrollTop: element.scrollTop };
       setOffset(next);

@@ -70,5 +70,6 @@ export const Cells = memo(
   RowCells,
   (before, now) =>
     before.showMenu === now.showMenu &&
-    JSON.stringify(before.model.original) === JSON.stringify(now.model.original),
+    (before.model.original === now.model.original ||
+      JSON.stringify(before.model.original) === JSON.stringify(now.model.original)),
 );

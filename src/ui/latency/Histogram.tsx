@@ -8,7 +8,13 @@ import { bandTerm, bandText } from '../charts/latency-axis';
 import { shareText, showExchanges } from '../charts/WayIn';
 import type { HistogramMark } from './histogram-scene';
 
-export function Histogram({ group, scene }: { group: GroupRow; scene: Scene<HistogramMark> }): ReactNode {
+interface Props {
+  group: GroupRow;
+  scene: Scene<HistogramMark>;
+  children?: ReactNode;
+}
+
+export function Histogram({ group, scene, children }: Props): ReactNode {
   return (
     <Chart
       label={`Latency of ${visible(group.label)}`}
@@ -20,6 +26,8 @@ export function Histogram({ group, scene }: { group: GroupRow; scene: Scene<Hist
           <Fact name="share">{shareText(count, group.count)}</Fact>
         </Facts>
       )}
-    />
+    >
+      {children}
+    </Chart>
   );
 }

@@ -5,6 +5,7 @@ import { Canvas, type Picture } from '../charts/Canvas';
 import { Choice } from '../charts/Choice';
 import { type GroupColumn, LATENCY_COLUMNS } from '../charts/group-columns';
 import { GroupTable } from '../charts/GroupTable';
+import { Sketch } from '../charts/Sketch';
 import { useSize } from '../charts/useSize';
 import { useOption } from '../state/store';
 import { useQuery } from '../state/useQuery';
@@ -86,5 +87,9 @@ function Axis({ scale }: { scale: LatencyScale }): ReactNode {
 
 function SmallHistogram({ group, histogram, scale }: Distribution & { scale: LatencyScale }): ReactNode {
   const scene = useMemo(() => smallHistogram(group, histogram, scale), [group, histogram, scale]);
-  return <Histogram group={group} scene={scene} />;
+  return (
+    <Histogram group={group} scene={scene}>
+      <Sketch picture={scene} />
+    </Histogram>
+  );
 }

@@ -80,7 +80,6 @@ export function heatScene(
     };
   }
 
-  const cells = map.cells.map(markOf);
   const rings = map.outliers.map(markOf).map((mark) => {
     const [x, y] = [mark.x - RING_GAP, mark.y - RING_GAP];
     return { ...mark, x, y, width: mark.width + 2 * RING_GAP, height: mark.height + 2 * RING_GAP };
@@ -91,11 +90,27 @@ export function heatScene(
       ? [{ ...columnOf(range), height: UNANSWERED_ROW - 4, range, band: null, count, failures: 0 }]
       : [];
   });
-  const most = cells.reduce((most, { count }) => Math.max(most, count), 1);
-  const slowest = [...cells, ...rings].reduce<HeatMark | undefined>(
+  const most = map.cells.reduce((most, { count }) => Math.max(most, count), 1);
+  const highest = map.cells.reduce((best, cell) => (best.band > cell.band ? best : cell), map.cells[0]);
+  const slowest = [...(highest ? [markOf(highest)] : []), ...rings].reduce<HeatMark | undefined>(
     (best, mark) => (best && best.y < mark.y ? best : mark),
     undefined,
   );
+
+  function drawCells(pen: Pen): void {
+    // The range's end cuts the last bin short, so that one is no part of the even grid.
+    const whole = bins.count - 1;
+    const bands = Math.max(edges.length - 1, 0);
+    const opacities = new Uint8ClampedArray(whole * bands);
+    for (const cell of map.cells) {
+      const strength = most > 1 ? Math.log(cell.count) / Math.log(most) : 1;
+      const opacity = FAINTEST + (1 - FAINTEST) * strength;
+      if (cell.bin < whole) opacities[(bands - 1 - cell.band) * whole + cell.bin] = 255 * opacity;
+      else pen.fill(markOf(cell), 'accent', opacity);
+    }
+    const grid = { x: area.x, y: top, width: scale.x(times[whole][0]) - area.x, height: floor - top };
+    pen.shade(grid, whole, opacities, 'accent');
+  }
 
   function draw(pen: Pen): void {
     scale.drawGrid(pen);
@@ -103,10 +118,7 @@ export function heatScene(
       pen.fill({ ...area, y: yOf(band), height: 1 }, 'border', 0.6);
       pen.text(edgeText(edges[band]), { x: area.x - 6, y: Math.max(yOf(band), top + 3) }, { align: 'right' });
     }
-    for (const cell of cells) {
-      const strength = most > 1 ? Math.log(cell.count) / Math.log(most) : 1;
-      pen.fill(cell, 'accent', FAINTEST + (1 - FAINTEST) * strength);
-    }
+    drawCells(pen);
     for (const cell of map.ringed) pen.fill(markOf(cell), 'accent');
     for (const ring of rings) pen.outline(ring, 'accent', 6);
     for (const mark of unanswered) pen.cross(centreOf(mark));
@@ -129,13 +141,28 @@ export function heatScene(
     ? `Latency over time. The slowest: ${countOf(slowest.count, 'call')} of ${bandText(...slowest.band)}, sent from ${rangeText(slowest.range, zero)}. ` +
       `The fullest cell holds ${formatCount(most)}.`
     : 'Latency over time: no call got a reply.';
-  const marks = [...cells, ...unanswered, ...rings];
+  // There are thousands, and none is needed until something is pointed at or selected.
+  let marks: HeatMark[] | undefined;
+  const allMarks = (): HeatMark[] => (marks ??= [...map.cells.map(markOf), ...unanswered, ...rings]);
   const markAt = ({ time, latency }: Brief): HeatMark | undefined =>
-    marks.find(
+    allMarks().find(
       ({ range, band }) =>
         time >= range[0] &&
         time <= range[1] &&
         (band ? latency >= band[0] && latency < band[1] : Number.isNaN(latency)),
     );
-  return { width, height, area, marks, entry: slowest, most, regionOf, markAt, summary, draw };
+  return {
+    width,
+    height,
+    area,
+    get marks() {
+      return allMarks();
+    },
+    entry: slowest,
+    most,
+    regionOf,
+    markAt,
+    summary,
+    draw,
+  };
 }

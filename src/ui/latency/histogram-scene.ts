@@ -5,6 +5,7 @@ import type { Scene } from '../charts/Chart';
 import { type Box, clamp } from '../charts/geometry';
 import { edgeText, labelledEdges, positionOf } from '../charts/latency-axis';
 import type { Pen } from '../charts/pen';
+import type { BoxPicture } from '../charts/Sketch';
 import { AXIS_HEIGHT } from '../charts/time-scale';
 import { HEAT_LEFT } from './heat-scene';
 
@@ -18,6 +19,7 @@ export class LatencyScale {
   readonly starts: number[];
   readonly edges: number[];
   readonly bandWidth: number;
+  readonly ticks: { x: number; label: string }[];
 
   constructor(
     all: GroupRow,
@@ -27,22 +29,18 @@ export class LatencyScale {
     this.starts = bandStarts(latencyBucket(all.min), latencyBucket(all.max), width / LEAST_BAR);
     this.edges = this.starts.map((bucket) => LATENCY_EDGES[bucket]);
     this.bandWidth = width / (this.starts.length - 1);
+    this.ticks = labelledEdges(this.edges, width / LABEL_ROOM).map((band) => ({
+      x: left + band * this.bandWidth,
+      label: edgeText(this.edges[band]),
+    }));
   }
 
   x(latency: number): number {
     return this.left + positionOf(this.edges, latency) * this.bandWidth;
   }
 
-  ticks(): { x: number; label: string }[] {
-    const labelled = labelledEdges(this.edges, this.width / LABEL_ROOM);
-    return labelled.map((band) => ({
-      x: this.left + band * this.bandWidth,
-      label: edgeText(this.edges[band]),
-    }));
-  }
-
   drawLabels(pen: Pen, y: number): void {
-    for (const { x, label } of this.ticks()) {
+    for (const { x, label } of this.ticks) {
       const half = pen.widthOf(label) / 2;
       pen.text(label, { x: clamp(x, half, this.left + this.width - half), y }, { align: 'center' });
     }
@@ -73,8 +71,8 @@ function barsScene(group: GroupRow, counts: Uint32Array, scale: LatencyScale, ar
   const most = marks.reduce((most, { count }) => Math.max(most, count), 0);
   const floor = area.y + area.height;
 
-  function draw(pen: Pen): void {
-    for (const { x } of scale.ticks()) pen.fill({ ...area, x, width: 1 }, 'border', 0.6);
+  function draw(pen: Pick<Pen, 'fill'>): void {
+    for (const { x } of scale.ticks) pen.fill({ ...area, x, width: 1 }, 'border', 0.6);
     pen.fill({ ...area, y: floor, height: 1 }, 'border');
     for (const { x, width, count } of marks) {
       // The tail is what matters, so a bar of one call is never too low to see.
@@ -103,7 +101,7 @@ export function smallHistogram(
   group: GroupRow,
   counts: Uint32Array,
   scale: LatencyScale,
-): Scene<HistogramMark> {
+): Scene<HistogramMark> & BoxPicture {
   const size = { width: scale.width, height: 22 };
   return { ...size, ...barsScene(group, counts, scale, { x: 0, y: 1, width: scale.width, height: 20 }) };
 }

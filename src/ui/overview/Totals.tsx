@@ -4,40 +4,40 @@ import { GroupTable } from '../charts/GroupTable';
 import { NoExchanges } from '../common/NoExchanges';
 import { useQuery } from '../state/useQuery';
 
+const HEADINGS = { procedure: 'Procedure', client: 'Client', server: 'Server' };
+const GROUPINGS = Object.keys(HEADINGS) as (keyof typeof HEADINGS)[];
+
 /** The chosen exchanges by procedure, by client and by server. */
 export function Totals(): ReactNode {
+  const [limits, setLimits] = useState({ procedure: 16, client: 8, server: 8 });
+  // One answer for all three, since a frame for each would take the processor from the worker.
+  const { data: tables } = useQuery(
+    (engine) =>
+      Promise.all(
+        GROUPINGS.map(async (grouping) => ({
+          grouping,
+          ...(await engine.views.groups(grouping, limits[grouping])),
+        })),
+      ),
+    [limits],
+  );
+  const filled = tables?.filter(({ groups }) => groups.length > 0);
   return (
     <div>
-      <TotalsBy grouping="procedure" heading="Procedure" firstLimit={16} orElse={<NoExchanges />} />
-      <TotalsBy grouping="client" heading="Client" firstLimit={8} />
-      <TotalsBy grouping="server" heading="Server" firstLimit={8} />
+      {filled?.length === 0 && <NoExchanges />}
+      {filled?.map(({ grouping, groups, more }) => (
+        <section key={grouping} aria-label={`Totals by ${grouping}`}>
+          <div className="section-head">
+            <h2>By {grouping}</h2>
+          </div>
+          <GroupTable
+            heading={HEADINGS[grouping]}
+            groups={groups}
+            columns={TOTALS_COLUMNS}
+            onMore={more ? () => setLimits({ ...limits, [grouping]: limits[grouping] * 4 }) : undefined}
+          />
+        </section>
+      ))}
     </div>
-  );
-}
-
-interface Props {
-  grouping: 'procedure' | 'client' | 'server';
-  heading: string;
-  firstLimit: number;
-  orElse?: ReactNode;
-}
-
-function TotalsBy({ grouping, heading, firstLimit, orElse }: Props): ReactNode {
-  const [limit, setLimit] = useState(firstLimit);
-  const { data } = useQuery((engine) => engine.views.groups(grouping, limit), [grouping, limit]);
-  if (!data) return null;
-  if (data.groups.length === 0) return orElse;
-  return (
-    <section aria-label={`Totals by ${grouping}`}>
-      <div className="section-head">
-        <h2>By {grouping}</h2>
-      </div>
-      <GroupTable
-        heading={heading}
-        groups={data.groups}
-        columns={TOTALS_COLUMNS}
-        onMore={data.more ? () => setLimit(limit * 4) : undefined}
-      />
-    </section>
   );
 }

@@ -92,10 +92,13 @@ export function waterfallScene(
 
   function draw(pen: Pen): void {
     scale.drawGrid(pen);
-    for (const top of tops.slice(1)) pen.fill({ ...area, y: top - 1, height: 1 }, 'border');
+    for (const y of tops.slice(1)) pen.fill({ ...area, y: y - 1, height: 1 }, 'border');
+    const shown = marks.filter(
+      ({ bar }) => tops[bar.lane + 1] >= top && tops[bar.lane] <= top + inView.height,
+    );
     // One colour at a time is several times faster.
-    for (const mark of marks.toSorted((one, other) => one.bar.class - other.bar.class)) drawBar(pen, mark);
-    for (const mark of marks) drawTrouble(pen, mark);
+    for (const mark of shown.toSorted((one, other) => one.bar.class - other.bar.class)) drawBar(pen, mark);
+    for (const mark of shown) drawTrouble(pen, mark);
   }
 
   const count = lanes.reduce((sum, lane) => sum + lane.count, 0);
