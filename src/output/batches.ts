@@ -12,7 +12,7 @@ export interface Progress {
 }
 
 /** Enough that reads are few, and few enough that what is decoded dies young. */
-export const BATCH_ROWS = 2048;
+export const BATCH_ROWS = 384;
 
 export async function reportProgress(progress: Progress, fraction: number): Promise<void> {
   await pace();

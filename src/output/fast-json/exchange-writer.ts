@@ -13,7 +13,6 @@ import { asXdrError, type XdrReader } from '../../xdr';
 import { jsonText } from '../escape';
 import { exchangeOf, kindMembers, statusMembers } from '../exchange';
 import { JsonBuffer, Literal } from './json-buffer';
-import { Repeats } from './repeats';
 import { Transcoder } from './transcoder';
 
 const UNUSUAL = Flag.CallMalformed | Flag.ReplyMalformed | Flag.Callback;
@@ -68,7 +67,6 @@ export class ExchangeWriter {
   private readonly header = new RpcHeader();
   /** A summary comes before its body, but needs the body read first, so the body waits here. */
   private readonly body = new JsonBuffer();
-  private readonly repeats = new Repeats();
   private readonly caches;
   private bytes: Uint8Array = new Uint8Array(0);
   private view: DataView = new DataView(this.bytes.buffer);
@@ -116,28 +114,14 @@ export class ExchangeWriter {
     if (!this.open(reply, kind.result.reader) || !header.succeeded) return false;
 
     const { procedure, args, result } = kind;
-    const credential = columns.credential[row];
-    const repeat = this.repeats.find(columns.kind[row], credential, args.reader, result.reader);
     this.writeHead(row, kind);
     this.writeSide(CALL, columns.callFrame[row], callInstant(trace, row));
-    if (repeat) {
-      out.append(repeat.call);
-      this.writeSide(REPLY, columns.replyFrame[row], replyInstant(trace, row));
-      out.append(repeat.reply);
-      return true;
-    }
-
-    const callStart = out.length;
     const asked = args.write(this.body.cleared());
-    this.writeBody(procedure.summarizeCall(asked), caches.credential.get(credential));
-    const callEnd = out.length;
+    this.writeBody(procedure.summarizeCall(asked), caches.credential.get(columns.credential[row]));
     this.writeSide(REPLY, columns.replyFrame[row], replyInstant(trace, row));
-    const replyStart = out.length;
     const answered = result.write(this.body.cleared());
     this.writeBody(procedure.summarizeReply(answered, asked), caches.outcome.get(columns.outcome[row]));
     out.literal(END);
-    if (this.repeats.isWorthKeeping)
-      this.repeats.keep(out.bytes.subarray(callStart, callEnd), out.bytes.subarray(replyStart, out.length));
     return true;
   }
 
