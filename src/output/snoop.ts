@@ -65,6 +65,12 @@ export function lineRow(trace: Trace, entry: number): number {
   return lineSide(entry) === 'retransmit' ? trace.retransmissions.columns.row[entry >>> 2] : entry >>> 2;
 }
 
+export function lineFrame({ exchanges, retransmissions }: Trace, entry: number): number {
+  const side = lineSide(entry);
+  const { callFrame, replyFrame } = exchanges.columns;
+  return (side === 'call' ? callFrame : side === 'reply' ? replyFrame : retransmissions.columns.frame)[entry >>> 2];
+}
+
 /** As a value of the `time` column. */
 function lineTime({ exchanges, retransmissions }: Trace, entry: number): number {
   const index = entry >>> 2;
@@ -110,7 +116,7 @@ export async function snoopLines(
   const entries = order.subarray(from, to);
   const rows = [...new Set(entries.map((entry) => lineRow(trace, entry)))];
   const decoded = new Map((await decodeRows(trace, rows)).map((exchange, at) => [rows[at], exchange]));
-  const { callFrame, replyFrame, connection } = trace.exchanges.columns;
+  const { connection } = trace.exchanges.columns;
   const resent = trace.retransmissions.columns;
   const { client, server, vlan } = trace.connections.columns;
   return Array.from(entries, (entry, at) => {
@@ -121,7 +127,7 @@ export async function snoopLines(
     return {
       row,
       side,
-      frame: (side === 'call' ? callFrame : side === 'reply' ? replyFrame : resent.frame)[entry >>> 2],
+      frame: lineFrame(trace, entry),
       time: timeText(trace, order, from + at, options),
       vlan: vlan[link] === 0 ? null : vlan[link] - 1,
       source: trace.hosts.text((side === 'reply' ? server : client)[link]),

@@ -39,7 +39,7 @@ const FIRST_LINES = 60;
 const FEW_LINES = 32;
 const LEAST_RANKED = 1024;
 
-function keptList(analysis: Analysis, rows: Rows): FileList {
+export function keptList(analysis: Analysis, rows: Rows): FileList {
   return remember(analysis, rows, 'files', () => listFiles(analysis.trace, analysis.paths, rows));
 }
 

@@ -1,6 +1,6 @@
 import type { Analysis, Rows } from '../../analysis/analysis';
 import { type Grouping, type Groups, groupsOf } from '../../analysis/groupings';
-import { type GroupLatency, latencyByGroup } from '../../analysis/statistics';
+import { type GroupLatency, latencyOfGroups } from '../../analysis/statistics';
 import { STABILITIES } from '../../protocols/facts';
 import { ACTION_CLASSES, type OperationClass } from '../../protocols/program';
 import { filterTerm, handleTerm, kindTerm } from '../../query/terms';
@@ -76,7 +76,7 @@ export function groupTable(
   limit: number,
 ): { groups: GroupRow[]; more: boolean } {
   return remember(analysis, rows, `table ${grouping} ${limit}`, () => {
-    const found = latencyByGroup(analysis.trace, analysis.paths, rows, grouping, limit + 1);
+    const found = latencyOfGroups(analysis.trace, rows, keptGroups(analysis, grouping), limit + 1);
     const groups = found.slice(0, limit).map((group) => ({
       ...group,
       ...appearanceOf(analysis, grouping, group),

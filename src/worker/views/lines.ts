@@ -2,7 +2,6 @@ import type { Analysis, Rows } from '../../analysis/analysis';
 import {
   lineRow,
   lineSide,
-  messageOrder,
   type Side,
   snoopLines,
   type SnoopOptions,
@@ -11,7 +10,9 @@ import {
 import { Flag } from '../../trace/layouts';
 import type { Trace } from '../../trace/trace';
 import { type Brief, briefOf } from './brief';
+import { linesUpTo } from './line-order';
 import { remember } from './remember';
+import { positionOf } from './sorted-rows';
 
 /** One of snoop's lines, with the threads that join calls to their replies. */
 export interface Line extends Pick<Brief, 'row' | 'class' | 'latency' | 'failed' | 'finding'> {
@@ -30,7 +31,7 @@ export interface LinePage {
   count: number;
   start: number;
   lines: Line[];
-  /** How many threads the busiest stretch needs. */
+  /** How many threads the busiest stretch needs, of the lines that have been put in order. */
   threads: number;
 }
 
@@ -64,33 +65,14 @@ function threadsOf(trace: Trace, order: Uint32Array): Threads {
   return { open, own, used: 32 - Math.clz32(ever) };
 }
 
-function keptOrder(analysis: Analysis, rows: Rows): Uint32Array {
-  const { trace } = analysis;
-  // For most of the rows, sifting the order of them all is several times faster than sorting anew.
-  const isMost = rows !== null && rows.length > trace.exchanges.length / 4;
-  return remember(analysis, rows, 'lines', () =>
-    isMost ? sift(trace, keptOrder(analysis, null), rows) : messageOrder(trace, rows),
-  );
-}
-
-function sift(trace: Trace, order: Uint32Array, rows: Uint32Array): Uint32Array {
-  const isChosen = new Uint8Array(trace.exchanges.length);
-  for (let at = 0; at < rows.length; at++) isChosen[rows[at]] = 1;
-  const kept = new Uint32Array(order.length);
-  let count = 0;
-  for (let line = 0; line < order.length; line++)
-    if (isChosen[lineRow(trace, order[line])]) kept[count++] = order[line];
-  return kept.subarray(0, count);
-}
-
 export async function linePage(
   analysis: Analysis,
   rows: Rows,
   options: SnoopOptions,
   { start, end }: { start: number; end: number },
 ): Promise<LinePage> {
-  const order = keptOrder(analysis, rows);
-  const { open, own, used } = remember(analysis, rows, 'threads', () => threadsOf(analysis.trace, order));
+  const { entries: order, count } = linesUpTo(analysis, rows, end);
+  const { open, own, used } = remember(analysis, order, 'threads', () => threadsOf(analysis.trace, order));
   const indent = String(analysis.trace.health.packets).length;
   const lines = (await snoopLines(analysis.trace, order, start, end, options)).map((line, at): Line => {
     const { row, side, frame, summary } = line;
@@ -101,20 +83,25 @@ export async function linePage(
     const threads = { above: open[start + at - 1] ?? 0, below: open[start + at], thread: own[row] };
     return { row, side, frame, head, summary, class: className, latency, failed, finding, ...threads };
   });
-  return { count: order.length, start, lines, threads: used };
+  return { count, start, lines, threads: used };
 }
 
 /** The index of an exchange's first line, or -1. */
 export function firstLineOf(analysis: Analysis, rows: Rows, row: number): number {
-  const order = keptOrder(analysis, rows);
-  for (let line = 0; line < order.length; line++)
-    if (lineRow(analysis.trace, order[line]) === row) return line;
+  const { trace } = analysis;
+  if (rows && positionOf(rows, row) < 0) return -1;
+  const first = indexOfRow(trace, linesUpTo(analysis, rows, 0).entries, row);
+  return first >= 0 ? first : indexOfRow(trace, linesUpTo(analysis, rows, Infinity).entries, row);
+}
+
+function indexOfRow(trace: Trace, order: Uint32Array, row: number): number {
+  for (let line = 0; line < order.length; line++) if (lineRow(trace, order[line]) === row) return line;
   return -1;
 }
 
 export function rowOfLine(analysis: Analysis, rows: Rows, line: number): number | null {
-  const order = keptOrder(analysis, rows);
-  return line < order.length ? lineRow(analysis.trace, order[line]) : null;
+  const { entries } = linesUpTo(analysis, rows, line + 1);
+  return line < entries.length ? lineRow(analysis.trace, entries[line]) : null;
 }
 
 export async function linesText(
@@ -124,6 +111,6 @@ export async function linesText(
   start: number,
   end: number,
 ): Promise<string> {
-  const lines = await snoopLines(analysis.trace, keptOrder(analysis, rows), start, end, options);
+  const lines = await snoopLines(analysis.trace, linesUpTo(analysis, rows, end).entries, start, end, options);
   return lines.map((line) => `${snoopText(line)}\n`).join('');
 }

@@ -25,26 +25,48 @@ export function loadOf(trace: Trace, rows: Uint32Array, range: TimeRange, mostBi
 }
 
 function peaksInFlight(trace: Trace, rows: Uint32Array, { from, step, count }: TimeBins): Uint32Array {
-  const { time, latency } = trace.exchanges.columns;
   const peaks = new Uint32Array(count);
-  const ends = new MinHeap();
-  let bin = -1;
-  const advance = (now: number): void => {
-    for (; bin < count - 1 && from + (bin + 1) * step <= now; peaks[bin] = ends.size) {
-      bin++;
-      while (ends.least <= from + bin * step) ends.pop();
-    }
-    while (ends.least <= now) ends.pop();
-  };
-  for (let at = 0; at < rows.length; at++) {
-    const row = rows[at];
-    if (!(latency[row] >= 0)) continue;
-    advance(time[row]);
-    ends.push(time[row] + latency[row]);
-    if (bin >= 0 && ends.size > peaks[bin]) peaks[bin] = ends.size;
+  // Calls from before the range are in flight at its start, and make no peak of their own.
+  const sweep = new Sweep(trace, rows);
+  sweep.peakBefore(from);
+  for (let bin = 0; bin < count; bin++) {
+    const carried = sweep.inFlightAt(from + bin * step);
+    peaks[bin] = Math.max(carried, sweep.peakBefore(bin < count - 1 ? from + (bin + 1) * step : Infinity));
   }
-  advance(from + (count - 1) * step);
   return peaks;
+}
+
+/** Goes through the calls in order of time, and keeps the ends of those that are in flight. */
+class Sweep {
+  private readonly ends = new MinHeap();
+  private next = 0;
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly rows: Uint32Array,
+  ) {}
+
+  inFlightAt(now: number): number {
+    const { ends } = this;
+    while (ends.least <= now) ends.pop();
+    return ends.size;
+  }
+
+  /** Takes in the calls that were sent before `end`, and gives the most that were in flight as one was. */
+  peakBefore(end: number): number {
+    const { rows, ends } = this;
+    const { time, latency } = this.trace.exchanges.columns;
+    let peak = 0;
+    let at = this.next;
+    for (; at < rows.length && time[rows[at]] < end; at++) {
+      const row = rows[at];
+      if (!(latency[row] >= 0)) continue;
+      peak = Math.max(peak, this.inFlightAt(time[row]) + 1);
+      ends.push(time[row] + latency[row]);
+    }
+    this.next = at;
+    return peak;
+  }
 }
 
 function bytesMoved(trace: Trace, rows: Uint32Array, bins: TimeBins, action: 'read' | 'write'): Float64Array {

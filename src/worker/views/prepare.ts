@@ -1,6 +1,6 @@
 import type { Analysis } from '../../analysis/analysis';
-import { nameTexts, usedPaths } from '../../query/columns';
-import { treePage } from './file-lines';
+import { HANDLE_HASHES, nameTexts, usedPaths } from '../../query/columns';
+import { keptList, treePage } from './file-lines';
 import { distributionsOf } from './groups';
 import { FIRST_DISTRIBUTIONS, WATERFALL_SLOTS } from './limits';
 import { linePage } from './lines';
@@ -10,17 +10,22 @@ import { flightOf } from './timeline';
 const MOST_EXCHANGES = 2_000_000;
 const NO_LINES = { start: 0, end: 0 };
 
+/** In the order in which they are likely to be needed. Each is short, since a question may have to wait for one. */
 const STEPS: ((analysis: Analysis) => unknown)[] = [
+  ({ paths }) => paths.ids(),
   (analysis) => distributionsOf(analysis, null, 'all', 1),
   (analysis) => distributionsOf(analysis, null, 'procedure', FIRST_DISTRIBUTIONS),
+  (analysis) => keptList(analysis, null),
+  (analysis) => treePage(analysis, null, {}, null, NO_LINES),
   (analysis) => linePage(analysis, null, {}, NO_LINES),
   (analysis) => {
     const { start, end } = analysis.trace.health;
     return flightOf(analysis, null, [start, end], 'client', WATERFALL_SLOTS, null);
   },
-  (analysis) => treePage(analysis, null, {}, null, NO_LINES),
   usedPaths,
   nameTexts,
+  HANDLE_HASHES.snoop,
+  HANDLE_HASHES.wireshark,
 ];
 
 /** Works out one of the answers that the views open with, to be remembered. False when there are no more. */
