@@ -68,7 +68,9 @@ export function lineRow(trace: Trace, entry: number): number {
 export function lineFrame({ exchanges, retransmissions }: Trace, entry: number): number {
   const side = lineSide(entry);
   const { callFrame, replyFrame } = exchanges.columns;
-  return (side === 'call' ? callFrame : side === 'reply' ? replyFrame : retransmissions.columns.frame)[entry >>> 2];
+  return (side === 'call' ? callFrame : side === 'reply' ? replyFrame : retransmissions.columns.frame)[
+    entry >>> 2
+  ];
 }
 
 /** As a value of the `time` column. */

@@ -3,6 +3,7 @@ import type { Analysis, Rows } from '../analysis/analysis';
 import { both, rowsOf, type Marker } from './masks';
 import { parse } from './parser';
 import { Ranges } from './ranges';
+import { allRows, rowsDuring, timeRises } from './time-order';
 
 export { FilterError } from './error';
 
@@ -24,6 +25,8 @@ export function applyFilter(
   timeRange?: readonly [number, number] | null,
 ): Rows {
   let { marker } = filter;
+  if (timeRange && timeRises(analysis))
+    return rowsDuring(analysis, marker ? rowsOf(marker, analysis) : allRows(analysis), timeRange);
   if (timeRange) {
     const inRange: Marker = ({ trace }, mask) =>
       new Ranges([timeRange]).mark(mask, trace.exchanges.columns.time);

@@ -95,7 +95,7 @@ describe('the fast JSON writer', () => {
     }
   });
 
-  it('keeps apart exchanges that nearly repeat', async () => {
+  it('keeps apart exchanges that differ only in user, procedure or status', async () => {
     const scenario = new Scenario();
     const nfs = scenario.connect(nfs3);
     for (let round = 0; round < 4; round++) {

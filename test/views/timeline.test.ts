@@ -115,6 +115,23 @@ describe('the lines', () => {
     expect(threads).toBe(2);
   });
 
+  it.each(['', 'xid != 0'])('start as the whole listing does, with the filter %j', async (filter) => {
+    const { under } = await labViews('v3-metadata-storm');
+    const views = under(filter);
+    const starts = [0, 32_400, 32_600];
+    const early = await Promise.all(starts.map((start) => views.lines({}, { start, end: start + 100 })));
+    const { count } = early[0];
+    const last = await views.lines({}, { start: count - 1, end: count + 1 });
+    expect([last.count, last.lines.length]).toEqual([count, 1]);
+    const whole = (await views.linesText({}, 0, count)).split('\n');
+    for (const { start, lines } of early)
+      expect(lines.map(({ head, summary }) => (head + summary).trim())).toEqual(
+        whole.slice(start, start + 100).map((line) => line.trim()),
+      );
+    const { row } = last.lines[0];
+    expect(views.rowOfLine(views.firstLineOf(row))).toBe(row);
+  });
+
   it('are the same under a filter that leaves most rows as under one that leaves few', async () => {
     const { under } = await labViews('v3-udp-frag');
     const linesOf = (filter) => under(filter).linesText({ times: 'relative' }, 0, 9999);

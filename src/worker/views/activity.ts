@@ -1,5 +1,8 @@
 import type { Analysis, Rows } from '../../analysis/analysis';
+import { idArray, type Ids } from '../../analysis/narrow';
 import { failedOutcomes } from '../../analysis/statistics';
+import { allRows } from '../../query/time-order';
+import type { Trace } from '../../trace/trace';
 import { timeBins, type TimeBins } from './bins';
 import type { TimeRange } from '../messages';
 import { CLASSES, classByKind } from './classes';
@@ -15,34 +18,47 @@ export interface Activity {
   totals: Uint32Array;
 }
 
+/** Each bin has a cell for the successes and one for the failures of each class. */
+const BIN_CELLS = CLASSES.length * 2;
+
 export function activityOf(analysis: Analysis, rows: Rows, span: TimeRange, mostBins: number): Activity {
-  const { trace } = analysis;
   const bins = timeBins(span, mostBins);
-  const { from, step, count } = bins;
+  // Each row's cell is kept, so that a new filter costs one look-up a row.
+  const cells = remember(analysis, null, 'activity cells', () => cellsOf(analysis.trace, bins), bins);
+  const countsOf = (chosen: Rows): Uint32Array => {
+    const count = () => countCells(cells, chosen ?? allRows(analysis), bins.count * BIN_CELLS);
+    return remember(analysis, chosen, 'activity', count, bins);
+  };
+  const [counts, whole] = [countsOf(rows), countsOf(null)];
+  const byClass = new Uint32Array(bins.count * CLASSES.length);
+  const failures = new Uint32Array(bins.count);
+  const totals = new Uint32Array(bins.count);
+  for (let cell = 0; cell < counts.length; cell++) {
+    const bin = Math.floor(cell / BIN_CELLS);
+    byClass[cell >> 1] += counts[cell];
+    if (cell & 1) failures[bin] += counts[cell];
+    totals[bin] += whole[cell];
+  }
+  return { bins, byClass, failures, totals };
+}
+
+/** A row outside the bins gets the cell after the last. */
+function cellsOf(trace: Trace, { from, step, count }: TimeBins): Ids {
   const { time, kind, outcome } = trace.exchanges.columns;
   const classes = classByKind(trace);
   const failed = failedOutcomes(trace);
-  const byClass = new Uint32Array(count * CLASSES.length);
-  const failures = new Uint32Array(count);
-
-  const length = trace.exchanges.length;
-  const totals = remember(
-    analysis,
-    null,
-    'activity',
-    () => {
-      const all = new Uint32Array(count);
-      for (let row = 0; row < length; row++) all[Math.floor((time[row] - from) / step)]++;
-      return all;
-    },
-    bins,
-  );
-  const chosen = rows ? rows.length : length;
-  for (let at = 0; at < chosen; at++) {
-    const row = rows ? rows[at] : at;
+  const outside = count * BIN_CELLS;
+  const cells = idArray(trace.exchanges.length, outside + 1);
+  for (let row = 0; row < cells.length; row++) {
     const bin = Math.floor((time[row] - from) / step);
-    byClass[bin * CLASSES.length + classes[kind[row]]]++;
-    failures[bin] += failed[outcome[row]];
+    cells[row] =
+      bin >= 0 && bin < count ? bin * BIN_CELLS + classes[kind[row]] * 2 + failed[outcome[row]] : outside;
   }
-  return { bins, byClass, failures, totals };
+  return cells;
+}
+
+function countCells(cells: Ids, rows: Uint32Array, end: number): Uint32Array {
+  const counts = new Uint32Array(end + 1);
+  for (let at = 0; at < rows.length; at++) counts[cells[rows[at]]]++;
+  return counts.subarray(0, end);
 }

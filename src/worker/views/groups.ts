@@ -4,8 +4,9 @@ import { type GroupLatency, latencyOfGroups } from '../../analysis/statistics';
 import { STABILITIES } from '../../protocols/facts';
 import { ACTION_CLASSES, type OperationClass } from '../../protocols/program';
 import { filterTerm, handleTerm, kindTerm } from '../../query/terms';
+import { allRows } from '../../query/time-order';
 import { Flag } from '../../trace/layouts';
-import { histogramsOf } from './histograms';
+import { histogramsOf, slowestOf } from './histograms';
 import { remember } from './remember';
 
 export interface GroupRow extends GroupLatency {
@@ -76,7 +77,12 @@ export function groupTable(
   limit: number,
 ): { groups: GroupRow[]; more: boolean } {
   return remember(analysis, rows, `table ${grouping} ${limit}`, () => {
-    const found = latencyOfGroups(analysis.trace, rows, keptGroups(analysis, grouping), limit + 1);
+    const found = latencyOfGroups(
+      analysis.trace,
+      rows ?? allRows(analysis),
+      keptGroups(analysis, grouping),
+      limit + 1,
+    );
     const groups = found.slice(0, limit).map((group) => ({
       ...group,
       ...appearanceOf(analysis, grouping, group),
@@ -95,7 +101,18 @@ export function distributionsOf(
   return remember(analysis, rows, `distributions ${grouping} ${limit}`, () => {
     const { groups, more } = groupTable(analysis, rows, grouping, limit);
     const keys = groups.map(({ key }) => key);
-    const histograms = histogramsOf(analysis.trace, rows, keptGroups(analysis, grouping), keys);
+    const histograms = histogramsOf(
+      analysis.trace,
+      rows ?? allRows(analysis),
+      keptGroups(analysis, grouping),
+      keys,
+    );
     return { distributions: groups.map((group, at) => ({ group, histogram: histograms[at] })), more };
   });
+}
+
+export function slowestRows(analysis: Analysis, rows: Rows, limit: number): number[] {
+  return remember(analysis, rows, `slowest ${limit}`, () =>
+    slowestOf(analysis.trace, rows ?? allRows(analysis), limit),
+  );
 }

@@ -1,4 +1,3 @@
-import type { Rows } from '../../analysis/analysis';
 import { failedOutcomes } from '../../analysis/statistics';
 import { isUnanswered } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
@@ -36,7 +35,7 @@ const OUTLIER_SHARE = 0.01;
 
 export function heatMapOf(
   trace: Trace,
-  rows: Rows,
+  rows: Uint32Array,
   range: TimeRange,
   mostBins: number,
   mostBands: number,
@@ -49,9 +48,8 @@ export function heatMapOf(
   const failures = new Uint32Array(counts.length);
   const unanswered = new Uint32Array(bins.count);
 
-  const length = rows ? rows.length : trace.exchanges.length;
-  for (let at = 0; at < length; at++) {
-    const row = rows ? rows[at] : at;
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
     const bin = Math.floor((time[row] - from) / step);
     if (latency[row] >= 0) {
       const cell = latencyBucket(latency[row]) * bins.count + bin;

@@ -1,4 +1,3 @@
-import type { Rows } from '../../analysis/analysis';
 import type { Groups } from '../../analysis/groupings';
 import type { Trace } from '../../trace/trace';
 import { LATENCY_BUCKETS, latencyBucket } from './bins';
@@ -6,7 +5,7 @@ import { LATENCY_BUCKETS, latencyBucket } from './bins';
 /** For each of the `wanted` groups, how many of its latencies fall in each bucket of LATENCY_EDGES. */
 export function histogramsOf(
   trace: Trace,
-  rows: Rows,
+  rows: Uint32Array,
   { keys, end }: Groups,
   wanted: number[],
 ): Uint32Array[] {
@@ -15,22 +14,20 @@ export function histogramsOf(
   const starts = new Uint32Array(end);
   wanted.forEach((key, place) => (starts[key] = (place + 1) * LATENCY_BUCKETS));
   const counts = new Uint32Array((wanted.length + 1) * LATENCY_BUCKETS);
-  const length = rows ? rows.length : trace.exchanges.length;
-  for (let at = 0; at < length; at++) {
-    const row = rows ? rows[at] : at;
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
     if (latency[row] >= 0) counts[starts[keys[row]] + latencyBucket(latency[row])]++;
   }
   return wanted.map((key) => counts.slice(starts[key], starts[key] + LATENCY_BUCKETS));
 }
 
 /** The `limit` rows with the longest latencies, the longest first. */
-export function slowestOf(trace: Trace, rows: Rows, limit: number): number[] {
+export function slowestOf(trace: Trace, rows: Uint32Array, limit: number): number[] {
   const { latency } = trace.exchanges.columns;
   const slowest: number[] = [];
   let bar = -Number.MIN_VALUE;
-  const length = rows ? rows.length : trace.exchanges.length;
-  for (let at = 0; at < length; at++) {
-    const row = rows ? rows[at] : at;
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
     if (!(latency[row] > bar)) continue;
     let place = Math.min(slowest.length, limit - 1);
     for (; place > 0 && latency[slowest[place - 1]] < latency[row]; place--)

@@ -5,15 +5,15 @@ import type { Grouping } from '../../analysis/groupings';
 import { markdownReport } from '../../output/report';
 import type { SnoopOptions } from '../../output/snoop';
 import type { HandleId } from '../../protocols/facts';
+import { allRows } from '../../query/time-order';
 import type { TimeRange } from '../messages';
 import { activityOf } from './activity';
 import { briefOf, extentOf } from './brief';
 import { rankingPage, type Toggles, treePage } from './file-lines';
 import { type Focus, operationPage, operationRow } from './file-operations';
 import { fileStoryOf, keptHistory } from './file-story';
-import { distributionsOf, groupTable } from './groups';
+import { distributionsOf, groupTable, slowestRows } from './groups';
 import { heatMapOf } from './heat-map';
-import { slowestOf } from './histograms';
 import type { LaneGrouping } from './lanes';
 import { firstLineOf, linePage, linesText, rowOfLine } from './lines';
 import { offsetPlotOf } from './offset-plot';
@@ -43,7 +43,7 @@ export function createViewQueries(current: () => Scope) {
       activityOf(analysis(), current().rowsIgnoringTime, span, bins),
 
     busyPart: (range: TimeRange) =>
-      extentOf(trace(), rowsInFlight(trace(), current().rowsIgnoringTime, range)),
+      extentOf(trace(), rowsInFlight(trace(), current().rowsIgnoringTime ?? allRows(analysis()), range)),
     prepare: (step: number) => prepare(analysis(), step),
     brief: (row: number) => briefOf(analysis(), row),
 
@@ -63,14 +63,16 @@ export function createViewQueries(current: () => Scope) {
       linesText(analysis(), rows(), options, start, end),
 
     heatMap: (range: TimeRange, bins: number, bands: number) =>
-      remember(analysis(), rows(), 'heat map', () => heatMapOf(trace(), rows(), range, bins, bands), [
-        range,
-        bins,
-        bands,
-      ]),
+      remember(
+        analysis(),
+        rows(),
+        'heat map',
+        () => heatMapOf(trace(), rows() ?? allRows(analysis()), range, bins, bands),
+        [range, bins, bands],
+      ),
     distributions: (grouping: Grouping, limit: number) =>
       distributionsOf(analysis(), rows(), grouping, limit),
-    slowest: (limit: number) => slowestOf(trace(), rows(), limit).map((row) => briefOf(analysis(), row)),
+    slowest: (limit: number) => slowestRows(analysis(), rows(), limit).map((row) => briefOf(analysis(), row)),
 
     fileTree: (toggles: Toggles, file: HandleId | null, window: Window) =>
       treePage(analysis(), rows(), toggles, file, window),

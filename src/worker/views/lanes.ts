@@ -1,4 +1,3 @@
-import type { Rows } from '../../analysis/analysis';
 import type { Groups } from '../../analysis/groupings';
 import { highest, nonZero } from '../../analysis/ranking';
 
@@ -22,11 +21,12 @@ interface Tally {
 const MOST_LANES = 64;
 
 /** How many of the rows each group has, and one of them. */
-export function tallyOf({ keys, end }: Groups, rows: Rows, length: number): Tally {
+export function tallyOf({ keys, end }: Groups, rows: Uint32Array): Tally {
+  const { length } = rows;
   const counts = new Uint32Array(end);
   const samples = new Uint32Array(end);
   for (let at = 0; at < length; at++) {
-    const row = rows ? rows[at] : at;
+    const row = rows[at];
     if (counts[keys[row]]++ === 0) samples[keys[row]] = row;
   }
   return { length, counts, samples };
@@ -37,7 +37,7 @@ export function tallyOf({ keys, end }: Groups, rows: Rows, length: number): Tall
  * so that they keep their places while the view moves.
  */
 export function lanesOf(groups: Groups, rows: Uint32Array, whole: Tally): Lanes {
-  const { counts, samples } = rows.length === whole.length ? whole : tallyOf(groups, rows, rows.length);
+  const { counts, samples } = rows.length === whole.length ? whole : tallyOf(groups, rows);
   const used = nonZero(counts);
   const busiest = used.length > MOST_LANES ? highest(used, counts, MOST_LANES - 1).sort() : used;
   const own = highest(busiest, whole.counts);

@@ -1,12 +1,5 @@
 import type { Analysis, Rows } from '../../analysis/analysis';
-import {
-  lineRow,
-  lineSide,
-  type Side,
-  snoopLines,
-  type SnoopOptions,
-  snoopText,
-} from '../../output/snoop';
+import { lineRow, lineSide, type Side, snoopLines, type SnoopOptions, snoopText } from '../../output/snoop';
 import { Flag } from '../../trace/layouts';
 import type { Trace } from '../../trace/trace';
 import { type Brief, briefOf } from './brief';

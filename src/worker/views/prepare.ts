@@ -1,8 +1,10 @@
 import type { Analysis } from '../../analysis/analysis';
 import { HANDLE_HASHES, nameTexts, usedPaths } from '../../query/columns';
+import { applyFilter, compileFilter } from '../../query/filter';
+import { pathRanks } from '../../query/path-ranks';
 import { keptList, treePage } from './file-lines';
-import { distributionsOf } from './groups';
-import { FIRST_DISTRIBUTIONS, WATERFALL_SLOTS } from './limits';
+import { distributionsOf, slowestRows } from './groups';
+import { FIRST_DISTRIBUTIONS, SLOWEST_CALLS, WATERFALL_SLOTS } from './limits';
 import { linePage } from './lines';
 import { flightOf } from './timeline';
 
@@ -15,6 +17,7 @@ const STEPS: ((analysis: Analysis) => unknown)[] = [
   ({ paths }) => paths.ids(),
   (analysis) => distributionsOf(analysis, null, 'all', 1),
   (analysis) => distributionsOf(analysis, null, 'procedure', FIRST_DISTRIBUTIONS),
+  (analysis) => slowestRows(analysis, null, SLOWEST_CALLS),
   (analysis) => keptList(analysis, null),
   (analysis) => treePage(analysis, null, {}, null, NO_LINES),
   (analysis) => linePage(analysis, null, {}, NO_LINES),
@@ -22,8 +25,11 @@ const STEPS: ((analysis: Analysis) => unknown)[] = [
     const { start, end } = analysis.trace.health;
     return flightOf(analysis, null, [start, end], 'client', WATERFALL_SLOTS, null);
   },
+  // Any filter would do: it has the loops compiled and the masks made that all of them use.
+  (analysis) => applyFilter(analysis, compileFilter('latency > 1s && !failed || xid == 0 || failed')),
   usedPaths,
   nameTexts,
+  ...[0.2, 0.4, 0.6, 0.8, 1].map((share) => (analysis: Analysis) => pathRanks(analysis, share)),
   HANDLE_HASHES.snoop,
   HANDLE_HASHES.wireshark,
 ];

@@ -1,11 +1,13 @@
 import type { Analysis, Rows } from '../../analysis/analysis';
 import { countOf } from '../../output/units';
 import { sortRows } from '../../query/sort';
+import { allRows, rowsDuring, timeRises } from '../../query/time-order';
 import { endpointsOf } from '../../trace/rows';
 import { endpointText } from '../detail';
 import type { TimeRange } from '../messages';
-import { groupTerm, keptGroups } from './groups';
+import { groupTerm, keptGroups, slowestRows } from './groups';
 import { type LaneGrouping, type Lanes, lanesOf, tallyOf } from './lanes';
+import { SLOWEST_CALLS } from './limits';
 import { type Load, loadOf } from './load';
 import { remember } from './remember';
 import { positionOf } from './sorted-rows';
@@ -34,13 +36,25 @@ export interface Flight {
 
 const LABELLED_SLOTS = 10;
 
-function inOrderOfTime(analysis: Analysis, rows: Rows): Rows {
-  const { length, columns } = analysis.trace.exchanges;
-  const rises = remember(analysis, null, 'time rises', () => {
-    for (let row = 1; row < length; row++) if (columns.time[row] < columns.time[row - 1]) return false;
-    return true;
-  });
-  return rises ? rows : remember(analysis, rows, 'by time', () => sortRows(analysis, rows, 'time', false));
+function inOrderOfTime(analysis: Analysis, rows: Rows): Uint32Array {
+  if (timeRises(analysis)) return rows ?? allRows(analysis);
+  return remember(analysis, rows, 'by time', () => sortRows(analysis, rows, 'time', false));
+}
+
+/** In order of time. Only of the calls sent shortly before the range need it be asked whether they reach it. */
+function rowsShown(analysis: Analysis, rows: Rows, [from, to]: TimeRange): Uint32Array {
+  const { trace } = analysis;
+  const ordered = inOrderOfTime(analysis, rows);
+  const slowest = slowestRows(analysis, null, SLOWEST_CALLS).at(0);
+  const reach = slowest === undefined ? 0 : trace.exchanges.columns.latency[slowest];
+  const near = rowsDuring(analysis, ordered, [from - reach, to]);
+  const within = rowsDuring(analysis, near, [from, to]);
+  const earlier = rowsInFlight(trace, near.subarray(0, near.length - within.length), [from, to]);
+  if (earlier.length === 0) return within;
+  const shown = new Uint32Array(earlier.length + within.length);
+  shown.set(earlier);
+  shown.set(within, earlier.length);
+  return shown;
 }
 
 function barLabel({ trace, paths }: Analysis, row: number): string {
@@ -73,11 +87,9 @@ function barOf({ trace }: Analysis, bars: Bar[], { keys, laneOf }: Lanes, row: n
 
 function layOut(analysis: Analysis, rows: Rows, range: TimeRange, grouping: LaneGrouping, slots: number) {
   const { trace } = analysis;
-  const shown = rowsInFlight(trace, inOrderOfTime(analysis, rows), range);
+  const shown = rowsShown(analysis, rows, range);
   const groups = keptGroups(analysis, grouping);
-  const whole = remember(analysis, null, `tally ${grouping}`, () =>
-    tallyOf(groups, null, trace.exchanges.length),
-  );
+  const whole = remember(analysis, null, `tally ${grouping}`, () => tallyOf(groups, allRows(analysis)));
   const layout = lanesOf(groups, shown, whole);
   const { bars, tracks } = waterfallOf(trace, shown, layout, range, slots);
 

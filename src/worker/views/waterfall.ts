@@ -1,4 +1,3 @@
-import type { Rows } from '../../analysis/analysis';
 import { failedOutcomes } from '../../analysis/statistics';
 import { isUnanswered } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
@@ -34,13 +33,12 @@ const LEAST_TRACKS = 4;
 const MOST_TRACKS = 32;
 
 /** Those of `rows` that were in flight at some moment of the range, in the order given. */
-export function rowsInFlight(trace: Trace, rows: Rows, [from, to]: TimeRange): Uint32Array {
+export function rowsInFlight(trace: Trace, rows: Uint32Array, [from, to]: TimeRange): Uint32Array {
   const { time, latency } = trace.exchanges.columns;
-  const length = rows ? rows.length : trace.exchanges.length;
-  const found = new Uint32Array(length);
+  const found = new Uint32Array(rows.length);
   let count = 0;
-  for (let at = 0; at < length; at++) {
-    const row = rows ? rows[at] : at;
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
     if (time[row] <= to && (time[row] >= from || time[row] + latency[row] >= from)) found[count++] = row;
   }
   return found.subarray(0, count);

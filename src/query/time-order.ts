@@ -1,0 +1,38 @@
+import type { Analysis } from '../analysis/analysis';
+import { perAnalysis } from './columns';
+
+/** Every row, for loops that would otherwise be compiled for "all rows" first, and again at the first filter. */
+export const allRows = perAnalysis(({ trace }) => {
+  const rows = new Uint32Array(trace.exchanges.length);
+  for (let row = 0; row < rows.length; row++) rows[row] = row;
+  return rows;
+});
+
+/** False if the capture's clock ever stepped back between two exchanges. */
+export const timeRises = perAnalysis(({ trace }) => {
+  const { length, columns } = trace.exchanges;
+  for (let row = 1; row < length; row++) if (columns.time[row] < columns.time[row - 1]) return false;
+  return true;
+});
+
+/** Of rows in order of time, those in a range that includes both its ends. Nothing is copied. */
+export function rowsDuring(
+  { trace }: Analysis,
+  rows: Uint32Array,
+  [from, to]: readonly [number, number],
+): Uint32Array {
+  const { time } = trace.exchanges.columns;
+  const firstThat = (holds: (time: number) => boolean): number => {
+    let low = 0;
+    for (let high = rows.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (holds(time[rows[middle]])) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  };
+  return rows.subarray(
+    firstThat((sent) => sent >= from),
+    firstThat((sent) => sent > to),
+  );
+}
