@@ -64,4 +64,4 @@ export interface Opened {
 }
 
 /** How many rows a list asks for before it has measured itself: a large screenful, and a margin. */
-export const FIRST_ROWS = 96;
+export const FIRST_ROWS = 64;

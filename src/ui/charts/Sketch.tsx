@@ -12,7 +12,8 @@ export const Sketch = memo(function Sketch({ picture }: { picture: BoxPicture })
   const paths: { colour: Colour; opacity: number; outline: string }[] = [];
   picture.draw({
     fill({ x, y, width, height }, colour, opacity = 1) {
-      const outline = `M${x.toFixed(1)} ${y.toFixed(1)}h${width.toFixed(1)}v${height.toFixed(1)}H${x.toFixed(1)}z`;
+      const [left, top, right, bottom] = [x, y, x + width, y + height].map(Math.round);
+      const outline = `M${left} ${top}H${right}V${bottom}H${left}z`;
       const last = paths.at(-1);
       if (last?.colour === colour && last.opacity === opacity) last.outline += outline;
       else paths.push({ colour, opacity, outline });

@@ -50,7 +50,7 @@ interface Props {
 const ROW_ROLES = { listbox: 'option', grid: 'row', tree: 'treeitem' } as const;
 const ROW_HEIGHT = 24;
 /** Ranges move in steps of this many rows, so that scrolling asks for data now and then, and ahead of need. */
-const RANGE_STEP = 32;
+const RANGE_STEP = 16;
 
 /** A list of rows of one height, of any length, that is driven by the keyboard too. Fills a flex column. */
 export function VirtualList(props: Props): ReactNode {

@@ -32,7 +32,11 @@ export function TimeStrip(): ReactNode {
   const [frame, { width, height }] = useSize();
   const bins = Math.floor(width / BIN_WIDTH);
   const { data } = useQuery(
-    (engine) => (bins > 0 ? engine.views.activity(span, bins) : null),
+    async (engine) => {
+      // After the view's own questions, so that its reads from the file go on while this is counted.
+      await Promise.resolve();
+      return bins > 0 ? engine.views.activity(span, bins) : null;
+    },
     [span, bins],
     'filter',
   );

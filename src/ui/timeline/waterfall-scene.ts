@@ -17,7 +17,7 @@ export interface WaterfallScene extends Scene<BarMark> {
   laneHeights: number[];
 }
 
-export const SCROLL_STEP = 100;
+export const SCROLL_STEP = 60;
 const LANE_PADDING = 3;
 const LEAST_LANE = 24;
 const THINNEST_TRACK = 3;
