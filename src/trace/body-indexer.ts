@@ -3,7 +3,7 @@ import type { Procedure } from '../protocols/program';
 import { AcceptStat, HEADER_INVALID, RejectStat, ReplyStat, type RpcHeader } from '../rpc/header';
 import type { Keep, Message } from '../rpc/message';
 import { Protection, unwrapIntegrity } from '../rpc/protection';
-import { asXdrError, padded, type XdrFault, XdrReader } from '../xdr';
+import { asXdrError, MAX_LIST_LENGTH, padded, type XdrFault, XdrReader } from '../xdr';
 import { type Catalogue, USUAL_CALLBACK_PROGRAM } from './catalogue';
 import { FactRecorder } from './fact-recorder';
 import { Flag } from './layouts';
@@ -39,6 +39,7 @@ export class BodyIndexer {
     private readonly trace: TraceTables,
     private readonly catalogue: Catalogue,
     private readonly notes: Notes,
+    private readonly warnings: Set<string>,
   ) {
     this.facts = new FactRecorder(trace, catalogue, notes, this.reader);
   }
@@ -175,6 +176,10 @@ export class BodyIndexer {
   }
 
   private fault(row: number, fault: XdrFault, message: Message, incomplete: number, malformed: number): void {
+    if (fault === 'limit')
+      this.warnings.add(
+        `A list in a message has more than ${MAX_LIST_LENGTH} items; the rest were not read.`,
+      );
     const culprit = blame(fault, message);
     if (culprit) this.trace.exchanges.columns.flags[row] |= culprit === 'capture' ? incomplete : malformed;
   }

@@ -49,7 +49,7 @@ export class Indexer implements MessageSink {
     this.connections = new ConnectionLog(trace);
     this.calls = new RecentCalls(trace, this.notes, buffers);
     this.pairing = new Pairing(trace, this.calls, this.connections);
-    this.bodies = new BodyIndexer(trace, catalogue, this.notes);
+    this.bodies = new BodyIndexer(trace, catalogue, this.notes, buffers.warnings);
   }
 
   message(socket: Socket, sender: Side, message: Message): void {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { record, replyMessage, words } from '../support/rpc-messages';
+import { authBytes, callMessage, record, replyMessage, words } from '../support/rpc-messages';
 import {
   CLIENT_END,
   connection,
@@ -94,4 +94,21 @@ test('kinds: the rest are unknown, but still paired', async () => {
   );
   expect(xidsOf(read)).toEqual(upTo(9));
   expect(warnings(read)).toMatch(/more than 4 different procedures/);
+});
+
+test('list length: a mount with a million and one flavours keeps its status, and is not blamed on the server', async () => {
+  const { client, server, handshake } = connection();
+  const mount = callMessage(
+    { xid: 1, program: 100005, version: 3, procedure: 1, auth: authBytes(null) },
+    words([1, 0x2f000000]),
+  );
+  const mounted = replyMessage(1, words([0, 4, 7, 1_000_001], new Uint8Array(4_000_004)));
+  const read = await readFrames([
+    ...handshake,
+    ...client.send(record(mount)),
+    ...server.send(record(mounted), 60_000),
+  ]);
+  expect(read.exchanges[0].status).toBe('MNT3_OK');
+  expect(read.health).toMatchObject({ incompleteMessages: 1, malformedMessages: 0 });
+  expect(warnings(read)).toMatch(/more than 1000000 items/);
 });
