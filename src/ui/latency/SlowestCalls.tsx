@@ -1,17 +1,16 @@
 import type { ReactNode } from 'react';
 import { formatDuration } from '../../output/units';
+import { SLOWEST_CALLS } from '../../worker/views/limits';
 import { PathText } from '../charts/PathText';
 import { secondsText } from '../charts/ticks';
 import { useSpan } from '../charts/useSpan';
 import { select, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 
-const SHOWN = 6;
-
 export function SlowestCalls(): ReactNode {
   const [zero] = useSpan();
   const selected = useStore((state) => state.selected);
-  const { data } = useQuery((engine) => engine.views.slowest(SHOWN), []);
+  const { data } = useQuery((engine) => engine.views.slowest(SLOWEST_CALLS), []);
   return (
     <section className="slowest" aria-labelledby="slowest-title">
       <div className="section-head">
