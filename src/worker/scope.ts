@@ -1,6 +1,7 @@
 import type { Analysis, Rows } from '../analysis/analysis';
 import { applyFilter, compileFilter, FilterError } from '../query/filter';
 import { sortRows } from '../query/sort';
+import { rowsDuring, timeRises } from '../query/time-order';
 import type { Sort, TimeRange } from './messages';
 
 /** The exchanges that a filter and a time range leave. They are worked out when first asked for, and once. */
@@ -52,6 +53,7 @@ export class Scope {
   private within([from, to]: TimeRange): Rows {
     const rows = this.rowsIgnoringTime;
     if (!rows) return applyFilter(this.analysis, compileFilter(''), [from, to]);
+    if (timeRises(this.analysis)) return rowsDuring(this.analysis, rows, [from, to]);
     const { time } = this.analysis.trace.exchanges.columns;
     const kept = new Uint32Array(rows.length);
     let count = 0;
