@@ -3,9 +3,10 @@ import { Flag } from '../trace/layouts';
 import type { Trace } from '../trace/trace';
 import { pathRanks } from './path-ranks';
 import { radixOrder } from './radix-sort';
+import { allRows } from './time-order';
 
-/** Fills `keys[row]` with a whole number to sort by, or with NaN where the row has no value. */
-type KeyMaker = (analysis: Analysis, keys: Float64Array) => void;
+/** By row: a whole number to sort by, or NaN where the row has no value. The result is only read. */
+type KeyMaker = (analysis: Analysis) => Float64Array;
 
 /** Each id's place among the texts, which are compared by code unit; NaN for an id without one. */
 function ranksOf(texts: readonly (string | undefined)[]): Float64Array {
@@ -20,47 +21,54 @@ function ranksOf(texts: readonly (string | undefined)[]): Float64Array {
   return ranks;
 }
 
-function lookUp(keys: Float64Array, column: Uint16Array | Uint32Array, ranks: Float64Array): void {
-  for (let row = 0; row < keys.length; row++) keys[row] = ranks[column[row]];
+function lookUp(column: Uint16Array | Uint32Array, length: number, ranks: Float64Array): Float64Array {
+  const keys = new Float64Array(length);
+  for (let row = 0; row < length; row++) keys[row] = ranks[column[row]];
+  return keys;
 }
 
-function byColumn(name: 'time' | 'latency' | 'xid'): KeyMaker {
-  return ({ trace }, keys) => keys.set(trace.exchanges.columns[name].subarray(0, keys.length));
+function byColumn(name: 'time' | 'latency'): KeyMaker {
+  return ({ trace: { exchanges } }) => exchanges.columns[name].subarray(0, exchanges.length);
 }
 
 /** By the address's bytes, IPv4 first, so that .9 comes before .10. */
 function byHost(end: 'client' | 'server'): KeyMaker {
-  return ({ trace: { hosts, connections, exchanges } }, keys) => {
+  return ({ trace: { hosts, connections, exchanges } }) => {
     const spell = (bytes: Uint8Array): string => String.fromCharCode(bytes.length, ...bytes);
     const hostRanks = ranksOf(
       Array.from({ length: hosts.end }, (_, host) => (host ? spell(hosts.bytes(host)) : undefined)),
     );
-    const ranks = new Float64Array(connections.length);
-    lookUp(ranks, connections.columns[end], hostRanks);
-    lookUp(keys, exchanges.columns.connection, ranks);
+    const ranks = lookUp(connections.columns[end], connections.length, hostRanks);
+    return lookUp(exchanges.columns.connection, exchanges.length, ranks);
   };
 }
 
 function byEntry(column: 'kind' | 'outcome', textsOf: (trace: Trace) => string[]): KeyMaker {
-  return ({ trace }, keys) =>
-    lookUp(keys, trace.exchanges.columns[column], ranksOf([undefined, ...textsOf(trace).slice(1)]));
+  return ({ trace }) =>
+    lookUp(
+      trace.exchanges.columns[column],
+      trace.exchanges.length,
+      ranksOf([undefined, ...textsOf(trace).slice(1)]),
+    );
 }
 
 const KEY_MAKERS = {
   time: byColumn('time'),
   // Rows are in the order of their frames.
-  frame: (_, keys) => keys.forEach((_key, row) => (keys[row] = row)),
-  xid: byColumn('xid'),
+  frame: (analysis) => new Float64Array(allRows(analysis)),
+  xid: ({ trace: { exchanges } }) => new Float64Array(exchanges.columns.xid.subarray(0, exchanges.length)),
   client: byHost('client'),
   server: byHost('server'),
   procedure: byEntry('kind', ({ kinds }) =>
     kinds.map((kind) => `${kind.name} ${kind.programName} ${kind.version}`),
   ),
-  path: (analysis, keys) => lookUp(keys, analysis.paths.ids(), pathRanks(analysis)),
+  path: (analysis) => lookUp(analysis.paths.ids(), analysis.trace.exchanges.length, pathRanks(analysis)),
   // The text of a detail needs its messages decoded. It starts with the offset, where there is one.
-  detail({ trace }, keys) {
+  detail({ trace }) {
+    const keys = new Float64Array(trace.exchanges.length);
     const { flags, offset } = trace.exchanges.columns;
     for (let row = 0; row < keys.length; row++) keys[row] = flags[row] & Flag.Range ? offset[row] : NaN;
+    return keys;
   },
   status: byEntry('outcome', ({ outcomes }) =>
     outcomes.map(({ failed, short }) => `${failed ? 0 : 1}${short}`),
@@ -80,12 +88,10 @@ export function sortRows(
   column: SortColumn | (string & {}),
   descending: boolean,
 ): Uint32Array {
-  const keys = new Float64Array(analysis.trace.exchanges.length);
-  if (Object.hasOwn(KEY_MAKERS, column)) KEY_MAKERS[column as SortColumn](analysis, keys);
+  if (!Object.hasOwn(KEY_MAKERS, column)) return (rows ?? allRows(analysis)).slice();
+  const keys = KEY_MAKERS[column as SortColumn](analysis);
   if (!rows) return radixOrder(keys, descending);
-  const chosen = new Float64Array(rows.length);
-  lookUp(chosen, rows, keys);
-  const order = radixOrder(chosen, descending);
+  const order = radixOrder(lookUp(rows, rows.length, keys), descending);
   for (let at = 0; at < order.length; at++) order[at] = rows[order[at]];
   return order;
 }
