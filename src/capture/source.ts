@@ -54,7 +54,10 @@ export function bytesSource(bytes: Uint8Array, name: string): ByteSource {
   };
 }
 
-export function blobSource(blob: Blob, name: string): ByteSource {
+/** Chromium's stream of a Blob of many gigabytes stalls for good, so a large one is streamed a part at a time. */
+const STREAM_BYTES = 2 ** 30;
+
+export function blobSource(blob: Blob, name: string, streamBytes = STREAM_BYTES): ByteSource {
   return {
     name,
     size: blob.size,
@@ -63,22 +66,31 @@ export function blobSource(blob: Blob, name: string): ByteSource {
       target.set(new Uint8Array(part));
       return part.byteLength;
     },
-    cursor: () => blobCursor(blob),
+    cursor: () => blobCursor(blob, streamBytes),
   };
 }
 
 /** Streaming into the caller's own buffer is several times faster than `slice()`, which allocates each time. */
-function blobCursor(blob: Blob): Cursor | null {
+function blobCursor(blob: Blob, streamBytes: number): Cursor | null {
+  let position = 0;
+  const open = (): ReadableStreamBYOBReader =>
+    blob
+      .slice(position, position + streamBytes)
+      .stream()
+      .getReader({ mode: 'byob' });
   let reader: ReadableStreamBYOBReader;
   try {
-    reader = blob.stream().getReader({ mode: 'byob' });
+    reader = open();
   } catch {
     return null; // This browser's Blob streams are not byte streams.
   }
   return {
     async read(buffer, offset) {
+      if (position >= blob.size) return { buffer, count: 0 };
       const { value } = await reader.read(new Uint8Array(buffer, offset));
       if (!value) throw new Error('the stream was cancelled');
+      position += value.length;
+      if (value.length > 0 && position % streamBytes === 0) reader = open();
       return { buffer: value.buffer, count: value.length };
     },
     close: () => void reader.cancel().catch(() => {}),
