@@ -1,25 +1,48 @@
-import { rmSync } from 'node:fs';
 import { defineConfig, type UserConfig } from 'vite';
 
 // Dependencies are bundled, so that the package installs nothing else. Their notices ship beside the code.
 const common = { publicDir: false, ssr: { noExternal: true } } satisfies UserConfig;
 const checks = { pluginTimings: false };
+/** Vite would turn each top-level `const` into a `var`, whose value V8 cannot build into optimised code. */
+const constants = { topLevelVar: false };
 
-/** dist/cli.js, and in dist/cli/ the parts that it loads when a command needs them. */
+/** In dist/cli/, the command and the parts that it loads when it needs them. CommonJS, whose bytecode can be saved. */
 const cli: UserConfig = {
   ...common,
-  plugins: [{ name: 'clear', buildStart: () => rmSync('dist/cli', { recursive: true, force: true }) }],
+  build: {
+    ssr: true,
+    target: 'node20',
+    outDir: 'dist/cli',
+    license: { fileName: 'LICENSES.md' },
+    rolldownOptions: {
+      checks,
+      input: { main: 'src/cli/main.ts' },
+      preserveEntrySignatures: 'allow-extension',
+      optimization: { inlineConst: { mode: 'all', pass: 3 } },
+      output: {
+        format: 'cjs',
+        strict: true,
+        dynamicImportInCjs: false,
+        entryFileNames: '[name].cjs',
+        chunkFileNames: '[name].cjs',
+        comments: false,
+        // Only to escape what is not ASCII, so that V8 keeps the source in a byte for each character.
+        minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
+        ...constants,
+      },
+    },
+  },
+};
+
+/** dist/cli.js, which runs that. */
+const launcher: UserConfig = {
+  ...common,
   build: {
     ssr: true,
     target: 'node20',
     outDir: 'dist',
     emptyOutDir: false,
-    license: { fileName: 'cli/LICENSES.md' },
-    rolldownOptions: {
-      checks,
-      input: { cli: 'src/cli/main.ts' },
-      output: { chunkFileNames: 'cli/[name].js' },
-    },
+    rolldownOptions: { checks, input: { cli: 'src/cli/launch.ts' } },
   },
 };
 
@@ -39,9 +62,9 @@ const library: UserConfig = {
     rolldownOptions: {
       checks,
       input: { index: 'src/index.ts', node: 'src/index.node.ts' },
-      output: { chunkFileNames: '[name]-[hash].js' },
+      output: { chunkFileNames: '[name]-[hash].js', ...constants },
     },
   },
 };
 
-export default defineConfig(({ mode }) => (mode === 'library' ? library : cli));
+export default defineConfig(({ mode }) => ({ library, launcher })[mode] ?? cli);

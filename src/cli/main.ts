@@ -1,6 +1,4 @@
-#!/usr/bin/env node
-import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { CommanderError } from 'commander';
 import { CaptureError } from '../capture/capture';
 import { handleSignals } from './interrupt';
@@ -23,7 +21,7 @@ process.stdout.on('error', () => {});
 process.stderr.on('error', () => {});
 handleSignals();
 
-const appFolder = join(dirname(fileURLToPath(import.meta.url)), 'app');
+const appFolder = join(__dirname, '../app');
 void createProgram(appFolder)
   .parseAsync()
   .catch((error: unknown) => void (process.exitCode = report(error)))

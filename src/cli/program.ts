@@ -1,14 +1,12 @@
-// Each command is imported only when it runs, which keeps the start quick.
-
 import { existsSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { SEVERITIES } from '../analysis/analysis';
 import type { ExportFormat } from '../output/export';
-import type { ExportOptions } from './commands/export';
-import type { FilesOptions } from './commands/files';
+import { runExport } from './commands/export';
+import { runFiles } from './commands/files';
 import type { OpenOptions } from './commands/open';
-import type { SummaryOptions } from './commands/summary';
+import { runSummary } from './commands/summary';
 import { UsageError } from './status';
 
 const FORMATS: readonly ExportFormat[] = ['json', 'ndjson', 'csv', 'snoop', 'pcap'];
@@ -67,6 +65,7 @@ export function createProgram(appFolder: string): Command {
         const commands = program.commands.map((command) => command.name()).join(', ');
         throw new UsageError(`${files[0]} is neither a file nor a command (${commands}).`);
       }
+      // The server and what starts a browser are loaded only here, which keeps the other commands' start quick.
       await (await import('./commands/open')).runOpen(files, options, appFolder);
     });
 
@@ -96,9 +95,7 @@ export function createProgram(appFolder: string): Command {
         'tcpdump -w - port 2049 | nfscope export - --format snoop',
       ),
     )
-    .action(async (files: string[], options: ExportOptions) =>
-      (await import('./commands/export')).runExport(files, options),
-    );
+    .action(runExport);
 
   program
     .command('summary')
@@ -116,9 +113,7 @@ export function createProgram(appFolder: string): Command {
         'nfscope summary test-run.pcap --fail-on warning',
       ),
     )
-    .action(async (files: string[], options: SummaryOptions) =>
-      (await import('./commands/summary')).runSummary(files, options),
-    );
+    .action(runSummary);
 
   program
     .command('files')
@@ -133,9 +128,7 @@ export function createProgram(appFolder: string): Command {
         "nfscope files trace.pcap --json | jq -r '.[].paths[]'",
       ),
     )
-    .action(async (files: string[], options: FilesOptions) =>
-      (await import('./commands/files')).runFiles(files, options),
-    );
+    .action(runFiles);
 
   return program;
 }

@@ -3,6 +3,7 @@ import { readAnalysis } from '../library/read-analysis';
 import { nodeInputs } from '../node/open-files';
 import { countOf } from '../output/units';
 import type { Health } from '../trace/trace';
+import { chooserOf } from './filter';
 import { inputsOf, isStandardInput } from './inputs';
 import { interruptibly } from './interrupt';
 import { clearProgress, showProgress, tell } from './terminal';
@@ -17,7 +18,7 @@ interface Choice {
 /** What a command reads: the files as one capture, and the exchanges that the filter chooses. */
 export async function readChoice(files: readonly string[], filterText?: string): Promise<Choice> {
   // A mistake in the filter is told before a long capture is read.
-  const choose = filterText === undefined ? null : (await import('./filter')).chooserOf(filterText);
+  const choose = filterText === undefined ? null : chooserOf(filterText);
   const { sources, scratch } = nodeInputs(inputsOf(files));
   const onProgress = (fraction: number | null): void =>
     showProgress('Reading (Ctrl-C keeps what was read)', fraction);

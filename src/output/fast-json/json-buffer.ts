@@ -7,13 +7,19 @@ const BACKSLASH = 0x5c;
 const encoder = new TextEncoder();
 
 /** The characters of each number below 10,000, and of each byte in hex, packed for one little-endian store. */
-const FOUR_DIGITS = packed(10_000, (value) => String(value).padStart(4, '0'));
-const HEX_PAIRS = packed(256, (value) => value.toString(16).padStart(2, '0'));
+const FOUR_DIGITS = spelt(10, 4);
+const HEX_PAIRS = spelt(16, 2);
 
-function packed(count: number, spell: (value: number) => string): Int32Array {
-  return Int32Array.from({ length: count }, (_, value) =>
-    [...spell(value)].reduce((word, character, at) => word | (character.charCodeAt(0) << (8 * at)), 0),
-  );
+/** Every number of so many digits. Without strings, because every command pays for it as it starts. */
+function spelt(base: number, digits: number): Int32Array {
+  const words = new Int32Array(base ** digits);
+  for (let place = digits - 1, known = 1; place >= 0; place--, known *= base) {
+    for (let digit = base - 1; digit >= 0; digit--) {
+      const character = digit.toString(base).charCodeAt(0) << (8 * place);
+      for (let rest = 0; rest < known; rest++) words[digit * known + rest] = words[rest] | character;
+    }
+  }
+  return words;
 }
 
 /**

@@ -25,7 +25,8 @@ export function lowestBit(word: number): number {
 
 /** A `bitmap4` as the names of its bits, lowest first. A bit that has no name is `bit_90`. */
 export function bitmap(names: readonly (string | undefined)[]): BitmapSchema {
-  const bits = new Map(names.map((name, bit) => [name, bit] as const).filter(([name]) => name));
+  const bits = new Map<string | undefined, number>();
+  names.forEach((name, bit) => bits.set(name, bit));
   const nameOf = (bit: number): string => names[bit] ?? `bit_${bit}`;
   const bitOf = (name: string): number => {
     const bit = bits.get(name) ?? Number(/^bit_(\d+)$/.exec(name)?.[1]);
@@ -63,9 +64,9 @@ export function bitmap(names: readonly (string | undefined)[]): BitmapSchema {
   };
 }
 
-/** Names by position, from numbers by name. */
+/** Names by position, with holes, from numbers by name. */
 export function byNumber(numbers: Readonly<Record<string, number>>): (string | undefined)[] {
-  const names = new Array<string | undefined>(Math.max(...Object.values(numbers)) + 1).fill(undefined);
+  const names: string[] = [];
   for (const [name, number] of Object.entries(numbers)) names[number] = name;
   return names;
 }
