@@ -20,34 +20,35 @@ function lastWord(view: DataView, at: number, length: number): number {
 /**
  * Gives each distinct run of bytes, within a scope, a number from 1 up. It works a word at a time on typed
  * arrays because it runs several times for every message, and a Map would need a string for each look-up.
+ * Extend `InternedTable` instead: V8 is slow in methods that more than four classes share.
  */
 export class ByteInterner {
   /** One past the highest id. */
   end = 1;
   /** Pairs of a hash and an id. */
-  private slots = new Int32Array(FIRST_SLOTS * 2);
-  private starts = new Uint32Array(FIRST_SLOTS);
-  private words = new Int32Array(FIRST_SLOTS * 4);
+  private slots = new Int32Array(FIRST_SLOTS);
+  private starts = new Uint32Array(1);
+  private words = new Int32Array(0);
   /** Id 0 is the empty value at the start. */
   private used = HEADER_WORDS;
+  private last = 0;
 
+  /** Grows at once: V8 takes a field that has never changed for a constant, and drops its code when it does. */
+  constructor() {
+    this.grow();
+    this.growWords(FIRST_SLOTS * 2);
+  }
+
+  /** Values come in runs, such as the calls of one user about one file, and comparing is cheaper than hashing. */
   intern(view: DataView, start: number, length: number, scope = 0): number {
-    return this.search(view, start, length, scope, true);
+    const { last } = this;
+    if (last !== 0 && this.is(last, view, start, length, scope)) return last;
+    return (this.last = this.search(view, start, length, scope, true));
   }
 
   /** 0 if it was never interned. */
   lookUp(view: DataView, start: number, length: number, scope = 0): number {
     return this.search(view, start, length, scope, false);
-  }
-
-  /** Cheaper than `intern`, for a caller that can guess the id. */
-  is(id: number, view: DataView, start: number, length: number, scope: number): boolean {
-    const { words } = this;
-    let word = this.starts[id] + HEADER_WORDS;
-    if (words[word - 2] !== scope || words[word - 1] !== length) return false;
-    const wholeEnd = start + (length & ~3);
-    for (let at = start; at < wholeEnd; at += 4) if (words[word++] !== view.getInt32(at)) return false;
-    return (length & 3) === 0 || words[word] === lastWord(view, wholeEnd, length & 3);
   }
 
   scope(id: number): number {
@@ -64,6 +65,18 @@ export class ByteInterner {
     for (let at = 0; at < bytes.length; at++)
       bytes[at] = this.words[first + (at >> 2)] >>> (24 - 8 * (at & 3));
     return bytes;
+  }
+
+  /** From the end, where the handles of one server differ. */
+  private is(id: number, view: DataView, start: number, length: number, scope: number): boolean {
+    const { words } = this;
+    const first = this.starts[id] + HEADER_WORDS;
+    if (words[first - 1] !== length || words[first - 2] !== scope) return false;
+    let index = length >> 2;
+    if ((length & 3) !== 0 && words[first + index] !== lastWord(view, start + index * 4, length & 3))
+      return false;
+    while (--index >= 0) if (words[first + index] !== view.getInt32(start + index * 4)) return false;
+    return true;
   }
 
   private search(view: DataView, start: number, length: number, scope: number, add: boolean): number {
@@ -92,20 +105,23 @@ export class ByteInterner {
   ): number {
     const id = this.end++;
     const needed = this.used + HEADER_WORDS + ((length + 3) >> 2);
-    if (needed > this.words.length) {
-      const larger = new Int32Array(needed * 2);
-      larger.set(this.words.subarray(0, this.used));
-      this.words = larger;
-    }
+    if (needed > this.words.length) this.growWords(needed);
     this.starts[id] = this.used;
     this.words[this.used++] = scope;
     this.words[this.used++] = length;
-    for (let at = 0; at < length; at += 4)
-      this.words[this.used++] = lastWord(view, start + at, Math.min(4, length - at));
+    let at = 0;
+    for (; at + 4 <= length; at += 4) this.words[this.used++] = view.getInt32(start + at);
+    if (at < length) this.words[this.used++] = lastWord(view, start + at, length - at);
     this.slots[slot] = hash;
     this.slots[slot + 1] = id;
     if (this.end * 4 > this.slots.length) this.grow();
     return id;
+  }
+
+  private growWords(needed: number): void {
+    const larger = new Int32Array(needed * 2);
+    larger.set(this.words.subarray(0, this.used));
+    this.words = larger;
   }
 
   private grow(): void {
@@ -122,5 +138,18 @@ export class ByteInterner {
     const starts = new Uint32Array(old.length);
     starts.set(this.starts.subarray(0, this.end));
     this.starts = starts;
+  }
+}
+
+/** Values of one kind, numbered from 1 up to, but not including, `end`. */
+export class InternedTable {
+  readonly values = new ByteInterner();
+
+  get end(): number {
+    return this.values.end;
+  }
+
+  bytes(id: number): Uint8Array {
+    return this.values.bytes(id);
   }
 }

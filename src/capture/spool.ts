@@ -1,7 +1,8 @@
+import { lastUpTo } from '../base/sorting';
 import type { CaptureWarning } from './capture';
 import { pace } from './pace';
 import type { ByteSource } from './source';
-import { indexAt, type Store, type Stored } from './store';
+import type { Store, Stored } from './store';
 
 /** Ends a spool early. All that came before it is kept. */
 export class SpoolError extends Error {
@@ -46,7 +47,7 @@ export class Spool implements ByteSource {
       if (this.size !== null) return 0;
       await (this.drawing ??= this.draw().finally(() => (this.drawing = null)));
     }
-    const index = Math.min(indexAt(this.starts, position), this.pieces.length - 1);
+    const index = Math.min(lastUpTo(this.starts, position), this.pieces.length - 1);
     const part = target.subarray(0, this.starts[index + 1] - position);
     const piece = (index === this.pieces.length - 1 && this.latest) || this.pieces[index];
     await this.store.readInto(part, piece, position - this.starts[index]);

@@ -1,3 +1,4 @@
+import { lastUpTo } from '../base/sorting';
 import type { Scratch } from './source';
 
 /** So much stays in memory, so that a small capture needs no temporary storage. */
@@ -5,18 +6,6 @@ const MEMORY_BYTES = 16 * 2 ** 20;
 
 /** Stored bytes: the bytes themselves, or their position in the Scratch. */
 export type Stored = Uint8Array | number;
-
-/** The index of the last of the rising `starts` that is not above `position`. */
-export function indexAt(starts: readonly number[], position: number): number {
-  let low = 0;
-  let high = starts.length - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (starts[middle] <= position) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
 
 /** Browsers move large Blobs to disk. */
 export function blobScratch(): Scratch {
@@ -28,7 +17,7 @@ export function blobScratch(): Scratch {
       starts.push(starts[starts.length - 1] + bytes.length);
     },
     async readInto(target, position) {
-      const index = indexAt(starts, position);
+      const index = lastUpTo(starts, position);
       const offset = position - starts[index];
       target.set(new Uint8Array(await blobs[index].slice(offset, offset + target.length).arrayBuffer()));
     },

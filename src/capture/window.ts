@@ -33,9 +33,9 @@ export class Window {
 
   /** Whether `length` bytes are there from `at`. If not, the next refill makes room for them. */
   has(length: number): boolean {
-    if (this.end - this.at >= length) return true;
-    this.wanted = length;
-    return false;
+    const isThere = this.end - this.at >= length;
+    this.wanted = isThere ? this.wanted : length;
+    return isThere;
   }
 
   /** Drops what is before `at`, and reads until what was wanted is there or the source ends. */

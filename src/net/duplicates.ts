@@ -23,7 +23,7 @@ export class DuplicateFilter {
       Math.imul(route.id, 0x27d4eb2f);
     const slot = Math.imul(first ^ rest, 0x9e3779b1) >>> (32 - SLOT_BITS);
     const { words, times } = this;
-    if (words[slot * 4] === first && words[slot * 4 + 1] === rest) {
+    if (((words[slot * 4] ^ first) | (words[slot * 4 + 1] ^ rest)) === 0) {
       const patience = route.id === 0 ? WINDOW_WITHOUT_ID_NS : WINDOW_WITH_ID_NS;
       if (Math.abs(time - times[slot * 2 + 1]) <= patience) return true;
     }

@@ -1,14 +1,14 @@
-import { ByteInterner } from '../base/byte-interner';
+import { InternedTable } from '../base/byte-interner';
 import { addressText } from '../capture/address';
 
 /** IPv4 and IPv6 addresses, numbered. */
-export class HostTable extends ByteInterner {
+export class HostTable extends InternedTable {
   private readonly texts = new Map<number, string>();
   private readonly scratch = new DataView(new ArrayBuffer(4));
 
   ofIpv4(address: number): number {
     this.scratch.setInt32(0, address);
-    return this.intern(this.scratch, 0, 4);
+    return this.values.intern(this.scratch, 0, 4);
   }
 
   text(host: number): string {

@@ -40,8 +40,8 @@ export class IpReader {
   ipv6(chunk: Chunk, route: Route): number {
     const { view, start } = chunk;
     if (chunk.end - start < IPV6_HEADER || view.getUint8(start) >> 4 !== 6) return DAMAGED;
-    route.source = this.hosts.intern(view, start + 8, 16);
-    route.destination = this.hosts.intern(view, start + 24, 16);
+    route.source = this.hosts.values.intern(view, start + 8, 16);
+    route.destination = this.hosts.values.intern(view, start + 24, 16);
     route.ipv6 = true;
     route.id = 0;
     const payloadLength = view.getUint16(start + 4);

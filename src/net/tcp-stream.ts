@@ -1,3 +1,4 @@
+import { firstWhere } from '../base/sorting';
 import { Buffers, inMebibytes } from './buffers';
 import { Chunk } from './chunk';
 import { SocketEvent } from './events';
@@ -135,19 +136,14 @@ export class TcpStream {
 
   private hold(sequence: number, chunk: Chunk): void {
     const { held } = this;
-    let low = this.front;
-    for (let high = held.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (((held[middle].sequence - sequence) | 0) <= 0) low = middle + 1;
-      else high = middle;
-    }
-    const before = low > this.front ? held[low - 1] : null;
+    const place = firstWhere(this.front, held.length, (at) => ((held[at].sequence - sequence) | 0) > 0);
+    const before = place > this.front ? held[place - 1] : null;
     if (before && ((sequence - before.sequence) | 0) + chunk.length <= before.chunk.length) {
       this.sink.event(this.socket, this.side, SocketEvent.Resend, chunk, chunk.length);
       return;
     }
     const cost = Buffers.costOf(chunk);
-    held.splice(low, 0, { sequence, chunk: this.buffers.keep(chunk), cost, arrival: this.socket.packets });
+    held.splice(place, 0, { sequence, chunk: this.buffers.keep(chunk), cost, arrival: this.socket.packets });
     this.heldBytes += cost;
     this.buffers.held += cost;
   }

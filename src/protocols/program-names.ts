@@ -1,11 +1,14 @@
+export const NFS_PROGRAM = 100003;
+export const MOUNT_PROGRAM = 100005;
+
 /** The well-known RPC programs, by their numbers in IANA's registry and in /etc/rpc. */
 export const PROGRAM_NAMES: ReadonlyMap<number, string> = new Map([
   [100000, 'PORTMAP'],
   [100001, 'RSTAT'],
   [100002, 'RUSERS'],
-  [100003, 'NFS'],
+  [NFS_PROGRAM, 'NFS'],
   [100004, 'YPSERV'],
-  [100005, 'MOUNT'],
+  [MOUNT_PROGRAM, 'MOUNT'],
   [100006, 'DBX'],
   [100007, 'YPBIND'],
   [100008, 'RWALL'],

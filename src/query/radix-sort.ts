@@ -1,6 +1,5 @@
 const DIGIT_BITS = 11;
 const DIGITS = 1 << DIGIT_BITS;
-const TWO_TO_32 = 2 ** 32;
 
 /**
  * Sorts `order` by `keys`, which lie side by side with it, a digit at a time. The keys move with the items, so
@@ -59,7 +58,7 @@ export function radixOrder(keys: Float64Array, descending = false): Uint32Array 
   if (isSorted) return order;
 
   let known: Uint32Array = order.subarray(0, count);
-  for (const unit of most - least < TWO_TO_32 ? [1] : [1, TWO_TO_32]) {
+  for (const unit of most - least < 2 ** 32 ? [1] : [1, 2 ** 32]) {
     known = sortByWords(known, wordsOf(keys, known, sign, least, unit));
   }
   order.set(known);

@@ -1,4 +1,5 @@
 import type { Analysis } from '../analysis/analysis';
+import { firstWhere } from '../base/sorting';
 import { perAnalysis } from './columns';
 
 /** Every row, for loops that would otherwise be compiled for "all rows" first, and again at the first filter. */
@@ -22,15 +23,8 @@ export function rowsDuring(
   [from, to]: readonly [number, number],
 ): Uint32Array {
   const { time } = trace.exchanges.columns;
-  const firstThat = (holds: (time: number) => boolean): number => {
-    let low = 0;
-    for (let high = rows.length; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (holds(time[rows[middle]])) high = middle;
-      else low = middle + 1;
-    }
-    return low;
-  };
+  const firstThat = (holds: (time: number) => boolean): number =>
+    firstWhere(0, rows.length, (at) => holds(time[rows[at]]));
   return rows.subarray(
     firstThat((sent) => sent >= from),
     firstThat((sent) => sent > to),

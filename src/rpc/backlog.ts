@@ -1,3 +1,4 @@
+import { lastUpTo } from '../base/sorting';
 import { Buffers } from '../net/buffers';
 import type { Chunk } from '../net/chunk';
 import { viewOf } from '../xdr';
@@ -97,13 +98,7 @@ export class Backlog {
   }
 
   private indexAt(position: number): number {
-    let low = this.first;
-    for (let high = this.chunks.length - 1; low < high;) {
-      const middle = (low + high + 1) >> 1;
-      if (this.positions[middle] <= position) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return lastUpTo(this.positions, position, this.first, this.chunks.length);
   }
 
   private charge(bytes: number): void {

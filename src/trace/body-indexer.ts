@@ -1,5 +1,6 @@
 import { mix } from '../base/byte-interner';
 import type { Procedure } from '../protocols/program';
+import { NFS_PROGRAM } from '../protocols/program-names';
 import { AcceptStat, HEADER_INVALID, RejectStat, ReplyStat, type RpcHeader } from '../rpc/header';
 import type { Keep, Message } from '../rpc/message';
 import { Protection, unwrapIntegrity } from '../rpc/protection';
@@ -16,7 +17,6 @@ const KEEP_ALL: Keep = { kind: 'all' };
 const UNDECIDED: Keep = { kind: 'undecided' };
 /** Of a body that cannot be decoded, enough to look at. */
 export const KEEP_SAMPLE = { kind: 'head', length: 1024 } as const;
-const NFS = 100003;
 
 /** Who is to blame for a fault in decoding: the capture, the sender, or nobody. */
 export function blame(
@@ -95,7 +95,7 @@ export class BodyIndexer {
     if (header.bodyAt < 0) return 0;
     if (!header.succeeded) return this.refusal(-1, message, header);
     const isPlain = this.trace.credentials.protection(credential[row]) === Protection.Plain;
-    if (this.trace.kinds[kind[row]].program !== NFS || !isPlain || this.reader.remaining < 4)
+    if (this.trace.kinds[kind[row]].program !== NFS_PROGRAM || !isPlain || this.reader.remaining < 4)
       return outcome[row];
     return this.catalogue.programOutcome(kind[row], this.reader.u32());
   }

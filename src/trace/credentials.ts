@@ -1,4 +1,4 @@
-import { ByteInterner } from '../base/byte-interner';
+import { InternedTable } from '../base/byte-interner';
 import { Flavor, type RpcHeader } from '../rpc/header';
 import { GSS_SERVICES, gssService, Protection, protectionOf } from '../rpc/protection';
 import { flavorName, sysIdentity } from '../rpc/schema';
@@ -9,9 +9,7 @@ const STAMP_BYTES = 4;
 const identity = struct(sysIdentity);
 
 /** Who made a call, without what changes from call to call: AUTH_SYS's stamp and RPCSEC_GSS's sequence number. */
-export class CredentialTable extends ByteInterner {
-  /** Calls come in runs from one user. */
-  private last = 0;
+export class CredentialTable extends InternedTable {
   private readonly decoded = new Map<number, Credential>();
   private readonly scratch = new DataView(new ArrayBuffer(8));
 
@@ -21,18 +19,18 @@ export class CredentialTable extends ByteInterner {
     if (flavor === Flavor.Sys) {
       const start = credentialAt + STAMP_BYTES;
       const length = Math.max(0, credentialLength - STAMP_BYTES);
-      if (!this.is(this.last, view, start, length, flavor))
-        this.last = this.intern(view, start, length, flavor);
-      return this.last;
+      return this.values.intern(view, start, length, flavor);
     }
     if (flavor < 0) return 0;
     this.scratch.setUint32(0, protectionOf(view, header));
     this.scratch.setUint32(4, gssService(view, header));
-    return this.intern(this.scratch, 0, 8, flavor | 0);
+    return this.values.intern(this.scratch, 0, 8, flavor | 0);
   }
 
   protection(id: number): Protection {
-    return id === 0 || this.scope(id) === Flavor.Sys ? Protection.Plain : (this.word(id, 0) as Protection);
+    return id === 0 || this.values.scope(id) === Flavor.Sys
+      ? Protection.Plain
+      : (this.values.word(id, 0) as Protection);
   }
 
   get(id: number): Credential | null {
@@ -43,10 +41,10 @@ export class CredentialTable extends ByteInterner {
   }
 
   private decode(id: number): Credential {
-    const code = this.scope(id) >>> 0;
+    const code = this.values.scope(id) >>> 0;
     const flavor = flavorName(code);
     if (code !== Flavor.Sys) {
-      const service = GSS_SERVICES[this.word(id, 1)];
+      const service = GSS_SERVICES[this.values.word(id, 1)];
       return service ? { flavor, service } : { flavor };
     }
     try {

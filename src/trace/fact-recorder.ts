@@ -1,13 +1,12 @@
 import type { Attributes, Facts, HandleId, NameId, StateFact, TokenId } from '../protocols/facts';
 import type { Program } from '../protocols/program';
+import { NFS_PROGRAM } from '../protocols/program-names';
 import { viewOf, type XdrReader } from '../xdr';
 import { logAttributes } from './attribute-log';
 import type { Catalogue } from './catalogue';
 import { Flag, NameEvent } from './layouts';
 import type { Notes } from './notes';
 import type { TraceTables } from './tables';
-
-const NFS = 100003;
 
 /** Writes what programs report into the tables, for the exchange that `row` names. */
 export class FactRecorder implements Facts {
@@ -36,11 +35,11 @@ export class FactRecorder implements Facts {
   }
 
   name(bytes: Uint8Array, start: number, length: number): NameId {
-    return length === 0 ? 0 : this.trace.names.intern(this.viewOf(bytes), start, length);
+    return length === 0 ? 0 : this.trace.names.values.intern(this.viewOf(bytes), start, length);
   }
 
   token(bytes: Uint8Array, start: number, length: number): TokenId {
-    return this.trace.tokens.intern(this.viewOf(bytes), start, length);
+    return this.trace.tokens.values.intern(this.viewOf(bytes), start, length);
   }
 
   root(): HandleId {
@@ -139,7 +138,7 @@ export class FactRecorder implements Facts {
 
   mounted(handle: HandleId, path: NameId): void {
     if (handle === 0) return;
-    if (this.program?.number === NFS) this.roots.set(this.server, handle);
+    if (this.program?.number === NFS_PROGRAM) this.roots.set(this.server, handle);
     this.nameEvent(NameEvent.Mounted, 0, path, handle);
   }
 
@@ -185,7 +184,7 @@ export class FactRecorder implements Facts {
     if (handle !== (columns.name[row] === 0 ? columns.handle[row] : columns.resultHandle[row])) return;
     if (hasChanged) this.flag(Flag.AttributesChanged);
     if ((columns.flags[row] & Flag.Range) === 0 || Number.isNaN(attributes.size)) return;
-    columns.size[row] = attributes.size;
+    columns.attributes[row] = this.trace.handles.lastAttributes(handle);
     this.flag(Flag.Size);
   }
 

@@ -1,3 +1,4 @@
+import { firstFrom } from '../base/sorting';
 import type { ScanOptions } from '../capture/capture';
 import { CALL } from '../rpc/header';
 import { indexCapture } from './index-capture';
@@ -70,11 +71,5 @@ function messageKeys(trace: Trace, rows: ArrayLike<number>): Float64Array {
 }
 
 function contains(sorted: Float64Array, key: number): boolean {
-  let low = 0;
-  for (let high = sorted.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < key) low = middle + 1;
-    else high = middle;
-  }
-  return sorted[low] === key;
+  return sorted[firstFrom(sorted, key)] === key;
 }

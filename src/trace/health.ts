@@ -52,6 +52,8 @@ const DAMAGE =
   Flag.CallIncomplete | Flag.ReplyIncomplete | Flag.CallMalformed | Flag.ReplyMalformed | Flag.Encrypted;
 const BOTH = Flag.Call | Flag.Reply;
 
+const has = (bits: number, flag: number): number => (bits & flag ? 1 : 0);
+
 export function countMessages(trace: Trace): void {
   const { health, exchanges } = trace;
   const { flags } = exchanges.columns;
@@ -60,13 +62,12 @@ export function countMessages(trace: Trace): void {
   for (let row = 0; row < exchanges.length; row++) {
     const bits = flags[row];
     if ((bits & (BOTH | DAMAGE)) === BOTH) continue;
-    const has = (flag: number): number => (bits & flag ? 1 : 0);
-    health.calls -= 1 - has(Flag.Call);
-    health.replies -= 1 - has(Flag.Reply);
-    health.repliesWithoutCall += 1 - has(Flag.Call);
+    health.calls -= 1 - has(bits, Flag.Call);
+    health.replies -= 1 - has(bits, Flag.Reply);
+    health.repliesWithoutCall += 1 - has(bits, Flag.Call);
     health.unanswered += isUnanswered(trace, row) ? 1 : 0;
-    health.incompleteMessages += has(Flag.CallIncomplete) + has(Flag.ReplyIncomplete);
-    health.malformedMessages += has(Flag.CallMalformed) + has(Flag.ReplyMalformed);
-    health.encryptedExchanges += has(Flag.Encrypted);
+    health.incompleteMessages += has(bits, Flag.CallIncomplete) + has(bits, Flag.ReplyIncomplete);
+    health.malformedMessages += has(bits, Flag.CallMalformed) + has(bits, Flag.ReplyMalformed);
+    health.encryptedExchanges += has(bits, Flag.Encrypted);
   }
 }

@@ -12,7 +12,7 @@ import { EarlyReplies } from './early-replies';
 import { Flag, Seen } from './layouts';
 import { Notes } from './notes';
 import { Pairing } from './pairing';
-import { place } from './placement';
+import { isPlain, place } from './placement';
 import { RecentCalls } from './recent-calls';
 import type { TraceTables } from './tables';
 
@@ -30,6 +30,8 @@ export class Indexer implements MessageSink {
   readonly wantsFrames: boolean;
   /** Few captures need the `timeRest` column, and even reading its pages would make them take memory. */
   private hasRests = false;
+  /** The same for the high halves of addresses. */
+  private hasHighs = false;
   private readonly header = new RpcHeader();
   private readonly notes = new Notes();
   private readonly earlyReplies = new EarlyReplies();
@@ -124,7 +126,7 @@ export class Indexer implements MessageSink {
     columns.flags[row] =
       (columns.flags[row] & ~CALL_FLAGS) | Flag.Call | (message.incomplete ? Flag.CallIncomplete : 0);
     this.bodies.call(row, message, header, protection);
-    columns.callAt[row] = this.place(row, message, Flag.CallScattered);
+    this.place(row, message, Flag.CallScattered, columns.callAt, columns.callAtHigh);
     const notesAt = this.notes.close();
     const digest = this.bodies.digest(message, protection);
 
@@ -212,7 +214,7 @@ export class Indexer implements MessageSink {
       (columns.flags[row] & ~REPLY_FLAGS) | Flag.Reply | (message.incomplete ? Flag.ReplyIncomplete : 0);
     this.bodies.open(message, this.header);
     this.bodies.reply(row, message, this.header, notesAt);
-    columns.replyAt[row] = this.place(row, message, Flag.ReplyScattered);
+    this.place(row, message, Flag.ReplyScattered, columns.replyAt, columns.replyAtHigh);
   }
 
   /**
@@ -245,6 +247,8 @@ export class Indexer implements MessageSink {
     }
     const row = exchanges.append();
     exchanges.columns.xid[row] = xid;
+    // A fresh page that is read before it is written faults twice.
+    exchanges.columns.flags[row] = 0;
     return row;
   }
 
@@ -260,19 +264,22 @@ export class Indexer implements MessageSink {
     if (this.hasRests) timeRest[row] = message.timeRest;
   }
 
-  /** The value for `callAt` or `replyAt`. */
-  private place(row: number, message: Message, scattered: number): number {
+  /** Notes where the message can be read again. */
+  private place(row: number, message: Message, scattered: number, low: Uint32Array, high: Uint32Array): void {
+    const position = isPlain(message, this.bodies.reader, KEEP_SAMPLE.length)
+      ? -1
+      : this.describe(row, message);
+    if (position >= 0) this.trace.exchanges.columns.flags[row] |= scattered;
+    const at = position < 0 ? message.address : position;
+    low[row] = at;
+    this.hasHighs ||= at >= 2 ** 32;
+    if (this.hasHighs) high[row] = at / 2 ** 32;
+  }
+
+  private describe(row: number, message: Message): number {
     const { flags, kind } = this.trace.exchanges.columns;
     const isOpaque =
       (flags[row] & Flag.Encrypted) !== 0 || this.trace.kinds[kind[row]].procedureDefinition === null;
-    const position = place(
-      this.trace.pieces,
-      message,
-      this.bodies.reader,
-      isOpaque ? KEEP_SAMPLE.length : 0x3fffffff,
-    );
-    if (position < 0) return message.address;
-    flags[row] |= scattered;
-    return position;
+    return place(this.trace.pieces, message, this.bodies.reader, isOpaque ? KEEP_SAMPLE.length : 0x3fffffff);
   }
 }

@@ -1,22 +1,22 @@
-import { ByteInterner } from '../base/byte-interner';
+import { InternedTable } from '../base/byte-interner';
 import type { HandleId, NameId, TokenId } from '../protocols/facts';
 import { crc32, snoopHash } from '../protocols/handle-hashes';
 import { fromText, toHex, toText, viewOf } from '../xdr';
 import { Table } from './table';
 import type { Handles, Names } from './trace';
 
-export class NameTable extends ByteInterner implements Names {
+export class NameTable extends InternedTable implements Names {
   text(name: NameId): string {
     return toText(this.bytes(name));
   }
 
   find(text: string): NameId {
     const bytes = fromText(text);
-    return this.lookUp(viewOf(bytes), 0, bytes.length);
+    return this.values.lookUp(viewOf(bytes), 0, bytes.length);
   }
 }
 
-export class TokenTable extends ByteInterner {
+export class TokenTable extends InternedTable {
   hex(token: TokenId): string {
     return toHex(this.bytes(token));
   }
@@ -25,7 +25,7 @@ export class TokenTable extends ByteInterner {
 type HandleHash = (handle: Uint8Array) => string;
 
 /** A real handle's scope is its server's number. A stand-in's is the complement of that, so it is negative. */
-export class HandleTable extends ByteInterner implements Handles {
+export class HandleTable extends InternedTable implements Handles {
   readonly details = new Table({ lastAttributes: Uint32Array, hash: Uint8Array });
   private readonly hashes: HandleHash[] = [snoopHash];
   private readonly scratch = new DataView(new ArrayBuffer(8));
@@ -42,7 +42,7 @@ export class HandleTable extends ByteInterner implements Handles {
     server: number,
     hash: HandleHash | undefined,
   ): HandleId {
-    const handle = this.intern(view, start, length, server);
+    const handle = this.values.intern(view, start, length, server);
     if (handle < this.details.length) return handle;
     this.details.append();
     if (hash) {
@@ -59,11 +59,11 @@ export class HandleTable extends ByteInterner implements Handles {
   }
 
   hex(handle: HandleId): string | null {
-    return handle === 0 || this.scope(handle) < 0 ? null : toHex(this.bytes(handle));
+    return handle === 0 || this.values.scope(handle) < 0 ? null : toHex(this.bytes(handle));
   }
 
   server(handle: HandleId): number {
-    const scope = this.scope(handle);
+    const scope = this.values.scope(handle);
     return scope < 0 ? ~scope : scope;
   }
 
@@ -76,7 +76,9 @@ export class HandleTable extends ByteInterner implements Handles {
   }
 
   standsFor(handle: HandleId): { directory: HandleId; name: NameId } | null {
-    return this.scope(handle) < 0 ? { directory: this.word(handle, 0), name: this.word(handle, 1) } : null;
+    return this.values.scope(handle) < 0
+      ? { directory: this.values.word(handle, 0), name: this.values.word(handle, 1) }
+      : null;
   }
 
   lastAttributes(handle: HandleId): number {

@@ -23,7 +23,7 @@ export const Flag = {
   CountMismatch: 1 << 12,
   /** A COMPOUND's results are not for its operations. */
   ReplyMismatch: 1 << 13,
-  /** With `Range`: `size` holds the file's size as this reply gave it. */
+  /** With `Range`: `attributes` leads to the file's size as this reply gave it. */
   Size: 1 << 14,
   /** The reply showed attributes of the subject that differ from the last seen. */
   AttributesChanged: 1 << 15,
@@ -50,8 +50,11 @@ export const EXCHANGES = {
   /** 0 if that side is missing. */
   callFrame: Uint32Array,
   replyFrame: Uint32Array,
-  callAt: Float64Array,
-  replyAt: Float64Array,
+  /** Where the messages lie, in halves: below 4 GB the high ones stay untouched, and so take no memory. */
+  callAt: Uint32Array,
+  callAtHigh: Uint32Array,
+  replyAt: Uint32Array,
+  replyAtHigh: Uint32Array,
   /** The messages' lengths on the wire, without record marks. */
   callLength: Uint32Array,
   replyLength: Uint32Array,
@@ -65,7 +68,8 @@ export const EXCHANGES = {
   offset: Float64Array,
   count: Uint32Array,
   transferred: Uint32Array,
-  size: Float64Array,
+  /** With `Flag.Size`: an entry of the attribute changes. */
+  attributes: Uint32Array,
   /** Positions in STABILITIES and CREATE_MODES, plus one. */
   stable: Uint8Array,
   committed: Uint8Array,

@@ -1,3 +1,4 @@
+import { sortedBy } from '../base/sorting';
 import { firstFrame } from './rows';
 import { isAllZero, Table } from './table';
 import type { Trace } from './trace';
@@ -8,36 +9,24 @@ import type { Trace } from './trace';
  */
 export function sortByFirstFrame(trace: Trace): void {
   const count = trace.exchanges.length;
-  if (isSorted(trace)) return;
+  const displaced = displacedRows(trace);
+  if (displaced.length === 0) return;
 
-  // The frame above the row in one 64-bit key lets the engine's native sort do the work.
-  const keys = new BigUint64Array(count);
-  const halves = new Uint32Array(keys.buffer);
-  const low = new Uint32Array(BigUint64Array.of(1n).buffer).indexOf(1);
-  for (let row = 0; row < count; row++) {
-    halves[row * 2 + low] = row;
-    halves[row * 2 + 1 - low] = firstFrame(trace, row);
-  }
-  keys.sort();
-  const newRow = new Uint32Array(count);
-  const moved: number[] = [];
-  for (let row = 0; row < count; row++) {
-    const old = halves[row * 2 + low];
-    newRow[old] = row;
-    if (old !== row) moved.push(old);
-  }
-
-  const values = new Float64Array(moved.length);
+  const sorted = sortedBy(displaced, (row) => firstFrame(trace, row));
+  const values = new Float64Array(displaced.length);
   for (const column of Object.values(trace.exchanges.columns)) {
-    for (let at = 0; at < moved.length; at++) values[at] = column[moved[at]];
+    for (let at = 0; at < sorted.length; at++) values[at] = column[sorted[at]];
     if (isAllZero(values)) continue;
-    for (let at = 0; at < moved.length; at++) column[newRow[moved[at]]] = values[at];
+    for (let at = 0; at < sorted.length; at++) column[displaced[at]] = values[at];
   }
+  // How far each row has moved: the pages of those that have not stay untouched.
+  const shift = new Int32Array(count);
+  for (let at = 0; at < sorted.length; at++) shift[sorted[at]] = displaced[at] - sorted[at];
   const { related } = trace.exchanges.columns;
-  for (let row = 0; row < count; row++) if (related[row] !== 0) related[row] = newRow[related[row] - 1] + 1;
+  for (let row = 0; row < count; row++) if (related[row] !== 0) related[row] += shift[related[row] - 1];
   for (const log of logsOf(trace)) {
     const { row } = log.columns;
-    for (let entry = 0; entry < log.length; entry++) row[entry] = newRow[row[entry]];
+    for (let entry = 0; entry < log.length; entry++) row[entry] += shift[row[entry]];
   }
 }
 
@@ -46,11 +35,25 @@ function logsOf(trace: Trace): { length: number; columns: { row: Uint32Array } }
   return Object.values(trace).filter((part) => part instanceof Table && 'row' in part.columns);
 }
 
-function isSorted(trace: Trace): boolean {
-  for (let row = 0, previous = 0; row < trace.exchanges.length; row++) {
+/** The rows with a later frame before them or an earlier one after them. All others are in their places. */
+function displacedRows(trace: Trace): Uint32Array {
+  const { length } = trace.exchanges;
+  const isLate = new Uint8Array(length);
+  let end = 0;
+  for (let row = 0, latest = 0; row < length; row++) {
     const frame = firstFrame(trace, row);
-    if (frame < previous) return false;
-    previous = frame;
+    if (frame >= latest) latest = frame;
+    else {
+      isLate[row] = 1;
+      end = row + 1;
+    }
   }
-  return true;
+  const rows = new Uint32Array(end);
+  let first = end;
+  for (let row = end - 1, earliest = Infinity; row >= 0; row--) {
+    const frame = firstFrame(trace, row);
+    if (frame > earliest || isLate[row]) rows[--first] = row;
+    if (frame < earliest) earliest = frame;
+  }
+  return rows.subarray(first);
 }

@@ -15,9 +15,19 @@ export const FIRST_PIECE = 3;
 /** Less file data than this is cheaper to read again than to describe a way around. */
 const SMALLEST_ELISION = 512;
 
+function canElide(message: Message, reader: XdrReader): boolean {
+  return reader.dataAt >= 0 && reader.dataLength >= SMALLEST_ELISION && message.elidedAt < 0;
+}
+
+/** The message's address says it all. */
+export function isPlain(message: Message, reader: XdrReader, mostBytes: number): boolean {
+  const kept = message.end - message.start;
+  return message.pieces === null && !message.cut && kept <= mostBytes && !canElide(message, reader);
+}
+
 /**
  * Records where the bytes of a message lie, leaving out the file data that `reader` has just met and all but
- * the first `mostBytes`. Returns the position of that record, or -1 if the message's address says it all.
+ * the first `mostBytes`. Returns the position of that record, or -1 if the message is plain.
  */
 export function place(
   table: Trace['pieces'],
@@ -25,14 +35,12 @@ export function place(
   reader: XdrReader,
   mostBytes: number,
 ): number {
+  if (isPlain(message, reader, mostBytes)) return -1;
   const kept = message.end - message.start;
-  const canElide = message.elidedAt < 0 && reader.dataAt >= 0 && reader.dataLength >= SMALLEST_ELISION;
-  if (message.pieces === null && !message.cut && !canElide && kept <= mostBytes) return -1;
-
   let pieces = message.pieces ?? [message.address, kept];
   let elidedAt = message.elidedAt < 0 ? -1 : message.elidedAt - message.start;
   const dataEnd = reader.dataAt - message.start + padded(reader.dataLength);
-  if (canElide && dataEnd <= message.length) {
+  if (canElide(message, reader) && dataEnd <= message.length) {
     const whole = pieces;
     elidedAt = reader.dataAt - message.start;
     slicePieces(whole, 0, elidedAt, (pieces = []));

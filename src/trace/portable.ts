@@ -120,7 +120,7 @@ function damaged(): CaptureError {
 function hostOf(trace: TraceTables, { address }: Endpoint): number {
   if (!ipaddr.isValid(address)) throw damaged();
   const bytes = Uint8Array.from(ipaddr.parse(address).toByteArray());
-  return trace.hosts.intern(viewOf(bytes), 0, bytes.length);
+  return trace.hosts.values.intern(viewOf(bytes), 0, bytes.length);
 }
 
 /** Each side's bytes lie at a multiple of this. */

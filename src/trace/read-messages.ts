@@ -19,7 +19,8 @@ interface Piece {
 
 /** Reads the bytes of these exchanges again, in as few reads as it can. */
 export async function readMessages(trace: Trace, rows: ArrayLike<number>): Promise<StoredExchange[]> {
-  const { flags, callAt, callLength, replyAt, replyLength } = trace.exchanges.columns;
+  const { flags, callAt, callAtHigh, callLength, replyAt, replyAtHigh, replyLength } =
+    trace.exchanges.columns;
   const pieces: Piece[] = [];
   const stored: StoredExchange[] = [];
   for (let index = 0; index < rows.length; index++) {
@@ -31,7 +32,7 @@ export async function readMessages(trace: Trace, rows: ArrayLike<number>): Promi
         bits & Flag.Call
           ? plan(
               trace,
-              callAt[row],
+              callAtHigh[row] * 2 ** 32 + callAt[row],
               callLength[row],
               bits & Flag.CallScattered,
               bits & Flag.CallIncomplete,
@@ -42,7 +43,7 @@ export async function readMessages(trace: Trace, rows: ArrayLike<number>): Promi
         bits & Flag.Reply
           ? plan(
               trace,
-              replyAt[row],
+              replyAtHigh[row] * 2 ** 32 + replyAt[row],
               replyLength[row],
               bits & Flag.ReplyScattered,
               bits & Flag.ReplyIncomplete,

@@ -97,8 +97,8 @@ export class RecentCalls {
     const { entries } = this;
     for (let number = from; number > this.nextNumber - this.size;) {
       const slot = this.slotOf(number);
-      if (entries[slot + KEY] === key) return slot;
       number = entries[slot + PREVIOUS];
+      if (entries[slot + KEY] === key) return slot;
     }
     return -1;
   }

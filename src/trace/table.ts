@@ -11,6 +11,10 @@ const FIRST_CAPACITY = 256;
 /** A forecast from the start of a file can be far out, so it is trusted only so far. */
 const LARGEST_GROWTH = 1024;
 const LARGEST_FORECAST = 2 ** 24;
+/** Well below the largest buffer that a browser allows. */
+const SHARED_BYTES = 2 ** 28;
+/** With a capacity that is a multiple of this, any column can follow any other. */
+const ALIGNMENT = 8;
 
 /** Tells a table how many times its present length it is likely to reach. */
 export interface Forecast {
@@ -40,8 +44,24 @@ export class Table<L extends Layout> {
     return this.length++;
   }
 
+  /** Columns share buffers, because V8 answers each large allocation with a garbage collection. */
   private allocate(): Columns<L> {
-    const entries = Object.entries(this.layout).map(([name, Type]) => [name, new Type(this.capacity)]);
+    const { capacity } = this;
+    const types = Object.values(this.layout);
+    let left = types.reduce((sum, Type) => sum + Type.BYTES_PER_ELEMENT * capacity, 0);
+    let buffer = new ArrayBuffer(0);
+    let used = 0;
+    const entries = Object.entries(this.layout).map(([name, Type]) => {
+      const bytes = Type.BYTES_PER_ELEMENT * capacity;
+      if (used + bytes > buffer.byteLength) {
+        buffer = new ArrayBuffer(left <= SHARED_BYTES ? left : bytes);
+        used = 0;
+      }
+      const column = new Type(buffer, used, capacity);
+      used += bytes;
+      left -= bytes;
+      return [name, column];
+    });
     return Object.fromEntries(entries) as Columns<L>;
   }
 
@@ -49,7 +69,9 @@ export class Table<L extends Layout> {
   private grow(): void {
     const old = this.columns;
     const forecast = this.capacity * Math.min(this.forecast.factor * 1.15, LARGEST_GROWTH);
-    this.capacity = Math.ceil(Math.max(this.capacity * 2, Math.min(forecast, LARGEST_FORECAST)));
+    const wanted = Math.max(this.capacity * 2, Math.min(forecast, LARGEST_FORECAST));
+    // As an integer: a double would change the shape of every table, and so undo the code optimised for it.
+    this.capacity = (wanted + ALIGNMENT - 1) & -ALIGNMENT;
     this.columns = this.allocate();
     for (const name of Object.keys(old)) {
       if (!isAllZero(old[name])) this.columns[name].set(old[name]);

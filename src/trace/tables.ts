@@ -11,7 +11,8 @@ import type { Kind, Outcome, Trace } from './trace';
 
 /** A trace as the pass that fills it sees it. */
 export class TraceTables implements Trace {
-  origin = 0;
+  /** Starts as a double, so that the object's shape never changes. */
+  origin = -0;
   health = emptyHealth();
   hostNames: ReadonlyMap<string, string> = new Map();
   readonly forecast: Forecast = { factor: 1 };

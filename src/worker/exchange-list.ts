@@ -1,4 +1,5 @@
 import type { Analysis, Finding, Rows } from '../analysis/analysis';
+import { firstFrom } from '../base/sorting';
 import { visible } from '../output/escape';
 import { ACTION_CLASSES, type OperationClass } from '../protocols/program';
 import { decodeRows } from '../trace/decode';
@@ -35,13 +36,7 @@ export interface ExchangeRow {
 }
 
 function holds(rising: Uint32Array, row: number): boolean {
-  let [low, high] = [0, rising.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (rising[middle] < row) low = middle + 1;
-    else high = middle;
-  }
-  return rising[low] === row;
+  return rising[firstFrom(rising, row)] === row;
 }
 
 export function findingsOf({ findings = [] }: Shown, row: number): Finding[] {

@@ -3,7 +3,6 @@ import type { FieldRecorder } from './fields';
 
 const NO_BYTES = new Uint8Array(0);
 const NO_VIEW = new DataView(NO_BYTES.buffer);
-const TWO_TO_32 = 2 ** 32;
 const LARGEST_EXACT_HIGH_WORD = 0x1fffff;
 
 export function viewOf(bytes: Uint8Array): DataView {
@@ -79,7 +78,7 @@ export class XdrReader {
   /** A size or an offset; rounded above 2^53. */
   u64(): number {
     const at = this.take(8);
-    return this.view.getUint32(at) * TWO_TO_32 + this.view.getUint32(at + 4);
+    return this.view.getUint32(at) * 2 ** 32 + this.view.getUint32(at + 4);
   }
 
   /** A cookie or a file id, for comparing only. See `keyOf64`. */
@@ -92,7 +91,7 @@ export class XdrReader {
     const at = this.take(8);
     const high = this.view.getUint32(at);
     if (high > LARGEST_EXACT_HIGH_WORD) return this.view.getBigUint64(at).toString();
-    return String(high * TWO_TO_32 + this.view.getUint32(at + 4));
+    return String(high * 2 ** 32 + this.view.getUint32(at + 4));
   }
 
   /** Steps over counted bytes and returns how many there are. They start at `opaqueAt`. */
@@ -125,7 +124,7 @@ export class XdrReader {
  * where rounding would make them equal.
  */
 export function keyOf64(high: number, low: number): number {
-  if (high <= LARGEST_EXACT_HIGH_WORD) return high * TWO_TO_32 + low;
+  if (high <= LARGEST_EXACT_HIGH_WORD) return high * 2 ** 32 + low;
   const mixed = Math.imul(high, 0x9e3779b1);
-  return ((mixed >>> 11) | 0x100000) * TWO_TO_32 + ((low ^ Math.imul(high, 0x85ebca6b)) >>> 0);
+  return ((mixed >>> 11) | 0x100000) * 2 ** 32 + ((low ^ Math.imul(high, 0x85ebca6b)) >>> 0);
 }

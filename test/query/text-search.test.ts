@@ -72,7 +72,7 @@ it('keeps names apart across blocks, whatever their bytes', () => {
   const endings = [[], [0xff], [0x5c], [0xd0, 0xb6], [0xf0, 0x9f, 0x98, 0x80], [0x2f, 0]];
   for (let number = 1; number <= 17_000; number++) {
     const bytes = Uint8Array.from([...Buffer.from(`${number}`), ...endings[number % 6]]);
-    names.intern(viewOf(bytes), 0, bytes.length);
+    names.values.intern(viewOf(bytes), 0, bytes.length);
   }
   const texts = new NameTexts(names);
   const expected = Array.from({ length: names.end }, (_, name) => names.text(name));

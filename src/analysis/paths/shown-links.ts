@@ -1,3 +1,4 @@
+import { lastUpTo } from '../../base/sorting';
 import { bucketsOf } from '../buckets';
 import { Ended, NEVER, type FileId, type LinkId, type Links } from './links';
 
@@ -43,11 +44,7 @@ export class ShownLinks {
       this.until = NEVER;
       return 0;
     }
-    for (let high = end - 1; low < high;) {
-      const middle = (low + high + 1) >>> 1;
-      if (shownFrom[middle] <= row) low = middle;
-      else high = middle - 1;
-    }
+    low = lastUpTo(shownFrom, row, low, end);
     this.from = shownFrom[low];
     this.until = low + 1 < end ? shownFrom[low + 1] : NEVER;
     return this.ordered[low];

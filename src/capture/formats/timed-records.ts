@@ -37,18 +37,16 @@ export abstract class TimedRecordReader extends PacketReader {
     // The path of nearly every packet: kept small, so that it is inlined into the scan's loop.
     const { window } = this;
     const at = window.at;
-    if (window.end - at >= this.headerBytes && this.started && this.lostAt < 0) {
-      const length = this.ordinaryLength(at);
-      const seconds = this.secondsAt(at);
-      if (length > 0 && isNear(seconds, this.seconds)) {
-        if (!window.has(length)) return false;
-        this.seconds = seconds;
-        this.take(at);
-        window.at = at + length;
-        return true;
-      }
-    }
-    return this.nextUnusual();
+    if (!this.started || this.lostAt >= 0) return this.nextUnusual();
+    if (!window.has(this.headerBytes)) return false;
+    const length = this.ordinaryLength(at);
+    const seconds = this.secondsAt(at);
+    if (length === 0 || !isNear(seconds, this.seconds)) return this.nextUnusual();
+    if (!window.has(length)) return false;
+    this.seconds = seconds;
+    this.take(at);
+    window.at = at + length;
+    return true;
   }
 
   protected stamp(seconds: number, ticks: number, ticksPerSecond: number): void {

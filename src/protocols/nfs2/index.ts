@@ -1,5 +1,6 @@
 import { emptyProcedure } from '../define';
 import type { Procedure, Program } from '../program';
+import { NFS_PROGRAM } from '../program-names';
 import { CREATE, LINK, LOOKUP, MKDIR, READDIR, REMOVE, RENAME, RMDIR, SYMLINK } from './directory-procedures';
 import { GETATTR, READ, READLINK, SETATTR, STATFS, WRITE } from './file-procedures';
 import { nfsstat } from './types';
@@ -13,7 +14,7 @@ function unused(name: string): Procedure {
 
 /** RFC 1094. */
 export const nfs2: Program = {
-  number: 100003,
+  number: NFS_PROGRAM,
   version: 2,
   name: 'NFS',
   statuses: nfsstat.byCode,

@@ -7,7 +7,6 @@ import { fattr3, MAX_HANDLE_SIZE, nfsstat3 } from './types';
 
 const FATTR3_SIZE = 84;
 const WCC_ATTR_SIZE = 24;
-const TWO_TO_32 = 2 ** 32;
 
 /** Filled by `readAttributes`; `Facts.attributes` copies it. */
 export const lastAttributes = new Attributes();
@@ -45,7 +44,7 @@ export function readAttributes(reader: XdrReader): Attributes {
   attributes.links = view.getUint32(at + 8);
   attributes.uid = view.getUint32(at + 12);
   attributes.gid = view.getUint32(at + 16);
-  attributes.size = view.getUint32(at + 20) * TWO_TO_32 + view.getUint32(at + 24);
+  attributes.size = view.getUint32(at + 20) * 2 ** 32 + view.getUint32(at + 24);
   attributes.fileid = keyOf64(view.getUint32(at + 52), view.getUint32(at + 56));
   attributes.mtime = view.getUint32(at + 68) + view.getUint32(at + 72) / 1e9;
   attributes.ctime = view.getUint32(at + 76) + view.getUint32(at + 80) / 1e9;

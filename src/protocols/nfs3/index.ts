@@ -1,5 +1,6 @@
 import { emptyProcedure } from '../define';
 import type { Program } from '../program';
+import { NFS_PROGRAM } from '../program-names';
 import { CREATE, LINK, LOOKUP, MKDIR, MKNOD, REMOVE, RENAME, RMDIR, SYMLINK } from './directory-procedures';
 import { ACCESS, COMMIT, GETATTR, READ, READLINK, SETATTR, WRITE } from './file-procedures';
 import { FSINFO, FSSTAT, PATHCONF } from './file-system-procedures';
@@ -8,7 +9,7 @@ import { nfsstat3 } from './types';
 
 /** RFC 1813. */
 export const nfs3: Program = {
-  number: 100003,
+  number: NFS_PROGRAM,
   version: 3,
   name: 'NFS',
   statuses: nfsstat3.byCode,

@@ -1,6 +1,7 @@
 import { emptyProcedure } from '../define';
 import { snoopHash4 } from '../handle-hashes';
 import type { Procedure, Program } from '../program';
+import { NFS_PROGRAM } from '../program-names';
 import { compoundArgs, compoundResult, type CompoundArgs, type CompoundResult } from './compound';
 import { CallWalk } from './indexing/call-walk';
 import { CONTENT_INDEXERS } from './indexing/contents';
@@ -46,7 +47,7 @@ function compound(operations: OperationSet, isCallback: boolean): Procedure<Comp
 
 /** All minor versions: each COMPOUND says which it speaks. */
 export const nfs4: Program = {
-  number: 100003,
+  number: NFS_PROGRAM,
   version: 4,
   name: 'NFS',
   procedures: [emptyProcedure('NFS', 'NULL4'), compound(OPERATIONS, false)],

@@ -2,15 +2,13 @@
 import type { Facts, TokenId } from '../facts';
 import type { LockFact } from './locks';
 
-const TWO_TO_32 = 2 ** 32;
-
 function noteWide(facts: Facts, value: number): void {
-  facts.note(Math.min(TWO_TO_32 - 1, Math.floor(value / TWO_TO_32)));
-  facts.note(value % TWO_TO_32);
+  facts.note(Math.min(2 ** 32 - 1, Math.floor(value / 2 ** 32)));
+  facts.note(value % 2 ** 32);
 }
 
 function nextWide(facts: Facts): number {
-  return facts.nextNote() * TWO_TO_32 + facts.nextNote();
+  return facts.nextNote() * 2 ** 32 + facts.nextNote();
 }
 
 /** For the call's own reply. */

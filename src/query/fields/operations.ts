@@ -1,6 +1,6 @@
 // What was called: the program, the procedure and a COMPOUND's operations.
 import { ACTION_CLASSES } from '../../protocols/program';
-import { PROGRAM_NAMES } from '../../protocols/program-names';
+import { NFS_PROGRAM, PROGRAM_NAMES } from '../../protocols/program-names';
 import { PROGRAMS } from '../../protocols/programs';
 import { SECURITY_PROCEDURES } from '../../protocols/security';
 import type { Kind } from '../../trace/trace';
@@ -20,11 +20,12 @@ import type { Token } from '../lexer';
 import { byKind, judge, type Marker } from '../masks';
 import { parseWhole } from '../numbers';
 
-const NFS = 100003;
 const CLASSES = [...new Set(Object.values(ACTION_CLASSES))];
 
 export function isNfs(version?: number): Marker {
-  return byKind((kind) => kind.program === NFS && (version === undefined || kind.version === version));
+  return byKind(
+    (kind) => kind.program === NFS_PROGRAM && (version === undefined || kind.version === version),
+  );
 }
 
 /** A field whose values have both a name and a number. */

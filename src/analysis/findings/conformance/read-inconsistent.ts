@@ -1,8 +1,10 @@
+import { firstFrom } from '../../../base/sorting';
+import { NFS_PROGRAM } from '../../../protocols/program-names';
 import { Flag } from '../../../trace/layouts';
 import { countOf, formatCount } from '../../units';
 import type { Rule } from '../rule';
-import { MALFORMED, NFS_PROGRAM } from '../survey/census';
-import { firstFrom, groupBy, indexesWhere, where } from '../survey/groups';
+import { MALFORMED } from '../survey/census';
+import { groupBy, indexesWhere, where } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { RESIZE_RACE } from '../thresholds';
 import { sightFaults, type Fault } from './faults';
@@ -41,13 +43,14 @@ function holdsStill(survey: Survey, row: number): boolean {
 }
 
 function faultsOf(survey: Survey): Fault[] {
-  const { offset, count, transferred, size } = survey.is;
+  const { offset, count, transferred, attributes } = survey.is;
+  const size = (row: number): number => survey.trace.attributeChanges.columns.size[attributes[row]];
   const end = (row: number): number => offset[row] + transferred[row];
   const reply = (row: number): string => `The reply (${survey.say.answered(row)})`;
   const asked = (row: number): string =>
     `It asked for ${countOf(count[row], 'byte')} at offset ${formatCount(offset[row])}.`;
   const sized = (row: number): string =>
-    `${asked(row)} ${reply(row)} brings ${countOf(transferred[row], 'byte')} and gives the size as ${formatCount(size[row])}`;
+    `${asked(row)} ${reply(row)} brings ${countOf(transferred[row], 'byte')} and gives the size as ${formatCount(size(row))}`;
   const hasSize = (row: number): boolean =>
     survey.has(row, Flag.Size) && survey.kind(row).version !== 2 && holdsStill(survey, row);
   // NFSv2 has no `eof`, and the capture may have cut it off.
@@ -72,7 +75,7 @@ function faultsOf(survey: Survey): Fault[] {
     },
     {
       severity: 'error',
-      shows: (row) => end(row) < size[row] && survey.has(row, Flag.EndOfFile) && hasSize(row),
+      shows: (row) => survey.has(row, Flag.EndOfFile) && end(row) < size(row) && hasSize(row),
       title: 'reported the end of a file too early',
       detail: (row) => `${sized(row)}, yet sets \`eof\`. The client may take the rest of the file for zeros.`,
       advice:
@@ -80,7 +83,7 @@ function faultsOf(survey: Survey): Fault[] {
     },
     {
       severity: 'error',
-      shows: (row) => transferred[row] > 0 && end(row) > size[row] && hasSize(row),
+      shows: (row) => transferred[row] > 0 && end(row) > size(row) && hasSize(row),
       title: 'sent data from beyond the size of a file',
       detail: (row) => `${sized(row)}.`,
       advice: 'Return attributes from after the read, and no bytes past the size in them.',
@@ -95,7 +98,7 @@ function faultsOf(survey: Survey): Fault[] {
     },
     {
       severity: 'info',
-      shows: (row) => count[row] > 0 && end(row) === size[row] && lacksEof(row) && hasSize(row),
+      shows: (row) => count[row] > 0 && end(row) === size(row) && lacksEof(row) && hasSize(row),
       title: 'did not mark the end of a file',
       detail: (row) => `${sized(row)}, yet does not set \`eof\`. That costs some clients one more READ.`,
       advice: 'Set `eof` whenever the offset plus the count reaches the size.',

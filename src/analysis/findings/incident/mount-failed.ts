@@ -1,7 +1,6 @@
-import { programName } from '../../../protocols/program-names';
+import { MOUNT_PROGRAM, NFS_PROGRAM, programName } from '../../../protocols/program-names';
 import type { Severity } from '../../analysis';
 import type { Rule, Sighting, Wording } from '../rule';
-import { MOUNT_PROGRAM, NFS_PROGRAM } from '../survey/census';
 import { groupBy, indexesWhere, lastOf, where } from '../survey/groups';
 import { nextSuccess } from '../survey/successes';
 import type { Survey } from '../survey/survey';

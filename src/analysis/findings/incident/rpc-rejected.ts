@@ -1,8 +1,8 @@
+import { MOUNT_PROGRAM, NFS_PROGRAM } from '../../../protocols/program-names';
 import { decodeRows } from '../../../trace/decode';
 import { rpcMeaning } from '../../../trace/rpc-outcomes';
 import type { Severity } from '../../analysis';
 import type { Rule, Wording } from '../rule';
-import { MOUNT_PROGRAM, NFS_PROGRAM } from '../survey/census';
 import { groupBy, lastOf, where } from '../survey/groups';
 import { nextSuccess } from '../survey/successes';
 import type { Survey } from '../survey/survey';

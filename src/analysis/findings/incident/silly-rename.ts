@@ -1,6 +1,7 @@
+import { firstFrom } from '../../../base/sorting';
 import { NameEvent } from '../../../trace/layouts';
 import type { Rule, Sighting, Wording } from '../rule';
-import { firstFrom, groupBy, indexesWhere } from '../survey/groups';
+import { groupBy, indexesWhere } from '../survey/groups';
 import { nameLog, type NameLog } from '../survey/name-log';
 import type { Survey } from '../survey/survey';
 

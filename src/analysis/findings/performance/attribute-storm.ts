@@ -1,9 +1,9 @@
+import { NFS_PROGRAM } from '../../../protocols/program-names';
 import { Flag } from '../../../trace/layouts';
 import { idArray, type Ids } from '../../narrow';
 import { PairMap } from '../../pair-map';
 import { countOf, formatDuration } from '../../units';
 import type { Rule, Wording } from '../rule';
-import { NFS_PROGRAM } from '../survey/census';
 import { distribute, groupBy, largestFirst } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { listSome, percent, times } from '../survey/words';

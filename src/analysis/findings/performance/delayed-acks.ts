@@ -1,6 +1,6 @@
+import { NFS_PROGRAM } from '../../../protocols/program-names';
 import { countOf, formatDuration } from '../../units';
 import type { Sighting } from '../rule';
-import { NFS_PROGRAM } from '../survey/census';
 import { medianOf, where } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { percent } from '../survey/words';

@@ -1,7 +1,8 @@
+import { firstFrom } from '../../../base/sorting';
 import { SocketEvent } from '../../../net/events';
 import { Flag, Seen } from '../../../trace/layouts';
 import { mayHaveMissedReply } from '../survey/blind-spots';
-import { firstFrom, groupBy, indexesWhere, lastOf } from '../survey/groups';
+import { groupBy, indexesWhere, lastOf } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 
 const TROUBLE: readonly number[] = [SocketEvent.Resend, SocketEvent.ZeroWindow, SocketEvent.Reset];

@@ -1,6 +1,6 @@
+import { NFS_PROGRAM } from '../../../protocols/program-names';
 import { countOf, formatCount, formatDuration } from '../../units';
 import type { Rule, Sighting } from '../rule';
-import { NFS_PROGRAM } from '../survey/census';
 import { groupBy, indexesWhere, largestFirst, medianOf, mergeRows, sumOf } from '../survey/groups';
 import type { Survey } from '../survey/survey';
 import { percent } from '../survey/words';

@@ -1,8 +1,8 @@
+import { firstFrom } from '../../../base/sorting';
 import { SocketEvent } from '../../../net/events';
 import { Flag } from '../../../trace/layouts';
 import { GAP_SHOWS_WITHIN } from '../thresholds';
 import { INCOMPLETE, MALFORMED } from './census';
-import { firstFrom } from './groups';
 import type { Survey } from './survey';
 
 const HOLES: number[] = [SocketEvent.Gap, SocketEvent.FragmentsMissing, SocketEvent.OutOfStep];

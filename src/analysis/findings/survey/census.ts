@@ -1,10 +1,8 @@
+import { NFS_PROGRAM } from '../../../protocols/program-names';
 import { Flag } from '../../../trace/layouts';
 import type { Trace } from '../../../trace/trace';
 import { STALL } from '../thresholds';
 import { distribute } from './groups';
-
-export const NFS_PROGRAM = 100003;
-export const MOUNT_PROGRAM = 100005;
 
 const BOTH_SIDES = Flag.Call | Flag.Reply;
 export const INCOMPLETE = Flag.CallIncomplete | Flag.ReplyIncomplete;

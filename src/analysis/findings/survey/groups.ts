@@ -87,17 +87,6 @@ function isRising(rows: Uint32Array): boolean {
   return true;
 }
 
-/** The first position in a rising list whose value is `value` or more; the length if there is none. */
-export function firstFrom(sorted: RowList, value: number): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 export function lastOf(rows: RowList): number {
   return rows[rows.length - 1];
 }

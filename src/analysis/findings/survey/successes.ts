@@ -1,4 +1,5 @@
-import { firstFrom, groupBy, where } from './groups';
+import { firstFrom } from '../../../base/sorting';
+import { groupBy, where } from './groups';
 import type { Survey } from './survey';
 
 /** By program and then by pair, filled as programs are asked for. */

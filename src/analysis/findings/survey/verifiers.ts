@@ -1,5 +1,6 @@
+import { firstFrom, sortedBy } from '../../../base/sorting';
 import { VERIFIER } from '../thresholds';
-import { firstFrom, where } from './groups';
+import { where } from './groups';
 import type { Survey } from './survey';
 
 export interface VerifierChange {
@@ -26,25 +27,44 @@ export function verifierHistories(survey: Survey): VerifierHistory[] {
   const all = survey.nfsRows('write', 'commit');
   const firstSeen = new Uint32Array(survey.pairs);
   const varies = new Uint8Array(survey.pairs);
-  for (const row of all) {
+  for (let at = 0; at < all.length; at++) {
+    const row = all[at];
     const pair = survey.pair(row);
     firstSeen[pair] ||= verifier[row];
     if (verifier[row] && verifier[row] !== firstSeen[pair]) varies[pair] = 1;
   }
   if (!varies.includes(1)) return [];
 
-  const inReplyOrder = (rows: Uint32Array): Uint32Array => rows.sort((a, b) => replyFrame[a] - replyFrame[b]);
-  const failures = inReplyOrder(where(all, (row) => survey.outcome(row).failed));
+  const replyFrameOf = (row: number): number => replyFrame[row];
+  const writeFailures = where(
+    survey.census.failed,
+    (row) => survey.isNfs(row) && survey.does(row, 'write', 'commit'),
+  );
+  const failures = sortedBy(writeFailures, replyFrameOf);
   const failureFrames = failures.map((row) => replyFrame[row]);
   const failureBetween = (from: number, to: number): number => {
     const row = failures[firstFrom(failureFrames, replyFrame[to] + 1) - 1];
     const fits = replyFrame[row] >= survey.firstFrame(from) && survey.server(row) === survey.server(to);
     return fits ? row : -1;
   };
+  const hasVerifier = (row: number): boolean => verifier[row] !== 0;
   return survey.byPair(where(all, (row) => varies[survey.pair(row)] === 1)).map((rows) => ({
     rows,
-    ...follow(survey, inReplyOrder(where(rows, (row) => verifier[row] !== 0)), failureBetween),
+    ...follow(survey, sortedBy(where(rows, hasVerifier), replyFrameOf), failureBetween),
   }));
+}
+
+/** For each verifier, the frame of the last call that was answered with it. */
+function lastCalls({ is: { verifier, callFrame } }: Survey, replies: Uint32Array): Map<number, number> {
+  const lastSent = new Map<number, number>();
+  for (let at = 0; at < replies.length;) {
+    const token = verifier[replies[at]];
+    let last = lastSent.get(token) ?? 0;
+    for (; at < replies.length && verifier[replies[at]] === token; at++)
+      if (callFrame[replies[at]] > last) last = callFrame[replies[at]];
+    lastSent.set(token, last);
+  }
+  return lastSent;
 }
 
 interface FileState {
@@ -59,18 +79,17 @@ function follow(
   replies: Uint32Array,
   failureBetween: (from: number, to: number) => number,
 ): Omit<VerifierHistory, 'rows'> {
-  const { verifier, handle, callFrame } = survey.is;
-  const lastSent = new Map<number, number>();
-  for (const row of replies)
-    lastSent.set(verifier[row], Math.max(lastSent.get(verifier[row]) ?? 0, callFrame[row]));
-
+  const { verifier, handle } = survey.is;
+  const lastSent = lastCalls(survey, replies);
   const files = new Map<number, FileState>();
   /** For each verifier that gave way to another, the row that showed it. */
   const replacedAt = new Map<number, number>();
   const changes = new Map<number, VerifierChange>();
   const seen = new Set<number>();
+  const isLike = (a: number, b: number): boolean => verifier[a] === verifier[b] && handle[a] === handle[b];
   let previous = replies[0];
-  for (const row of replies) {
+  for (let at = 0; at < replies.length; at++) {
+    const row = replies[at];
     const replaced = replacedAt.get(verifier[row]);
     // A call that was in flight during a change may still be answered with the old verifier.
     if (replaced !== undefined && !survey.isBefore(replaced, row)) continue;
@@ -90,7 +109,11 @@ function follow(
       if (!replacedAt.has(verifier[from])) replacedAt.set(verifier[from], row);
     }
     seen.add(verifier[row]);
-    previous = file.last = row;
+    // The replies that follow for this file with this verifier, which are nearly all, tell nothing new.
+    const first = at;
+    while (replaced === undefined && at + 1 < replies.length && isLike(replies[at + 1], row)) at++;
+    file.replies += at - first;
+    previous = file.last = replies[at];
   }
   const unstable = [...files.values()].filter(isUnstable).flatMap(({ unexplained }) => unexplained);
   return { changes: unstable.length > 0 ? [] : [...changes.values()], unstable };

@@ -1,3 +1,4 @@
+import { firstWhere } from '../../../base/sorting';
 import { STABILITIES } from '../../../protocols/facts';
 import { Flag } from '../../../trace/layouts';
 import { formatSize } from '../../units';
@@ -46,14 +47,13 @@ export function writesAtRisk(survey: Survey): Map<VerifierChange, Risk[]> {
       const periods = periodsOf(survey, file);
       periods.forEach((period, at) => {
         const change = changeFrom.get(period.verifier);
+        if (!change) return;
         const following = periods.slice(at + 1, at + 1 + VERIFIER.changesFollowed);
-        const risk =
-          change &&
-          riskOf(
-            survey,
-            period.rows,
-            following.flatMap(({ rows }) => rows),
-          );
+        const risk = riskOf(
+          survey,
+          period.rows,
+          ([] as number[]).concat(...following.map(({ rows }) => rows)),
+        );
         if (risk)
           risks.get(change)?.push({ ...risk, followedToEnd: at + 1 + following.length === periods.length });
       });
@@ -65,20 +65,22 @@ export function writesAtRisk(survey: Survey): Map<VerifierChange, Risk[]> {
 /** One file's rows, split by verifier. A row without one stays with the row before it. */
 function periodsOf(survey: Survey, rows: Uint32Array): { verifier: number; rows: number[] }[] {
   const periods = new Map<number, number[]>();
-  let current = 0;
-  for (const row of rows) {
-    current = survey.is.verifier[row] || current;
-    if (!periods.has(current)) periods.set(current, []);
-    periods.get(current)?.push(row);
+  const { verifier } = survey.is;
+  for (let at = 0; at < rows.length;) {
+    const current = verifier[rows[at]];
+    const period = periods.get(current) ?? [];
+    periods.set(current, period);
+    while (at < rows.length && (verifier[rows[at]] || current) === current) period.push(rows[at++]);
   }
   return Array.from(periods, ([verifier, rows]) => ({ verifier, rows }));
 }
 
 function riskOf(survey: Survey, period: number[], later: number[]): Omit<Risk, 'followedToEnd'> | null {
-  const { committed } = survey.is;
-  const isWrite = (row: number): boolean => survey.does(row, 'write') && survey.has(row, Flag.Range);
+  const { committed, flags } = survey.is;
+  const isWrite = (row: number): boolean =>
+    (flags[row] & Flag.Range) !== 0 && survey.kind(row).action === 'write';
   // Servers commit the whole file, whatever range is asked for.
-  const commit = period.findLast((row) => survey.does(row, 'commit') && survey.succeeded(row));
+  const commit = period.findLast((row) => survey.kind(row).action === 'commit' && survey.succeeded(row));
   const pending = period.filter(
     (row) => isWrite(row) && (commit === undefined || !survey.isBefore(row, commit)),
   );
@@ -89,23 +91,26 @@ function riskOf(survey: Survey, period: number[], later: number[]): Omit<Risk, '
 
   // A WRITE without a reply counts too: the client did try again.
   const tries = [...pending.filter((row) => !survey.has(row, Flag.Reply)), ...later.filter(isWrite)];
-  const rewrites = tries.filter((row) => overlaps(ranges, rangeOf(survey, row)));
+  const rewrites = tries.filter((row) => overlaps(ranges, survey.is.offset[row], endOf(survey, row)));
   return { writes: unstable, ranges, rewrites, missing: subtract(ranges, rangesOf(survey, rewrites)), later };
 }
 
-function rangeOf(survey: Survey, row: number): Range {
-  const { offset, count, transferred } = survey.is;
-  return [offset[row], offset[row] + (survey.has(row, Flag.Transferred) ? transferred[row] : count[row])];
+function endOf({ is: { offset, count, transferred, flags } }: Survey, row: number): number {
+  return offset[row] + (flags[row] & Flag.Transferred ? transferred[row] : count[row]);
 }
 
-/** In rising order, with those that touch joined. */
+function extend(ranges: Range[], start: number, end: number): void {
+  const last = ranges.at(-1);
+  if (last && start >= last[0] && start <= last[1]) last[1] = Math.max(last[1], end);
+  else if (end > start) ranges.push([start, end]);
+}
+
+/** In rising order, with those that touch joined. Most writes follow on the last, which leaves few to sort. */
 function rangesOf(survey: Survey, rows: number[]): Range[] {
+  const runs: Range[] = [];
+  for (let at = 0; at < rows.length; at++) extend(runs, survey.is.offset[rows[at]], endOf(survey, rows[at]));
   const joined: Range[] = [];
-  for (const range of rows.map((row) => rangeOf(survey, row)).sort((a, b) => a[0] - b[0])) {
-    const last = joined.at(-1);
-    if (last && range[0] <= last[1]) last[1] = Math.max(last[1], range[1]);
-    else if (range[1] > range[0]) joined.push(range);
-  }
+  for (const run of runs.sort((a, b) => a[0] - b[0])) extend(joined, run[0], run[1]);
   return joined;
 }
 
@@ -124,12 +129,7 @@ function subtract(ranges: Range[], covered: Range[]): Range[] {
   return left;
 }
 
-function overlaps(ranges: Range[], [start, end]: Range): boolean {
-  let [low, high] = [0, ranges.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ranges[middle][1] <= start) low = middle + 1;
-    else high = middle;
-  }
-  return low < ranges.length && ranges[low][0] < end;
+function overlaps(ranges: Range[], start: number, end: number): boolean {
+  const next = firstWhere(0, ranges.length, (at) => ranges[at][1] > start);
+  return next < ranges.length && ranges[next][0] < end;
 }
