@@ -102,11 +102,13 @@ function licences(where: 'beside' | 'inside'): Plugin {
 }
 
 const checks = { pluginTimings: false };
+/** As in vite.node.config.ts, which says why. */
+const constants = { topLevelVar: false };
 
 const site: UserConfig = {
   base: './',
   plugins: [react(), contentSecurityPolicy(sitePolicy), licences('beside')],
-  worker: { format: 'es', plugins: () => [notePackages()], rolldownOptions: { checks } },
+  worker: { format: 'es', plugins: () => [notePackages()], rolldownOptions: { checks, output: constants } },
   build: {
     outDir: 'dist/app',
     target: 'es2022',
@@ -134,7 +136,7 @@ const singleFile: UserConfig = {
   worker: {
     format: 'iife',
     plugins: () => [notePackages()],
-    rolldownOptions: { checks, output: { codeSplitting: false } },
+    rolldownOptions: { checks, output: { ...constants, codeSplitting: false } },
   },
   build: {
     outDir: 'dist',

@@ -84,7 +84,8 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
 
   async function apply(wanted: string): Promise<void> {
     change({ text: wanted, completing: false });
-    if (await engine.checkFilter(wanted)) return;
+    // What was typed has been checked already, which spares a frame and a round trip.
+    if (hints?.text === wanted ? hints.mistake : await engine.checkFilter(wanted)) return;
     setFilter(wanted);
     setEdit((now) => (now?.text === wanted ? null : now));
   }
