@@ -42,11 +42,16 @@ export function Canvas({ picture }: { picture: Picture }): ReactNode {
 
   const screen = useSyncExternalStore(watchScreen, () => screenChanges);
 
+  const drawn = useRef({ picture: null as Picture | null, screen });
+
   useLayoutEffect(() => {
-    let isCurrent = true;
+    // A view that was kept out of sight comes back with its pixels.
+    let isCurrent = drawn.current.picture !== picture || drawn.current.screen !== screen;
     // Still before the frame, but after the page has measured itself and sent its questions to the worker.
     queueMicrotask(() => {
-      if (isCurrent) picture.draw(new Pen(canvas.current!, width, height, devicePixelRatio, top));
+      if (!isCurrent) return;
+      drawn.current = { picture, screen };
+      picture.draw(new Pen(canvas.current!, width, height, devicePixelRatio, top));
     });
     return () => {
       isCurrent = false;

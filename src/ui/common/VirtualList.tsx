@@ -107,7 +107,11 @@ export function VirtualList(props: Props): ReactNode {
     () => active !== null && active >= first && active <= end + 1 && reveal(active),
   );
   useLayoutEffect(() => void keepActive(), [bodyHeight]);
-  const goToTop = useEffectEvent(() => scrollTo(0));
+  const lastTopKey = useRef(topKey);
+  const goToTop = useEffectEvent(() => {
+    if (topKey !== lastTopKey.current) scrollTo(0);
+    lastTopKey.current = topKey;
+  });
   useLayoutEffect(() => goToTop(), [topKey]);
 
   function onKeyDown(event: KeyboardEvent): void {

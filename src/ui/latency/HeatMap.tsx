@@ -2,13 +2,13 @@ import { type ReactNode, useMemo } from 'react';
 import { countOf, formatCount } from '../../output/units';
 import { Chart } from '../charts/Chart';
 import { Fact, Facts, Failures } from '../charts/Facts';
-import { heatGrid } from '../charts/heat-grid';
 import { rangeText } from '../charts/time-scale';
 import { useSelected } from '../charts/useSelected';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
 import { narrow, type Place, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
+import { heatGrid } from './heat-grid';
 import { HEAT_LEFT, heatScene, type Region } from './heat-scene';
 import { bandTerm, bandText } from '../charts/latency-axis';
 

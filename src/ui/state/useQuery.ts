@@ -1,5 +1,6 @@
-import { type DependencyList, useLayoutEffect, useMemo, useRef, useState } from 'react';
+import { type DependencyList, useContext, useLayoutEffect, useMemo, useRef, useState } from 'react';
 import { engine } from './engine';
+import { RehearsalContext } from './rehearsal';
 import { useStore } from './store';
 
 interface Answer<T> {
@@ -27,7 +28,12 @@ export function useQuery<T>(
   // eslint-disable-next-line react-hooks/exhaustive-deps -- the caller's `deps` stand for `ask`
   const question = useMemo(() => ({ ask }), [capture, filter, timeRange, ...deps]);
   const [answer, setAnswer] = useState<Answer<T>>();
-  const queue = useRef({ busy: false, next: null as typeof question | null });
+  const queue = useRef({
+    busy: false,
+    next: null as typeof question | null,
+    answered: null as object | null,
+  });
+  const rehearsal = useContext(RehearsalContext);
 
   // Before the frame is painted, so that the worker and the page work side by side.
   useLayoutEffect(() => {
@@ -37,7 +43,8 @@ export function useQuery<T>(
       for (let asked = line.next; asked; asked = line.next) {
         line.next = null;
         try {
-          const data = await asked.ask(engine);
+          const data = await rehearsal.pace(asked.ask(engine));
+          line.answered = asked;
           setAnswer({ question: asked, data });
         } catch (error) {
           if (!line.next) setAnswer({ question: asked, failure: { error } });
@@ -45,12 +52,13 @@ export function useQuery<T>(
       }
       line.busy = false;
     }
-    line.next = question;
+    // A view that was kept out of sight has its answers when it comes back.
+    if (line.answered !== question) line.next = question;
     if (!line.busy) void work();
     return () => {
       line.next = null;
     };
-  }, [question]);
+  }, [question, rehearsal]);
 
   const loading = answer?.question !== question;
   if (answer?.failure && !loading) throw answer.failure.error;

@@ -12,7 +12,6 @@ import { useQuery } from '../state/useQuery';
 import { FindingMarks } from './FindingMarks';
 import { RangeHandles } from './RangeHandles';
 import { rateOf, stripScene } from './strip-scene';
-import { usePreparedViews } from './usePreparedViews';
 import './time-strip.css';
 
 const BIN_WIDTH = 4;
@@ -25,8 +24,6 @@ async function chooseBin(range: TimeRange): Promise<void> {
 }
 
 export function TimeStrip(): ReactNode {
-  // Here because the strip is there for as long as a capture is open.
-  usePreparedViews();
   const span = useSpan();
   const selected = useSelected();
   const [frame, { width, height }] = useSize();

@@ -1,10 +1,12 @@
-import type { ComponentType, KeyboardEvent, ReactNode } from 'react';
+import { type ComponentType, type KeyboardEvent, memo, type ReactNode } from 'react';
 import { type View, VIEWS } from '../../output/link';
 import { formatCount } from '../../output/units';
 import { ErrorBoundary } from '../common/ErrorBoundary';
 import { preloadable } from '../common/preloadable';
 import { ExchangesView } from '../exchanges/ExchangesView';
 import { goTo, useStore } from '../state/store';
+import { KeptView } from './KeptView';
+import { usePreparedViews } from './usePreparedViews';
 
 export const TimeStrip = preloadable(async () => (await import('../time-strip/TimeStrip')).TimeStrip);
 const Overview = preloadable(async () => (await import('../overview/OverviewView')).OverviewView);
@@ -20,17 +22,28 @@ const TABS: Record<View, { label: string; Content: ComponentType }> = {
   files: { label: 'Files', Content: Files },
 };
 
+const KEPT_VIEWS: readonly View[] = ['latency', 'timeline'];
+
 export function preloadViews(): void {
   for (const part of [TimeStrip, Overview, Timeline, Latency, Files]) part.preload();
 }
+
+const GuardedView = memo(function GuardedView({ view }: { view: View }): ReactNode {
+  const filter = useStore((state) => state.filter);
+  const { Content } = TABS[view];
+  return (
+    <ErrorBoundary subject="This view" resetKey={filter}>
+      <Content />
+    </ErrorBoundary>
+  );
+});
 
 /** The tabs and the view under them. Until the capture is ready, that is the rows read so far. */
 export function ChosenView(): ReactNode {
   const ready = useStore((state) => state.capture?.phase === 'ready');
   const findings = useStore((state) => state.capture?.findings ?? 0);
   const view = useStore((state) => (ready ? state.view : 'exchanges'));
-  const filter = useStore((state) => state.filter);
-  const { Content } = TABS[view];
+  const rehearsed = usePreparedViews(KEPT_VIEWS);
 
   function onKeyDown(event: KeyboardEvent): void {
     const at = VIEWS.indexOf(view);
@@ -66,9 +79,16 @@ export function ChosenView(): ReactNode {
         ))}
       </div>
       <div id="chosen-view" className="view" role="tabpanel" aria-labelledby={`tab-${view}`}>
-        <ErrorBoundary key={view} subject="This view" resetKey={filter}>
-          <Content />
-        </ErrorBoundary>
+        {!KEPT_VIEWS.includes(view) && <GuardedView key={view} view={view} />}
+        {KEPT_VIEWS.map((name) => (
+          <KeptView
+            key={name}
+            isShown={name === view}
+            onRehearsed={rehearsed?.view === name ? rehearsed.onDone : undefined}
+          >
+            <GuardedView view={name} />
+          </KeptView>
+        ))}
       </div>
     </>
   );
