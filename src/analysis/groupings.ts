@@ -23,7 +23,7 @@ export function groupsOf(trace: Trace, paths: Paths, grouping: Grouping): Groups
   const { length, columns } = trace.exchanges;
   switch (grouping) {
     case 'all':
-      return { keys: new Uint8Array(length), first: 0, end: 1, label: () => 'All' };
+      return { keys: new Uint16Array(length), first: 0, end: 1, label: () => 'All' };
     case 'procedure':
       return {
         keys: columns.kind,
@@ -68,7 +68,8 @@ function hostsOf({ exchanges, connections, hosts: { end } }: Trace, role: 'clien
   const { connection, flags } = exchanges.columns;
   const usual = connections.columns[role];
   const reversed = connections.columns[role === 'client' ? 'server' : 'client'];
-  const hosts = idArray(exchanges.length, end);
+  // No narrower than the other keys: the loops over them are compiled again for each type of array.
+  const hosts = idArray(exchanges.length, Math.max(end, 2 ** 16));
   for (let row = 0; row < hosts.length; row++) {
     hosts[row] = flags[row] & Flag.Callback ? reversed[connection[row]] : usual[connection[row]];
   }

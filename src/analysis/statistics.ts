@@ -127,12 +127,14 @@ class Tally {
     this.max = new Float64Array(length);
     this.positions = new Int32Array(groups.end).fill(-1);
     chosen.forEach((key, group) => (this.positions[key] = group));
-    this.bits = Math.max(0, Math.min(BIN_BITS, Math.floor(Math.log2(MOST_BINS / length))));
+    // More bins than rows would take longer to walk than they save.
+    const mostBins = Math.min(MOST_BINS, (rows ?? trace.exchanges).length);
+    this.bits = Math.max(0, Math.min(BIN_BITS, Math.floor(Math.log2(mostBins / length))));
     this.bins = new Uint32Array(length << this.bits);
   }
 
   count(): void {
-    const { rows, positions, bins, bits, sample, failures, bytes, sum, min, max } = this;
+    const { rows, positions, bins, bits, sample, failures, measured, bytes, sum, min, max } = this;
     const { keys } = this.groups;
     const { latency, outcome, transferred } = this.trace.exchanges.columns;
     const failed = failedOutcomes(this.trace);
@@ -146,12 +148,12 @@ class Tally {
       if (transferred[row] !== 0) bytes[group] += transferred[row];
       const value = latency[row];
       if (!(value >= 0)) continue;
+      measured[group]++;
       sum[group] += value;
       if (value < min[group]) min[group] = value;
       if (value > max[group]) max[group] = value;
       bins[(group << bits) + binOf(value, bits)]++;
     }
-    for (let bin = 0; bin < bins.length; bin++) this.measured[bin >> bits] += bins[bin];
   }
 
   /** PERCENTS of each group. */

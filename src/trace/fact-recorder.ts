@@ -88,13 +88,13 @@ export class FactRecorder implements Facts {
 
   range(offset: number, count: number): void {
     const { columns } = this.trace.exchanges;
-    columns.offset[this.row] = offset;
+    this.setOffset(offset);
     columns.count[this.row] = Math.min(count, 0xffffffff);
     this.flag(Flag.Range);
   }
 
   cookie(key: number): void {
-    this.trace.exchanges.columns.offset[this.row] = key;
+    this.setOffset(key);
     this.flag(Flag.Cookie);
   }
 
@@ -243,6 +243,12 @@ export class FactRecorder implements Facts {
 
   private viewOf(bytes: Uint8Array): DataView {
     return bytes === this.reader.bytes ? this.reader.view : viewOf(bytes);
+  }
+
+  /** Small files are all read and written at 0, which need not touch the column's pages. */
+  private setOffset(value: number): void {
+    const { offset, flags } = this.trace.exchanges.columns;
+    if (value !== 0 || flags[this.row] & (Flag.Range | Flag.Cookie)) offset[this.row] = value;
   }
 
   private flag(flag: number): void {

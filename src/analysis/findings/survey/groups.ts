@@ -11,13 +11,33 @@ export function distribute(
   length: number,
   size: number,
 ): Uint32Array[] {
-  const next = new Uint32Array(size + 1);
-  for (let at = 0; at < length; at++) next[groupOf[at] + 1]++;
-  for (let group = 0; group < size; group++) next[group + 1] += next[group];
+  const next = sizesOf(groupOf, length, size);
   const sorted = new Uint32Array(length);
-  const groups = Array.from({ length: size }, (_, group) => sorted.subarray(next[group], next[group + 1]));
-  for (let at = 0; at < length; at++) sorted[next[groupOf[at]]++] = items ? items[at] : at;
+  const groups = [];
+  for (let group = 0, start = 0; group < size; group++) {
+    groups.push(sorted.subarray(start, start + next[group]));
+    next[group] = start;
+    start += groups[group].length;
+  }
+  if (items) placeItems(items, groupOf, next, sorted);
+  else placePositions(groupOf, next, sorted);
   return groups;
+}
+
+// A function for each loop: V8 compiles one while its first loop runs, and drops that code when it meets the second.
+
+function sizesOf(groupOf: RowList, length: number, size: number): Uint32Array {
+  const sizes = new Uint32Array(size);
+  for (let at = 0; at < length; at++) sizes[groupOf[at]]++;
+  return sizes;
+}
+
+function placeItems(items: RowList, groupOf: RowList, next: Uint32Array, sorted: Uint32Array): void {
+  for (let at = 0; at < sorted.length; at++) sorted[next[groupOf[at]]++] = items[at];
+}
+
+function placePositions(groupOf: RowList, next: Uint32Array, sorted: Uint32Array): void {
+  for (let at = 0; at < sorted.length; at++) sorted[next[groupOf[at]]++] = at;
 }
 
 /** The rows that agree on every key (a 32-bit whole number), in the order of each group's first row. */

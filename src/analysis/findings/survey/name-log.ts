@@ -22,27 +22,16 @@ export class NameLog {
   private readonly slots: PairIds;
   private readonly latest: Int32Array;
 
-  constructor({ nameEvents, handles, names }: Trace) {
-    this.slots = new PairIds(names.end);
-    const { row, event, directory, name, handle, toDirectory, toName } = nameEvents.columns;
-    let size = nameEvents.length;
-    for (let at = 0; at < nameEvents.length; at++) if (event[at] === NameEvent.Renamed) size++;
+  constructor(trace: Trace) {
+    const size = trace.nameEvents.length + countRenames(trace);
+    this.slots = new PairIds(trace.names.end);
     this.event = new Uint8Array(size);
     this.row = new Uint32Array(size);
     this.previous = new Int32Array(size).fill(-1);
     this.next = new Int32Array(size).fill(-1);
     this.file = new Uint32Array(size);
     this.latest = new Int32Array(size).fill(-1);
-
-    for (let at = 0; at < nameEvents.length; at++) {
-      if (event[at] === NameEvent.Mounted || !directory[at] || !name[at]) continue;
-      const file = handle[at] && !handles.standsFor(handle[at]) ? handle[at] : 0;
-      this.append(at, event[at], row[at], this.slots.add(directory[at], name[at]), file);
-      if (event[at] !== NameEvent.Renamed || !toDirectory[at] || !toName[at]) continue;
-      const entry = nameEvents.length + this.target.size;
-      this.target.set(at, entry);
-      this.append(entry, RENAMED_TO, row[at], this.slots.add(toDirectory[at], toName[at]), this.file[at]);
-    }
+    this.chain(trace);
   }
 
   /** After this entry, the name leads somewhere. */
@@ -65,6 +54,19 @@ export class NameLog {
     return slot < 0 ? -1 : this.latest[slot];
   }
 
+  private chain({ nameEvents, handles }: Trace): void {
+    const { row, event, directory, name, handle, toDirectory, toName } = nameEvents.columns;
+    for (let at = 0; at < nameEvents.length; at++) {
+      if (event[at] === NameEvent.Mounted || !directory[at] || !name[at]) continue;
+      const file = handle[at] && !handles.standsFor(handle[at]) ? handle[at] : 0;
+      this.append(at, event[at], row[at], this.slots.add(directory[at], name[at]), file);
+      if (event[at] !== NameEvent.Renamed || !toDirectory[at] || !toName[at]) continue;
+      const entry = nameEvents.length + this.target.size;
+      this.target.set(at, entry);
+      this.append(entry, RENAMED_TO, row[at], this.slots.add(toDirectory[at], toName[at]), this.file[at]);
+    }
+  }
+
   private append(entry: number, event: number, row: number, slot: number, file: number): void {
     const previous = this.latest[slot];
     const before = this.exists(previous) ? this.file[previous] : 0;
@@ -75,6 +77,13 @@ export class NameLog {
     this.latest[slot] = entry;
     this.file[entry] = file || (this.makes(entry) ? 0 : before);
   }
+}
+
+function countRenames({ nameEvents }: Trace): number {
+  const { event } = nameEvents.columns;
+  let count = 0;
+  for (let at = 0; at < nameEvents.length; at++) if (event[at] === NameEvent.Renamed) count++;
+  return count;
 }
 
 export function nameLog(survey: Survey): NameLog {
