@@ -43,13 +43,7 @@ export const PEERS: Peer[] = [
 ];
 
 export async function nfscope(args: string[], onOutput?: RunOptions['onOutput']): Promise<Run> {
-  const command = [
-    process.execPath,
-    '--import',
-    new URL('report-peak.js', import.meta.url).href,
-    CLI,
-    ...args,
-  ];
+  const command = [process.execPath, '--require', join(ROOT, 'bench/report-peak.cjs'), CLI, ...args];
   const run = await runProcess(command, { timeoutSeconds: OUR_TIMEOUT, onOutput });
   if (run === null) throw new Error(`nfscope ${args.join(' ')} did not end in ${OUR_TIMEOUT} s`);
   return run;

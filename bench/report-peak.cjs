@@ -1,5 +1,5 @@
 // Loaded before the command line, to tell the benchmark the process's peak memory in kB on descriptor 3.
-import { existsSync, readFileSync, writeSync } from 'node:fs';
+const { existsSync, readFileSync, writeSync } = process.getBuiltinModule('node:fs');
 
 const STATUS = '/proc/self/status';
 
