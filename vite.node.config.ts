@@ -16,7 +16,7 @@ const cli: UserConfig = {
     license: { fileName: 'LICENSES.md' },
     rolldownOptions: {
       checks,
-      input: { main: 'src/cli/main.ts' },
+      input: { main: 'src/cli/main.ts', 'touch-pages': 'src/node/touch-pages.ts' },
       preserveEntrySignatures: 'allow-extension',
       optimization: { inlineConst: { mode: 'all', pass: 3 } },
       output: {
