@@ -79,7 +79,19 @@ export function judge(end: number, holds: (id: number) => boolean, first = 1): U
 
 export function markIds(mask: Uint8Array, column: IdColumn, verdicts: Uint8Array): void {
   if (!verdicts.includes(1)) return;
-  for (let row = 0; row < mask.length; row++) mask[row] |= verdicts[column[row]];
+  const { length } = mask;
+  const whole = length & ~3;
+  for (let row = whole; row < length; row++) mask[row] |= verdicts[column[row]];
+  // Four rows to a word, which halves the accesses whose bounds must be checked.
+  const words = new DataView(mask.buffer);
+  for (let row = 0; row < whole; row += 4) {
+    const marks =
+      verdicts[column[row]] |
+      (verdicts[column[row + 1]] << 8) |
+      (verdicts[column[row + 2]] << 16) |
+      (verdicts[column[row + 3]] << 24);
+    if (marks !== 0) words.setInt32(row, words.getInt32(row, true) | marks, true);
+  }
 }
 
 function byEntry<Entry>(column: 'kind' | 'outcome', entriesOf: (trace: Trace) => readonly Entry[]) {

@@ -2,9 +2,11 @@
 
 /** Longer than the frames that follow an answer, and than the gap between two keys. */
 const REST_MS = 250;
+const LONGEST_HOLD_MS = 50;
 
 let questionsOut = 0;
 let activeAt = 0;
+const waitingForOthers: (() => void)[] = [];
 
 const noteActivity = (): void => void (activeAt = performance.now());
 for (const type of ['pointerdown', 'keydown', 'wheel'])
@@ -22,7 +24,14 @@ export async function awaitedByUser<T>(answer: Promise<T> | T): Promise<T> {
   } finally {
     questionsOut--;
     noteActivity();
+    if (questionsOut === 0) for (const resume of waitingForOthers.splice(0)) resume();
   }
+}
+
+/** Waits briefly for the answers that are still out, since a frame for each would take the processor from the worker. */
+export async function otherAnswers(): Promise<void> {
+  if (questionsOut === 0) return;
+  await Promise.race([new Promise<void>((resume) => waitingForOthers.push(resume)), pause(LONGEST_HOLD_MS)]);
 }
 
 export async function atRest(): Promise<void> {

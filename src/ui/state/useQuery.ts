@@ -1,6 +1,7 @@
 import { type DependencyList, useContext, useLayoutEffect, useMemo, useRef, useState } from 'react';
 import { engine } from './engine';
 import { RehearsalContext } from './rehearsal';
+import { otherAnswers } from './rest';
 import { useStore } from './store';
 
 interface Answer<T> {
@@ -44,6 +45,8 @@ export function useQuery<T>(
         line.next = null;
         try {
           const data = await rehearsal.pace(asked.ask(engine));
+          // First answers are not held: built in one go, the parts of a view would make a long task.
+          if (line.answered) await otherAnswers();
           line.answered = asked;
           setAnswer({ question: asked, data });
         } catch (error) {

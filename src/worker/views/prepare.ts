@@ -25,8 +25,12 @@ const STEPS: ((analysis: Analysis) => unknown)[] = [
     const { start, end } = analysis.trace.health;
     return flightOf(analysis, null, [start, end], 'client', WATERFALL_SLOTS, null);
   },
-  // Any filter would do: it has the loops compiled and the masks made that all of them use.
-  (analysis) => applyFilter(analysis, compileFilter('latency > 1s && !failed || xid == 0 || failed')),
+  // This has the masks made that all filters use, and their loops compiled for each type of column.
+  (analysis) =>
+    applyFilter(
+      analysis,
+      compileFilter('latency > 1s && !failed || xid == 0 || not connection == 0 && status == ok'),
+    ),
   usedPaths,
   nameTexts,
   ...[0.2, 0.4, 0.6, 0.8, 1].map((share) => (analysis: Analysis) => pathRanks(analysis, share)),
