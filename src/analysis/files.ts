@@ -1,9 +1,9 @@
 import { FileType, type HandleId } from '../protocols/facts';
+import { failedOutcomes } from '../trace/rows';
 import type { Trace } from '../trace/trace';
 import type { Rows } from './analysis';
 import type { Paths } from './paths/paths';
 import { highest, nonZero } from './ranking';
-import { failedOutcomes } from './statistics';
 
 /** Columns of totals. An exchange counts for the file that `Paths.fileOf` gives. */
 export interface Totals {

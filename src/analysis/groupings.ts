@@ -10,52 +10,49 @@ import type { Paths } from './paths/paths';
  */
 export type Grouping = 'all' | 'procedure' | 'client' | 'server' | 'connection' | 'file' | 'stability';
 
-export interface Groups {
-  /** By row. */
-  keys: Ids;
+export interface Keys {
   /** Keys are less than `end`. A row whose key is less than `first` is in no group. */
   first: number;
   end: number;
   label(key: number): string;
 }
 
+export interface Groups extends Keys {
+  /** By row. */
+  keys: Ids;
+}
+
 export function groupsOf(trace: Trace, paths: Paths, grouping: Grouping): Groups {
-  const { length, columns } = trace.exchanges;
+  return { ...keysOf(trace, paths, grouping), keys: keysByRow(trace, paths, grouping) };
+}
+
+export function keysOf(trace: Trace, paths: Paths, grouping: Grouping): Keys {
   switch (grouping) {
     case 'all':
-      return { keys: new Uint16Array(length), first: 0, end: 1, label: () => 'All' };
+      return { first: 0, end: 1, label: () => 'All' };
     case 'procedure':
-      return {
-        keys: columns.kind,
-        first: 0,
-        end: trace.kinds.length,
-        label: (key) => kindLabel(trace.kinds[key]),
-      };
+      return { first: 0, end: trace.kinds.length, label: (key) => kindLabel(trace.kinds[key]) };
     case 'client':
     case 'server':
-      return {
-        keys: hostsOf(trace, grouping),
-        first: 1,
-        end: trace.hosts.end,
-        label: (key) => trace.hosts.text(key),
-      };
+      return { first: 1, end: trace.hosts.end, label: (key) => trace.hosts.text(key) };
     case 'connection':
-      return {
-        keys: columns.connection,
-        first: 0,
-        end: trace.connections.length,
-        label: (key) => connectionLabel(trace, key),
-      };
+      return { first: 0, end: trace.connections.length, label: (key) => connectionLabel(trace, key) };
     case 'file':
-      return { keys: paths.files(), first: 1, end: trace.handles.end, label: (key) => paths.at(key, length) };
+      return { first: 1, end: trace.handles.end, label: (key) => paths.at(key, trace.exchanges.length) };
     case 'stability':
-      return {
-        keys: columns.stable,
-        first: 1,
-        end: STABILITIES.length + 1,
-        label: (key) => STABILITIES[key - 1],
-      };
+      return { first: 1, end: STABILITIES.length + 1, label: (key) => STABILITIES[key - 1] };
   }
+}
+
+function keysByRow(trace: Trace, paths: Paths, grouping: Grouping): Ids {
+  const { length, columns } = trace.exchanges;
+  if (grouping === 'all') return new Uint16Array(length);
+  if (grouping === 'client' || grouping === 'server') return hostsOf(trace, grouping);
+  if (grouping === 'file') return paths.files();
+  const column = { procedure: columns.kind, connection: columns.connection, stability: columns.stable }[
+    grouping
+  ];
+  return column.subarray(0, length);
 }
 
 /** `NFSv3 GETATTR`, `MOUNTv3 MNT`, `400123 v1 7`. */

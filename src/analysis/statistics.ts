@@ -1,9 +1,11 @@
 import type { Trace } from '../trace/trace';
 import type { Rows } from './analysis';
-import { groupsOf, type Grouping, type Groups } from './groupings';
+import { type Cells, type Total, TOTALS } from './cells';
+import { type Grouping, type Groups, groupsOf, type Keys, keysOf } from './groupings';
+import type { Ids } from './narrow';
 import type { Paths } from './paths/paths';
-import { nearestRank, valueAtRank } from './percentiles';
 import { highest, nonZero } from './ranking';
+import { type Membership, Tally } from './tally';
 
 export type { Grouping };
 
@@ -28,7 +30,11 @@ export interface GroupLatency {
   max: number;
 }
 
-const PERCENTS = [50, 90, 99];
+/** One way to group cells, and how many of its groups are wanted. */
+interface Way extends Keys {
+  keyOf(cell: number): number;
+  limit: number;
+}
 
 /** Latency and totals for each group that has any of these rows, the most calls first. */
 export function latencyByGroup(
@@ -43,153 +49,105 @@ export function latencyByGroup(
 
 /** The same, for a caller that keeps the groups. */
 export function latencyOfGroups(trace: Trace, rows: Rows, groups: Groups, limit = Infinity): GroupLatency[] {
-  const calls = countCalls(groups, rows, trace.exchanges.length);
-  const chosen = highest(nonZero(calls), calls, limit);
-  const tally = new Tally(trace, rows, groups, chosen);
-  tally.count();
-  const percentiles = tally.percentiles();
-  return Array.from(chosen, (key, group) => {
-    const count = tally.measured[group];
-    const [p50, p90, p99] = percentiles[group];
-    return {
-      key,
-      label: groups.label(key),
-      row: tally.sample[group],
-      calls: calls[key],
-      failures: tally.failures[group],
-      bytes: tally.bytes[group],
-      count,
-      min: count > 0 ? tally.min[group] : NaN,
-      mean: tally.sum[group] / count,
-      ...{ p50, p90, p99 },
-      max: count > 0 ? tally.max[group] : NaN,
-    };
+  return latencyOfCells(trace, rows, groups.keys, groups.end, [
+    { ...groups, keyOf: (cell) => cell, limit },
+  ])[0];
+}
+
+/** The same for the totals that have a limit, at little more than the cost of one. */
+export function latencyTotals<Wanted extends Total>(
+  { trace, paths }: { trace: Trace; paths: Paths },
+  rows: Rows,
+  shared: Cells | null,
+  limits: Record<Wanted, number>,
+): Record<Wanted, GroupLatency[]> {
+  const totals = TOTALS.filter((total): total is Wanted => total in limits);
+  const found = shared
+    ? latencyOfCells(
+        trace,
+        rows,
+        shared.cells,
+        shared.end,
+        totals.map((total) => ({
+          ...keysOf(trace, paths, total),
+          keyOf: shared.keyOf[total],
+          limit: limits[total],
+        })),
+      )
+    : totals.map((total) => latencyByGroup(trace, paths, rows, total, limits[total]));
+  return Object.fromEntries(totals.map((total, at) => [total, found[at]])) as Record<Wanted, GroupLatency[]>;
+}
+
+function latencyOfCells(
+  trace: Trace,
+  rows: Rows,
+  cells: Ids,
+  cellEnd: number,
+  ways: Way[],
+): GroupLatency[][] {
+  const cellCalls = countCalls(cells, cellEnd, rows);
+  const used = nonZero(cellCalls);
+  let groupEnd = 1;
+  const choices = ways.map(({ keyOf, first, end, limit }) => {
+    const calls = new Uint32Array(end);
+    for (let at = 0; at < used.length; at++) calls[keyOf(used[at])] += cellCalls[used[at]];
+    const chosen = highest(nonZero(calls.fill(0, 0, first)), calls, limit);
+    const groupOf = new Uint32Array(end);
+    for (const key of chosen) groupOf[key] = groupEnd++;
+    return { calls, chosen, groupOf };
   });
+  const groupers = ways.map(
+    ({ keyOf }, way) =>
+      (cell: number) =>
+        choices[way].groupOf[keyOf(cell)],
+  );
+  const tally = new Tally(trace, rows, { cells, groupEnd, ...placeCells(used, cellEnd, groupers) });
+  const { sample, failures, bytes, measured, min, sum, max } = tally.sums;
+  const percentiles = tally.percentiles();
+  return choices.map(({ calls, chosen, groupOf }, way) =>
+    Array.from(chosen, (key) => {
+      const group = groupOf[key];
+      const count = measured[group];
+      const [p50, p90, p99] = percentiles[group];
+      return {
+        key,
+        label: ways[way].label(key),
+        row: sample[group],
+        calls: calls[key],
+        failures: failures[group],
+        bytes: bytes[group],
+        count,
+        min: count > 0 ? min[group] : NaN,
+        mean: sum[group] / count,
+        ...{ p50, p90, p99 },
+        max: count > 0 ? max[group] : NaN,
+      };
+    }),
+  );
 }
 
-/** 1 for each entry of `Trace.outcomes` that is a failure. */
-export function failedOutcomes(trace: Trace): Uint8Array {
-  return Uint8Array.from(trace.outcomes, (outcome) => (outcome.failed ? 1 : 0));
-}
-
-function countCalls({ keys, first, end }: Groups, rows: Rows, allRows: number): Uint32Array {
+function countCalls(cells: Ids, end: number, rows: Rows): Uint32Array {
   const calls = new Uint32Array(end);
-  if (end === 1) calls[0] = rows === null ? allRows : rows.length;
-  else if (rows === null) for (let row = 0; row < allRows; row++) calls[keys[row]]++;
-  else for (let at = 0; at < rows.length; at++) calls[keys[rows[at]]]++;
-  return calls.fill(0, 0, first);
+  const { length } = rows ?? cells;
+  if (end === 1) calls[0] = length;
+  else for (let at = 0; at < length; at++) calls[cells[rows === null ? at : rows[at]]]++;
+  return calls;
 }
 
-/** Sixteen bins for each power of two, from 1 ns to 2^64 ns, while all groups' bins together stay below MOST_BINS. */
-const BIN_BITS = 10;
-const MOST_BINS = 1 << 18;
-const asFloat = new Float32Array(1);
-const floatBits = new Int32Array(asFloat.buffer);
-const BITS_OF_ONE = 127 << 23;
-const RANGE_BITS = 29;
-
-/** The bits of a float rise with its logarithm, so their top is a logarithmic bin at the cost of a shift. */
-function binOf(latency: number, bits: number): number {
-  asFloat[0] = latency < 1 ? 1 : latency;
-  return Math.min((floatBits[0] - BITS_OF_ONE) >> (RANGE_BITS - bits), (1 << bits) - 1);
-}
-
-/**
- * Totals by position among the chosen groups. Percentiles are exact without sorting, or even copying, all the
- * latencies: a histogram tells which bin holds each percentile, and only those bins are collected.
- */
-class Tally {
-  readonly sample: Uint32Array;
-  readonly failures: Uint32Array;
-  readonly measured: Uint32Array;
-  readonly bytes: Float64Array;
-  readonly sum: Float64Array;
-  readonly min: Float64Array;
-  readonly max: Float64Array;
-  /** By key; -1 if it was not chosen. */
-  private readonly positions: Int32Array;
-  private readonly bits: number;
-  private readonly bins: Uint32Array;
-
-  constructor(
-    private readonly trace: Trace,
-    private readonly rows: Rows,
-    private readonly groups: Groups,
-    chosen: Uint32Array,
-  ) {
-    const { length } = chosen;
-    this.sample = new Uint32Array(length);
-    this.failures = new Uint32Array(length);
-    this.measured = new Uint32Array(length);
-    this.bytes = new Float64Array(length);
-    this.sum = new Float64Array(length);
-    this.min = new Float64Array(length).fill(Infinity);
-    this.max = new Float64Array(length);
-    this.positions = new Int32Array(groups.end).fill(-1);
-    chosen.forEach((key, group) => (this.positions[key] = group));
-    // More bins than rows would take longer to walk than they save.
-    const mostBins = Math.min(MOST_BINS, (rows ?? trace.exchanges).length);
-    this.bits = Math.max(0, Math.min(BIN_BITS, Math.floor(Math.log2(mostBins / length))));
-    this.bins = new Uint32Array(length << this.bits);
+/** Only the cells that lie in a chosen group get a place, so that 300,000 files need no sums. */
+function placeCells(
+  used: Uint32Array,
+  cellEnd: number,
+  groupers: ((cell: number) => number)[],
+): Pick<Membership, 'places' | 'groups' | 'ways'> {
+  const ways = groupers.length;
+  const places = new Int32Array(cellEnd).fill(-1);
+  const groups = new Uint32Array(used.length * ways);
+  let count = 0;
+  for (let at = 0; at < used.length; at++) {
+    let any = 0;
+    for (let way = 0; way < ways; way++) any |= groups[count * ways + way] = groupers[way](used[at]);
+    if (any !== 0) places[used[at]] = count++;
   }
-
-  count(): void {
-    const { rows, positions, bins, bits, sample, failures, measured, bytes, sum, min, max } = this;
-    const { keys } = this.groups;
-    const { latency, outcome, transferred } = this.trace.exchanges.columns;
-    const failed = failedOutcomes(this.trace);
-    // Backwards, so that the sample that is left is the first row.
-    for (let at = (rows ?? this.trace.exchanges).length - 1; at >= 0; at--) {
-      const row = rows === null ? at : rows[at];
-      const group = positions[keys[row]];
-      if (group < 0) continue;
-      sample[group] = row;
-      if (failed[outcome[row]] !== 0) failures[group]++;
-      if (transferred[row] !== 0) bytes[group] += transferred[row];
-      const value = latency[row];
-      if (!(value >= 0)) continue;
-      measured[group]++;
-      sum[group] += value;
-      if (value < min[group]) min[group] = value;
-      if (value > max[group]) max[group] = value;
-      bins[(group << bits) + binOf(value, bits)]++;
-    }
-  }
-
-  /** PERCENTS of each group. */
-  percentiles(): number[][] {
-    // Each wanted bin gets a stretch of one array, which is filled from its end. Other bins have 0.
-    const ends = new Uint32Array(this.bins.length);
-    let total = 0;
-    const places = Array.from(this.measured, (count, group) =>
-      PERCENTS.map((percent) => {
-        if (count === 0) return null;
-        let bin = group << this.bits;
-        let rank = nearestRank(percent, count);
-        while (rank >= this.bins[bin]) rank -= this.bins[bin++];
-        ends[bin] ||= total += this.bins[bin];
-        return { start: ends[bin] - this.bins[bin], end: ends[bin], rank };
-      }),
-    );
-    const values = this.collect(ends, total);
-    return places.map((wanted) =>
-      wanted.map((place) => (place ? valueAtRank(values.subarray(place.start, place.end), place.rank) : NaN)),
-    );
-  }
-
-  private collect(ends: Uint32Array, total: number): Float64Array {
-    const { rows, positions, bits } = this;
-    const { keys } = this.groups;
-    const { latency } = this.trace.exchanges.columns;
-    const values = new Float64Array(total);
-    for (let at = (rows ?? this.trace.exchanges).length - 1; at >= 0; at--) {
-      const row = rows === null ? at : rows[at];
-      const group = positions[keys[row]];
-      const value = latency[row];
-      if (group < 0 || !(value >= 0)) continue;
-      const bin = (group << bits) + binOf(value, bits);
-      if (ends[bin] !== 0) values[--ends[bin]] = value;
-    }
-    return values;
-  }
+  return { places, ways, groups: groups.subarray(0, count * ways) };
 }

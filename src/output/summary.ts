@@ -1,5 +1,6 @@
 import type { Analysis, Finding, Rows, Severity } from '../analysis/analysis';
-import { latencyByGroup, type GroupLatency } from '../analysis/statistics';
+import { cellsOf } from '../analysis/cells';
+import { type GroupLatency, latencyTotals } from '../analysis/statistics';
 import { filterTerm } from '../query/terms';
 import { exchangeId } from '../trace/rows';
 import type { Trace } from '../trace/trace';
@@ -92,20 +93,8 @@ function procedureFigures(trace: Trace, group: GroupLatency): ProcedureFigures {
   };
 }
 
-function hostFigures(
-  { trace, paths }: Analysis,
-  rows: Rows,
-  role: 'client' | 'server',
-  total: Figures,
-): HostFigures[] {
-  const hosts = trace.connections.columns[role].subarray(0, trace.connections.length);
-  // One host has the figures of the whole, which spares finding the percentiles again.
-  if (total.calls > 0 && hosts.every((host) => host === hosts[0]))
-    return [{ address: trace.hosts.text(hosts[0]), ...total }];
-  return latencyByGroup(trace, paths, rows, role, MAX_HOSTS).map((group) => ({
-    address: group.label,
-    ...figuresOf(group),
-  }));
+function hostFigures(group: GroupLatency): HostFigures {
+  return { address: group.label, ...figuresOf(group) };
 }
 
 function failuresOf(trace: Trace, rows: Rows): Summary['failures'] {
@@ -136,16 +125,15 @@ export function findingsOf({ trace, findings }: Analysis, rows: Rows): FindingSu
 }
 
 export function summaryOf(analysis: Analysis, rows: Rows): Summary {
-  const { trace, paths } = analysis;
-  const total = figuresOf(latencyByGroup(trace, paths, rows, 'all').at(0));
+  const { trace } = analysis;
+  const limits = { all: 1, procedure: Infinity, client: MAX_HOSTS, server: MAX_HOSTS };
+  const { all, procedure, client, server } = latencyTotals(analysis, rows, cellsOf(trace), limits);
   return {
     capture: captureInfo(trace),
-    total,
-    procedures: latencyByGroup(trace, paths, rows, 'procedure').map((group) =>
-      procedureFigures(trace, group),
-    ),
-    clients: hostFigures(analysis, rows, 'client', total),
-    servers: hostFigures(analysis, rows, 'server', total),
+    total: figuresOf(all.at(0)),
+    procedures: procedure.map((group) => procedureFigures(trace, group)),
+    clients: client.map(hostFigures),
+    servers: server.map(hostFigures),
     failures: failuresOf(trace, rows),
     findings: findingsOf(analysis, rows),
   };

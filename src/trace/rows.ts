@@ -60,3 +60,8 @@ export function endpointsOf(trace: Trace, row: number): Endpoints {
     transport: transport[connection] === Transport.Tcp ? 'tcp' : 'udp',
   };
 }
+
+/** 1 for each entry of `Trace.outcomes` that is a failure. */
+export function failedOutcomes(trace: Trace): Uint8Array {
+  return Uint8Array.from(trace.outcomes, (outcome) => (outcome.failed ? 1 : 0));
+}

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { cellsOf } from '../../src/analysis/cells';
 import { groupsOf } from '../../src/analysis/groupings';
 import { valueAtRank } from '../../src/analysis/percentiles';
 import { highest } from '../../src/analysis/ranking';
-import { latencyByGroup } from '../../src/analysis/statistics';
+import { latencyByGroup, latencyTotals } from '../../src/analysis/statistics';
 import { nfs3 } from '../../src/protocols/nfs3';
 import { labTrace } from '../support/traces';
 import { Client } from './client';
@@ -119,3 +120,22 @@ it.each(['all', 'connection', 'file'])('has the percentiles that a sort gives, b
     expect([p50, p90, p99]).toEqual([50, 90, 99].map(nearest));
   }
 });
+
+it.each(['v40-tour', 'v3-locks', 'v3-stale-handle'])(
+  'gives the totals of %s together as it does one by one',
+  async (name) => {
+    const analysis = analysed(await labTrace(name));
+    const cells = cellsOf(analysis.trace);
+    expect(cells).not.toBeNull();
+    const odd = Uint32Array.from(analysis.rows.filter((row) => row % 2));
+    for (const [rows, limit] of [
+      [null, Infinity],
+      [odd, 1],
+    ]) {
+      const limits = { all: 1, procedure: limit, client: limit, server: limit };
+      expect(latencyTotals(analysis, rows, cells, limits)).toEqual(
+        latencyTotals(analysis, rows, null, limits),
+      );
+    }
+  },
+);

@@ -10,18 +10,12 @@ const GROUPINGS = Object.keys(HEADINGS) as (keyof typeof HEADINGS)[];
 /** The chosen exchanges by procedure, by client and by server. */
 export function Totals(): ReactNode {
   const [limits, setLimits] = useState({ procedure: 16, client: 8, server: 8 });
-  // One answer for all three, since a frame for each would take the processor from the worker.
-  const { data: tables } = useQuery(
-    (engine) =>
-      Promise.all(
-        GROUPINGS.map(async (grouping) => ({
-          grouping,
-          ...(await engine.views.groups(grouping, limits[grouping])),
-        })),
-      ),
-    [limits],
-  );
-  const filled = tables?.filter(({ groups }) => groups.length > 0);
+  const { data: tables } = useQuery((engine) => engine.views.totals(limits), [limits]);
+  const filled =
+    tables &&
+    GROUPINGS.map((grouping) => ({ grouping, ...tables[grouping] })).filter(
+      ({ groups }) => groups.length > 0,
+    );
   return (
     <div>
       {filled?.length === 0 && <NoExchanges />}

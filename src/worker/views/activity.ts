@@ -1,7 +1,7 @@
 import type { Analysis, Rows } from '../../analysis/analysis';
 import { idArray, type Ids } from '../../analysis/narrow';
-import { failedOutcomes } from '../../analysis/statistics';
 import { allRows } from '../../query/time-order';
+import { failedOutcomes } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
 import { timeBins, type TimeBins } from './bins';
 import type { TimeRange } from '../messages';

@@ -1,6 +1,7 @@
 import type { Analysis, Rows } from '../../analysis/analysis';
+import { cellsOf } from '../../analysis/cells';
 import { type Grouping, type Groups, groupsOf } from '../../analysis/groupings';
-import { type GroupLatency, latencyOfGroups } from '../../analysis/statistics';
+import { type GroupLatency, latencyOfGroups, latencyTotals } from '../../analysis/statistics';
 import { STABILITIES } from '../../protocols/facts';
 import { ACTION_CLASSES, type OperationClass } from '../../protocols/program';
 import { filterTerm, handleTerm, kindTerm } from '../../query/terms';
@@ -69,27 +70,47 @@ function appearanceOf({ trace }: Analysis, grouping: Grouping, { key, label }: G
   return { label, class: grouping === 'stability' ? ('write' as const) : null, note: note ?? '' };
 }
 
-/** The `limit` groups with the most calls, and whether there are more. */
-export function groupTable(
-  analysis: Analysis,
-  rows: Rows,
-  grouping: Grouping,
-  limit: number,
-): { groups: GroupRow[]; more: boolean } {
+export interface GroupTable {
+  groups: GroupRow[];
+  /** There are groups with fewer calls than these. */
+  more: boolean;
+}
+
+/** `found` has one more than the limit, if there are more. */
+function tableOf(analysis: Analysis, grouping: Grouping, found: GroupLatency[], limit: number): GroupTable {
+  const groups = found.slice(0, limit).map((group) => ({
+    ...group,
+    ...appearanceOf(analysis, grouping, group),
+    term: groupTerm(analysis, grouping, group.key),
+  }));
+  return { groups, more: found.length > limit };
+}
+
+/** The `limit` groups with the most calls. */
+export function groupTable(analysis: Analysis, rows: Rows, grouping: Grouping, limit: number): GroupTable {
   return remember(analysis, rows, `table ${grouping} ${limit}`, () => {
-    const found = latencyOfGroups(
-      analysis.trace,
-      rows ?? allRows(analysis),
-      keptGroups(analysis, grouping),
-      limit + 1,
-    );
-    const groups = found.slice(0, limit).map((group) => ({
-      ...group,
-      ...appearanceOf(analysis, grouping, group),
-      term: groupTerm(analysis, grouping, group.key),
-    }));
-    return { groups, more: found.length > limit };
+    const groups = keptGroups(analysis, grouping);
+    const found = latencyOfGroups(analysis.trace, rows ?? allRows(analysis), groups, limit + 1);
+    return tableOf(analysis, grouping, found, limit);
   });
+}
+
+export type Totals<Each> = Record<'procedure' | 'client' | 'server', Each>;
+
+/** The Overview's tables. */
+export function totalTables(analysis: Analysis, rows: Rows, limits: Totals<number>): Totals<GroupTable> {
+  const make = (): Totals<GroupTable> => {
+    const cells = remember(analysis, null, 'cells', () => cellsOf(analysis.trace));
+    const found = latencyTotals(analysis, rows ?? allRows(analysis), cells, {
+      procedure: limits.procedure + 1,
+      client: limits.client + 1,
+      server: limits.server + 1,
+    });
+    const table = (total: keyof Totals<unknown>): GroupTable =>
+      tableOf(analysis, total, found[total], limits[total]);
+    return { procedure: table('procedure'), client: table('client'), server: table('server') };
+  };
+  return remember(analysis, rows, 'totals', make, limits);
 }
 
 export function distributionsOf(

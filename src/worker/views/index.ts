@@ -12,7 +12,7 @@ import { briefOf, extentOf } from './brief';
 import { rankingPage, type Toggles, treePage } from './file-lines';
 import { type Focus, operationPage, operationRow } from './file-operations';
 import { fileStoryOf, keptHistory } from './file-story';
-import { distributionsOf, groupTable, slowestRows } from './groups';
+import { distributionsOf, groupTable, slowestRows, type Totals, totalTables } from './groups';
 import { heatMapOf } from './heat-map';
 import type { LaneGrouping } from './lanes';
 import { firstLineOf, linePage, linesText, rowOfLine } from './lines';
@@ -52,6 +52,7 @@ export function createViewQueries(current: () => Scope) {
     report: () => markdownReport(analysis()),
     health: () => trace().health,
     groups: (grouping: Grouping, limit: number) => groupTable(analysis(), rows(), grouping, limit),
+    totals: (limits: Totals<number>) => totalTables(analysis(), rows(), limits),
 
     matchesNothing: () => (current().rowsIgnoringTime ?? trace().exchanges).length === 0,
     flight: (range: TimeRange, lanes: LaneGrouping, slots: number, selected: number | null) =>

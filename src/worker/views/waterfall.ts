@@ -1,5 +1,4 @@
-import { failedOutcomes } from '../../analysis/statistics';
-import { isUnanswered } from '../../trace/rows';
+import { failedOutcomes, isUnanswered } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
 import type { TimeRange } from '../messages';
 import { classByKind } from './classes';

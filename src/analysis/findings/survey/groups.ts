@@ -1,5 +1,5 @@
 // Lists of rows. The loops are indexed and the arrays typed, because a list may hold millions.
-import { PairIds } from './pair-ids';
+import { PairIds } from '../../pair-ids';
 
 export type RowList = ArrayLike<number>;
 type RowValue = (row: number) => number;

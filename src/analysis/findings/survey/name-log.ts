@@ -1,6 +1,6 @@
 import { NameEvent } from '../../../trace/layouts';
 import type { Trace } from '../../../trace/trace';
-import { PairIds } from './pair-ids';
+import { PairIds } from '../../pair-ids';
 import type { Survey } from './survey';
 
 /** Besides the `NameEvent`s: the new name of a rename, whose old name has the `Renamed` entry. */

@@ -3,9 +3,9 @@ import { NFS_PROGRAM } from '../../../protocols/program-names';
 import { Flag, Transport, UNKNOWN_MODE } from '../../../trace/layouts';
 import type { Kind, Outcome, Trace } from '../../../trace/trace';
 import type { Paths } from '../../analysis';
+import { PairIds } from '../../pair-ids';
 import { Census } from './census';
 import { groupBy, medianOf, mergeRows, where, type RowList } from './groups';
-import { PairIds } from './pair-ids';
 import { Words } from './words';
 
 /**

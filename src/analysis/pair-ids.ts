@@ -1,4 +1,4 @@
-import { PairMap } from '../../pair-map';
+import { PairMap } from './pair-map';
 
 /** Numbers each distinct pair of unsigned 32-bit values, from 0 up. */
 export class PairIds {
