@@ -1,8 +1,7 @@
 import type { Limits } from '../base/limits';
-import { viewOf } from '../xdr';
 import { Chunk } from './chunk';
+import { Slab } from './slab';
 
-const SLAB_BYTES = 32 * 1024;
 /** What a held chunk costs beside its bytes, so that a flood of empty ones is bounded too. */
 const CHUNK_OVERHEAD = 160;
 
@@ -12,9 +11,7 @@ export class Buffers {
   held = 0;
   /** A message for each limit that was passed. */
   readonly warnings = new Set<string>();
-  private slab = new Uint8Array(0);
-  private slabView = viewOf(this.slab);
-  private used = 0;
+  private readonly slab = new Slab();
 
   constructor(readonly limits: Limits) {}
 
@@ -31,21 +28,13 @@ export class Buffers {
     return true;
   }
 
-  /** Copies share slabs, because an ArrayBuffer of its own costs more than copying a packet does. */
   keep(chunk: Chunk): Chunk {
     if (chunk.owned) return chunk;
-    const length = chunk.end - chunk.start;
-    if (this.used + length > this.slab.length) {
-      this.slab = new Uint8Array(Math.max(SLAB_BYTES, length));
-      this.slabView = viewOf(this.slab);
-      this.used = 0;
-    }
     const copy = new Chunk();
-    this.slab.set(chunk.bytes.subarray(chunk.start, chunk.end), this.used);
-    copy.bytes = this.slab;
-    copy.view = this.slabView;
-    copy.start = this.used;
-    copy.end = this.used += length;
+    copy.start = this.slab.add(chunk.bytes, chunk.start, chunk.end);
+    copy.end = copy.start + chunk.end - chunk.start;
+    copy.bytes = this.slab.bytes;
+    copy.view = this.slab.view;
     copy.missing = chunk.missing;
     copy.base = chunk.base + chunk.start - copy.start;
     copy.provenance = chunk.provenance;

@@ -1,4 +1,5 @@
 import { Chunk } from '../net/chunk';
+import type { Slab } from '../net/slab';
 import type { Side, Socket, SocketObserver } from '../net/socket';
 
 const NO_CHUNK = new Chunk();
@@ -48,15 +49,23 @@ export class Message {
     return this;
   }
 
-  /** A copy that may be kept. */
-  clone(): Message {
-    const copy = Object.assign(new Message(), this);
-    copy.bytes = new Uint8Array(this.bytes.subarray(this.start, this.end));
-    copy.view = new DataView(copy.bytes.buffer);
-    copy.start = 0;
-    copy.end = copy.bytes.length;
-    copy.elidedAt = this.elidedAt < 0 ? -1 : this.elidedAt - this.start;
+  /** A copy that may be kept. Field by field, which is several times faster than `Object.assign`. */
+  clone(slab: Slab): Message {
+    const copy = new Message();
+    copy.start = slab.add(this.bytes, this.start, this.end);
+    copy.end = copy.start + this.end - this.start;
+    copy.bytes = slab.bytes;
+    copy.view = slab.view;
+    copy.elidedAt = this.elidedAt < 0 ? -1 : copy.start + this.elidedAt - this.start;
+    copy.length = this.length;
+    copy.incomplete = this.incomplete;
+    copy.cut = this.cut;
+    copy.address = this.address;
     copy.pieces = this.pieces && [...this.pieces];
+    copy.frame = this.frame;
+    copy.time = this.time;
+    copy.timeRest = this.timeRest;
+    copy.frames = this.frames;
     return copy;
   }
 }

@@ -1,3 +1,4 @@
+import { Slab } from '../net/slab';
 import type { Message } from '../rpc/message';
 
 const MOST_REPLIES = 4096;
@@ -11,6 +12,7 @@ export class EarlyReplies {
   private newer = new Map<number, Message>();
   private older = new Map<number, Message>();
   private bytes = 0;
+  private readonly slab = new Slab();
 
   keep(row: number, reply: Message): void {
     if (this.newer.size >= MOST_REPLIES || this.bytes >= MOST_BYTES) {
@@ -18,7 +20,7 @@ export class EarlyReplies {
       this.newer = new Map();
       this.bytes = 0;
     }
-    this.newer.set(row, reply.clone());
+    this.newer.set(row, reply.clone(this.slab));
     this.bytes += reply.end - reply.start;
   }
 

@@ -1,6 +1,6 @@
 import { sortedBy } from '../base/sorting';
 import { firstFrame } from './rows';
-import { isAllZero, Table } from './table';
+import { Table } from './table';
 import type { Trace } from './trace';
 
 /**
@@ -14,11 +14,8 @@ export function sortByFirstFrame(trace: Trace): void {
 
   const sorted = sortedBy(displaced, (row) => firstFrame(trace, row));
   const values = new Float64Array(displaced.length);
-  for (const column of Object.values(trace.exchanges.columns)) {
-    for (let at = 0; at < sorted.length; at++) values[at] = column[sorted[at]];
-    if (isAllZero(values)) continue;
-    for (let at = 0; at < sorted.length; at++) column[displaced[at]] = values[at];
-  }
+  for (const column of Object.values(trace.exchanges.columns))
+    move(unsigned(column), sorted, displaced, values);
   // How far each row has moved: the pages of those that have not stay untouched.
   const shift = new Int32Array(count);
   for (let at = 0; at < sorted.length; at++) shift[sorted[at]] = displaced[at] - sorted[at];
@@ -28,6 +25,22 @@ export function sortByFirstFrame(trace: Trace): void {
     const { row } = log.columns;
     for (let entry = 0; entry < log.length; entry++) row[entry] += shift[row[entry]];
   }
+}
+
+type Column = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+
+/** V8 keeps a loop quick for four types of array, and not for five. */
+function unsigned(column: Column | Int16Array): Column {
+  return column instanceof Int16Array
+    ? new Uint16Array(column.buffer, column.byteOffset, column.length)
+    : column;
+}
+
+function move(column: Column, from: Uint32Array, to: Uint32Array, values: Float64Array): void {
+  let isInUse = false;
+  for (let at = 0; at < from.length; at++) if ((values[at] = column[from[at]]) !== 0) isInUse = true;
+  // The pages of a column that is not in use stay untouched.
+  if (isInUse) for (let at = 0; at < to.length; at++) column[to[at]] = values[at];
 }
 
 /** The tables that refer to exchanges by row. */

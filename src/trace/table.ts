@@ -80,7 +80,11 @@ export class Table<L extends Layout> {
   }
 }
 
-export function isAllZero(column: ArrayLike<number>): boolean {
-  for (let at = 0; at < column.length; at++) if (column[at] !== 0) return false;
+/** Through a view, so that V8 sees one type of array here. */
+export function isAllZero({ buffer, byteOffset, byteLength }: ArrayBufferView): boolean {
+  const view = new DataView(buffer, byteOffset, byteLength);
+  const wholeWords = byteLength - (byteLength % 4);
+  for (let at = wholeWords; at < byteLength; at++) if (view.getUint8(at) !== 0) return false;
+  for (let at = 0; at < wholeWords; at += 4) if (view.getInt32(at) !== 0) return false;
   return true;
 }
