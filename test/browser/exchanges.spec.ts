@@ -145,6 +145,32 @@ test('the filter completes, and points at mistakes', async ({ page }) => {
   await expect(matchCount(page)).toHaveText(TOUR_EXCHANGES);
 });
 
+test('Tab and Enter work when the completions lag behind the typing', async ({ page }) => {
+  await openCapture(page, TOUR);
+  await page.keyboard.press('/');
+  await page.keyboard.type('proc == S');
+  await expect(page.getByRole('option').first()).toHaveText('SETATTR');
+  const busyWorker = await page.evaluateHandle(() => {
+    const { postMessage } = Worker.prototype;
+    const held = [];
+    Worker.prototype.postMessage = function (...message) {
+      held.push(() => postMessage.apply(this, message));
+    };
+    return {
+      resume() {
+        Worker.prototype.postMessage = postMessage;
+        held.forEach((send) => send());
+      },
+    };
+  });
+  await page.keyboard.type('YM');
+  await page.keyboard.press('Tab');
+  await page.keyboard.press('Enter');
+  await busyWorker.evaluate((worker) => worker.resume());
+  await expect(matchCount(page)).toHaveText('2 of 300');
+  await expect(filterBox(page)).toHaveValue('proc == SYMLINK');
+});
+
 test('a server that calls its clients back is not counted among them', async ({ page }) => {
   await openCapture(page, 'v3-locks');
   await expect(page.getByRole('banner')).toContainText('2 clients · 1 server');

@@ -43,6 +43,8 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
   const input = useRef<HTMLInputElement>(null);
   const underlay = useRef<HTMLDivElement>(null);
   const caretToSet = useRef<number | null>(null);
+  /** The text that a completion will give, while the worker is still to answer. */
+  const lateCompletion = useRef<Promise<string> | null>(null);
   const id = useId();
 
   const { data: hints } = useQuery(
@@ -76,10 +78,21 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
     return next;
   }
 
+  /** Puts in the listed item at `position`, or the best one at -1, and gives the text that results. */
+  function putIn(offer: Completions, position: number): string {
+    const item = position < 0 ? offer.items.at(0) : completions?.items.at(position);
+    return item ? replace(offer, text[offer.end] === ' ' ? item.text : `${item.text} `) : text;
+  }
+
   function complete(position: number): void {
-    const offer = current?.completions;
-    const item = offer?.items.at(position);
-    if (offer && item) replace(offer, text[offer.end] === ' ' ? item.text : `${item.text} `);
+    if (current?.completions) return void putIn(current.completions, position);
+    // The list in sight lags behind quick typing.
+    lateCompletion.current = engine
+      .completeFilter(text, caret)
+      .then((offer) =>
+        input.current?.value === text ? putIn(offer, position) : (input.current?.value ?? text),
+      )
+      .finally(() => (lateCompletion.current = null));
   }
 
   async function apply(wanted: string): Promise<void> {
@@ -100,7 +113,8 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
     else if (event.key === 'ArrowUp' && count)
       change({ highlighted: (Math.max(highlighted, 0) + count - 1) % count });
     else if (event.key === 'Tab' && !event.shiftKey && count && (highlighted >= 0 || midWord))
-      complete(Math.max(highlighted, 0));
+      complete(highlighted);
+    else if (event.key === 'Enter' && lateCompletion.current) void lateCompletion.current.then(apply);
     else if (event.key === 'Enter' && count && highlighted >= 0) complete(highlighted);
     else if (event.key === 'Enter') void apply(text);
     else if (event.key === 'Escape' && count) change({ completing: false });
