@@ -1,4 +1,5 @@
 import type { CaptureWarning } from './capture';
+import { heldRead } from './held-read';
 
 /** Bytes that can be read at any position: a file, a Blob, or a stream that is kept as it arrives. */
 export interface ByteSource {
@@ -54,10 +55,7 @@ export function bytesSource(bytes: Uint8Array, name: string): ByteSource {
   };
 }
 
-/** Chromium's stream of a Blob of many gigabytes stalls for good, so a large one is streamed a part at a time. */
-const STREAM_BYTES = 2 ** 30;
-
-export function blobSource(blob: Blob, name: string, streamBytes = STREAM_BYTES): ByteSource {
+export function blobSource(blob: Blob, name: string): ByteSource {
   return {
     name,
     size: blob.size,
@@ -66,31 +64,22 @@ export function blobSource(blob: Blob, name: string, streamBytes = STREAM_BYTES)
       target.set(new Uint8Array(part));
       return part.byteLength;
     },
-    cursor: () => blobCursor(blob, streamBytes),
+    cursor: () => blobCursor(blob),
   };
 }
 
 /** Streaming into the caller's own buffer is several times faster than `slice()`, which allocates each time. */
-function blobCursor(blob: Blob, streamBytes: number): Cursor | null {
-  let position = 0;
-  const open = (): ReadableStreamBYOBReader =>
-    blob
-      .slice(position, position + streamBytes)
-      .stream()
-      .getReader({ mode: 'byob' });
+function blobCursor(blob: Blob): Cursor | null {
   let reader: ReadableStreamBYOBReader;
   try {
-    reader = open();
+    reader = blob.stream().getReader({ mode: 'byob' });
   } catch {
     return null; // This browser's Blob streams are not byte streams.
   }
   return {
     async read(buffer, offset) {
-      if (position >= blob.size) return { buffer, count: 0 };
-      const { value } = await reader.read(new Uint8Array(buffer, offset));
+      const { value } = await heldRead(reader, reader.read(new Uint8Array(buffer, offset)));
       if (!value) throw new Error('the stream was cancelled');
-      position += value.length;
-      if (value.length > 0 && position % streamBytes === 0) reader = open();
       return { buffer: value.buffer, count: value.length };
     },
     close: () => void reader.cancel().catch(() => {}),

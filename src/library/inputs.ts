@@ -1,3 +1,4 @@
+import { heldRead } from '../capture/held-read';
 import { blobSource, type ByteSource, type ByteStream, bytesSource } from '../capture/source';
 
 /** A path (under Node only), a Blob or File, bytes, or a stream of bytes. */
@@ -9,8 +10,9 @@ const UNNAMED = 'The input';
 /** Safari's streams cannot be iterated. */
 async function* chunksOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
   const reader = stream.getReader();
+  const read = (): Promise<ReadableStreamReadResult<Uint8Array>> => heldRead(reader, reader.read());
   try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+    for (let next = await read(); !next.done; next = await read()) yield next.value;
   } finally {
     await reader.cancel().catch(() => {});
   }

@@ -1,4 +1,5 @@
 import { CaptureError } from '../capture/capture';
+import { heldRead } from '../capture/held-read';
 import type { ByteSource, Cursor } from '../capture/source';
 import type { Input } from './messages';
 
@@ -51,8 +52,9 @@ function streamingCursor(address: Address, cancelled: AbortSignal): Cursor {
   return {
     async read(buffer, offset) {
       reader ??= (await request(address, undefined, closing.signal)).body?.getReader();
+      if (!reader) return { buffer, count: 0 };
       while (rest.length === 0) {
-        const next = await reader?.read().catch(() => {
+        const next = await heldRead(reader, reader.read()).catch(() => {
           if (!closing.signal.aborted) throw new Error('its server stopped sending');
         });
         if (!next?.value) return { buffer, count: 0 };
