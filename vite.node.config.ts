@@ -6,43 +6,22 @@ const checks = { pluginTimings: false };
 /** Vite would turn each top-level `const` into a `var`, whose value V8 cannot build into optimised code. */
 const constants = { topLevelVar: false };
 
-/** In dist/cli/, the command and the parts that it loads when it needs them. CommonJS, whose bytecode can be saved. */
+/** dist/cli.js, and in dist/cli/ the parts that it loads when it needs them. */
 const cli: UserConfig = {
-  ...common,
-  build: {
-    ssr: true,
-    target: 'node20',
-    outDir: 'dist/cli',
-    license: { fileName: 'LICENSES.md' },
-    rolldownOptions: {
-      checks,
-      input: { main: 'src/cli/main.ts', 'touch-pages': 'src/node/touch-pages.ts' },
-      preserveEntrySignatures: 'allow-extension',
-      optimization: { inlineConst: { mode: 'all', pass: 3 } },
-      output: {
-        format: 'cjs',
-        strict: true,
-        dynamicImportInCjs: false,
-        entryFileNames: '[name].cjs',
-        chunkFileNames: '[name].cjs',
-        comments: false,
-        // Only to escape what is not ASCII, so that V8 keeps the source in a byte for each character.
-        minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
-        ...constants,
-      },
-    },
-  },
-};
-
-/** dist/cli.js, which runs that. */
-const launcher: UserConfig = {
   ...common,
   build: {
     ssr: true,
     target: 'node20',
     outDir: 'dist',
     emptyOutDir: false,
-    rolldownOptions: { checks, input: { cli: 'src/cli/launch.ts' } },
+    license: { fileName: 'cli/LICENSES.md' },
+    rolldownOptions: {
+      checks,
+      input: { cli: 'src/cli/main.ts' },
+      preserveEntrySignatures: 'allow-extension',
+      optimization: { inlineConst: { mode: 'all', pass: 3 } },
+      output: { chunkFileNames: 'cli/[name].js', comments: false, ...constants },
+    },
   },
 };
 
@@ -67,4 +46,4 @@ const library: UserConfig = {
   },
 };
 
-export default defineConfig(({ mode }) => ({ library, launcher })[mode] ?? cli);
+export default defineConfig(({ mode }) => (mode === 'library' ? library : cli));

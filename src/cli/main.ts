@@ -1,4 +1,5 @@
-import { join } from 'node:path';
+#!/usr/bin/env node
+import { fileURLToPath } from 'node:url';
 import { CommanderError } from 'commander';
 import { CaptureError } from '../capture/capture';
 import { handleSignals } from './interrupt';
@@ -21,7 +22,7 @@ process.stdout.on('error', () => {});
 process.stderr.on('error', () => {});
 handleSignals();
 
-const appFolder = join(__dirname, '../app');
+const appFolder = fileURLToPath(new URL('app', import.meta.url));
 void createProgram(appFolder)
   .parseAsync()
   .catch((error: unknown) => void (process.exitCode = report(error)))

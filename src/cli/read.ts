@@ -1,9 +1,6 @@
-import { join } from 'node:path';
 import type { Analysis, Rows } from '../analysis/analysis';
-import { isStream } from '../capture/source';
 import { readAnalysis } from '../library/read-analysis';
 import { nodeInputs } from '../node/open-files';
-import { ThreadPager } from '../node/thread-pager';
 import { countOf } from '../output/units';
 import type { Health } from '../trace/trace';
 import { chooserOf } from './filter';
@@ -27,12 +24,7 @@ export async function readChoice(files: readonly string[], filterText?: string):
     showProgress('Reading (Ctrl-C keeps what was read)', fraction);
   // A live capture may be silent for long.
   const hint = files.some(isStandardInput) ? setInterval(onProgress, HINT_MILLISECONDS, null) : undefined;
-  // Without a known length the table grows in many steps, and each would need a new thread.
-  const pager = sources.some(isStream) ? undefined : new ThreadPager(join(__dirname, 'touch-pages.cjs'));
-  const analysis = await interruptibly((signal) =>
-    readAnalysis(sources, { scratch, signal, onProgress, pager }),
-  );
-  pager?.close();
+  const analysis = await interruptibly((signal) => readAnalysis(sources, { scratch, signal, onProgress }));
   clearInterval(hint);
   clearProgress();
 

@@ -4,12 +4,12 @@ import type { ScanOptions } from '../capture/capture';
 import { openCapture } from '../capture/open';
 import { type ByteSource, type ByteStream, isStream, type Scratch } from '../capture/source';
 import { streamUntil } from '../capture/stream-until';
-import { indexCapture, type Pager } from '../trace/index-capture';
+import { indexCapture } from '../trace/index-capture';
 
 /** Opens, indexes and analyses. The signal ends the reading, and what was read is analysed. */
 export async function readAnalysis(
   sources: readonly (ByteSource | ByteStream)[],
-  { scratch, signal, onProgress, pager }: ScanOptions & { scratch?: Scratch; pager?: Pager },
+  { scratch, signal, onProgress }: ScanOptions & { scratch?: Scratch },
 ): Promise<Analysis> {
   // Streams are ended at their source instead, so that all that has arrived is read.
   const inputs = sources.map((source) => (isStream(source) && signal ? streamUntil(source, signal) : source));
@@ -19,7 +19,7 @@ export async function readAnalysis(
   };
   const capture = await openCapture(inputs, { scratch, ...watch });
   try {
-    const trace = await indexCapture(capture, { ...watch, pager });
+    const trace = await indexCapture(capture, watch);
     if (signal?.aborted && !watch.signal) trace.health.stopped = true;
     return await analyze(trace);
   } catch (error) {

@@ -11,20 +11,12 @@ import { sortByFirstFrame } from './order';
 import { TraceTables } from './tables';
 import type { Trace } from './trace';
 
-/** Gives the table of exchanges its memory, and readies that ahead of the pass. */
-export interface Pager {
-  newBuffer(this: void, bytes: number): ArrayBufferLike;
-  /** Called between chunks. */
-  follow(exchanges: Trace['exchanges']): void;
-}
-
 export interface IndexOptions {
   /** Ends the pass early; what was read is kept. */
   signal?: AbortSignal;
   /** The trace is live: its rows can be read and decoded, though they may yet move. */
   onProgress?: (fraction: number | null, trace: Trace) => void | Promise<void>;
   limits?: Partial<Limits>;
-  pager?: Pager;
   /** Sees each message, with the frames that carried it. */
   onMessage?: (xid: number, message: Message) => void;
 }
@@ -33,7 +25,7 @@ export interface IndexOptions {
 export async function indexCapture(capture: Capture, options: IndexOptions = {}): Promise<Trace> {
   const buffers = new Buffers({ ...LIMITS, ...options.limits });
   const catalogue = new Catalogue(buffers);
-  const trace = new TraceTables(capture, catalogue, options.pager?.newBuffer);
+  const trace = new TraceTables(capture, catalogue);
   const indexer = new Indexer(trace, catalogue, buffers, options.onMessage);
   const network = new Network(rpcOver(indexer, buffers), trace.hosts, buffers);
 
@@ -46,7 +38,6 @@ export async function indexCapture(capture: Capture, options: IndexOptions = {})
     trace.origin = network.clock.origin;
     trace.forecast.factor = fraction ? 1 / fraction : 1;
     countPackets(trace.health, network);
-    options.pager?.follow(trace.exchanges);
     return options.onProgress?.(fraction, trace);
   };
   const report = await capture.scan(network, { signal: stop.signal, onProgress }).finally(() => {

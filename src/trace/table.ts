@@ -34,7 +34,6 @@ export class Table<L extends Layout> {
   constructor(
     private readonly layout: L,
     private readonly forecast: Forecast = { factor: 1 },
-    private readonly newBuffer = (bytes: number): ArrayBufferLike => new ArrayBuffer(bytes),
   ) {
     this.columns = this.allocate();
   }
@@ -50,15 +49,15 @@ export class Table<L extends Layout> {
     const { capacity } = this;
     const types = Object.values(this.layout);
     let left = types.reduce((sum, Type) => sum + Type.BYTES_PER_ELEMENT * capacity, 0);
-    let buffer: ArrayBufferLike = new ArrayBuffer(0);
+    let buffer = new ArrayBuffer(0);
     let used = 0;
     const entries = Object.entries(this.layout).map(([name, Type]) => {
       const bytes = Type.BYTES_PER_ELEMENT * capacity;
       if (used + bytes > buffer.byteLength) {
-        buffer = this.newBuffer(left <= SHARED_BYTES ? left : bytes);
+        buffer = new ArrayBuffer(left <= SHARED_BYTES ? left : bytes);
         used = 0;
       }
-      const column = new Type(buffer as ArrayBuffer, used, capacity);
+      const column = new Type(buffer, used, capacity);
       used += bytes;
       left -= bytes;
       return [name, column];

@@ -17,7 +17,7 @@ export class TraceTables implements Trace {
   hostNames: ReadonlyMap<string, string> = new Map();
   readonly forecast: Forecast = { factor: 1 };
 
-  readonly exchanges: Trace['exchanges'];
+  readonly exchanges = new Table(layouts.EXCHANGES, this.forecast);
   readonly connections = new Table(layouts.CONNECTIONS, this.forecast);
   readonly nameEvents = new Table(layouts.NAME_EVENTS, this.forecast);
   readonly attributeChanges = new Table(layouts.ATTRIBUTE_CHANGES, this.forecast);
@@ -41,9 +41,7 @@ export class TraceTables implements Trace {
   constructor(
     readonly capture: Capture,
     catalogue: Catalogue,
-    newBuffer?: (bytes: number) => ArrayBufferLike,
   ) {
-    this.exchanges = new Table(layouts.EXCHANGES, this.forecast, newBuffer);
     this.kinds = catalogue.kinds;
     this.outcomes = catalogue.outcomes;
   }
