@@ -1,5 +1,5 @@
 // The `data` of a link: one exchange, packed. docs/links.md gives the layout.
-import { deflateSync, Inflate } from 'fflate';
+import { deflateRaw, Z_FINISH, Z_STREAM_END, zlibInflate, zlibInflateInit2, ZStream } from 'pako';
 import type { Analysis } from '../analysis/analysis';
 import { CaptureError } from '../capture/capture';
 import { crc32 } from '../protocols/handle-hashes';
@@ -33,8 +33,8 @@ const HEADER_BYTES = 5;
 const MAX_RECORD_BYTES = 1 << 20;
 /** Leaves room for the other keys within the longest link. */
 const MAX_DATA_LENGTH = 64_000;
-/** Deflate expands at most about a thousand times, so a step of this size cannot overshoot by much. */
-const INFLATE_STEP = 256;
+/** zlib's way to ask for no header and the largest window. */
+const RAW_WINDOW_BITS = -15;
 const LAST_SECOND = 2 ** 40;
 
 const endpoint = struct({ address: text(64), port: u32 });
@@ -104,28 +104,24 @@ export async function packLinkData({ trace, paths }: Analysis, row: number): Pro
   });
   if (writer.length > MAX_RECORD_BYTES) throw tooLarge;
   const bytes = writer.toBytes();
-  const packed = [
-    FORMAT,
-    ...new XdrWriter().u32(crc32(bytes)).toBytes(),
-    ...deflateSync(bytes, { level: 9 }),
-  ];
+  const packed = [FORMAT, ...new XdrWriter().u32(crc32(bytes)).toBytes(), ...deflateRaw(bytes, { level: 9 })];
   const base64 = btoa(packed.map((byte) => String.fromCharCode(byte)).join(''));
   if (base64.length > MAX_DATA_LENGTH) throw tooLarge;
   return base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
 }
 
+/** Into a buffer of fixed size, so that a short link cannot expand to fill the memory. */
 function inflateRecord(deflated: Uint8Array): Uint8Array {
-  const bytes = new Uint8Array(MAX_RECORD_BYTES);
-  let length = 0;
-  const inflater = new Inflate((chunk) => {
-    if (length + chunk.length > bytes.length)
-      throw new LinkError('The exchange in this link is too large to be real.');
-    bytes.set(chunk, length);
-    length += chunk.length;
-  });
-  for (let at = 0; at < deflated.length; at += INFLATE_STEP)
-    inflater.push(deflated.subarray(at, at + INFLATE_STEP), at + INFLATE_STEP >= deflated.length);
-  return bytes.subarray(0, length);
+  const stream = new ZStream();
+  zlibInflateInit2(stream, RAW_WINDOW_BITS);
+  stream.input = deflated;
+  stream.avail_in = deflated.length;
+  stream.output = new Uint8Array(MAX_RECORD_BYTES + 1);
+  stream.avail_out = stream.output.length;
+  const status = zlibInflate(stream, Z_FINISH);
+  if (stream.avail_out === 0) throw new LinkError('The exchange in this link is too large to be real.');
+  if (status !== Z_STREAM_END) throw new Error(stream.msg);
+  return stream.output.subarray(0, stream.next_out);
 }
 
 function unpackRecord(data: string): Uint8Array {

@@ -1,11 +1,11 @@
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
-import { zipSync } from 'fflate';
 import { afterEach, describe, expect, it } from 'vitest';
 import { CAPTURE_LIMITS } from '../../src/capture/limits';
 import { openCapture } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
 import { blobScratch } from '../../src/capture/store';
 import { tempFileScratch } from '../../src/node/temp-scratch';
+import { zipOf } from '../support/zip';
 import { chunked, expanded, fixture, hex, packetAt, pcapFile, scanned } from './support';
 
 const stale = expanded('v3-stale-handle');
@@ -100,8 +100,8 @@ describe('archives', () => {
 
   it('finds captures at any depth, merges them, and names those that it cannot read', async () => {
     const [early, late] = [lockPackets.slice(0, 100), lockPackets.slice(100)].map((part) => pcapFile(part));
-    const inner = zipSync({ 'early.bin': [early, { level: 0 }] });
-    const bundle = zipSync({
+    const inner = zipOf({ 'early.bin': early }, 0);
+    const bundle = zipOf({
       'late.gz': gzipSync(late),
       'log.gz': gzipSync('a log'),
       'inner.zip': inner,
@@ -148,7 +148,7 @@ describe('archives', () => {
   });
 
   it('says why it has nothing to read', async () => {
-    await expect(scanned(zipSync({ 'notes.txt': Buffer.from('notes') }))).rejects.toThrow(
+    await expect(scanned(zipOf({ 'notes.txt': Buffer.from('notes') }))).rejects.toThrow(
       /zip archive with no capture/,
     );
     await expect(scanned(fixture('encrypted.zip'))).rejects.toThrow(/notes.txt in file0 is encrypted/);

@@ -2,7 +2,6 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { zipSync } from 'fflate';
 import { analyze } from '../../src/analysis/analyze';
 import { CaptureError } from '../../src/capture/capture';
 import { EXPORT_FORMATS, exportExchanges } from '../../src/output/export';
@@ -13,6 +12,7 @@ import { detailOf, explanationOf } from '../../src/trace/describe';
 import { Flag } from '../../src/trace/layouts';
 import { packExchange, traceOfExchange } from '../../src/trace/portable';
 import { traceOf } from './traces';
+import { zipOf } from './zip';
 
 type Random = (below: number) => number;
 
@@ -86,7 +86,7 @@ export function mutatedCapture(seed: number): Uint8Array {
   let file = Buffer.concat([original.header, ...records]);
   const wrapping = random(12);
   if (wrapping === 0) file = gzipSync(file, { level: 1 });
-  if (wrapping === 1) file = Buffer.from(zipSync({ 'a.pcap': file }, { level: 1, mtime: '2026-01-01' }));
+  if (wrapping === 1) file = zipOf({ 'a.pcap': file }, 1);
   if (wrapping < 4)
     for (let count = random(8); count > 0; count--)
       damage(random(3) ? file : file.subarray(0, 200), 0, random);
