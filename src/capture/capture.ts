@@ -15,7 +15,7 @@ export interface Packet {
   nanoseconds: number;
   /** Counts from 1, as Wireshark does. */
   frame: number;
-  /** `bytes[index]` can be read again at `Capture.read(base + index, ...)`. */
+  /** `bytes[index]` can be read again at `PacketSource.read(base + index, ...)`. */
   base: number;
 }
 
@@ -52,7 +52,7 @@ export interface CaptureReport {
 }
 
 /** One or more capture files, expanded and merged by time. */
-export interface Capture {
+export interface PacketSource {
   readonly names: readonly string[];
   /** The bytes of the inputs as they were given, or 0 for a stream. */
   readonly size: number;

@@ -1,4 +1,10 @@
-import { type Capture, CaptureError, type CaptureReport, type PacketSink, type ScanOptions } from './capture';
+import {
+  type PacketSource,
+  CaptureError,
+  type CaptureReport,
+  type PacketSink,
+  type ScanOptions,
+} from './capture';
 import { digest, FINGERPRINTED_BYTES, fingerprintOf } from './fingerprint';
 import type { PacketReader } from './formats/reader';
 import { compareTimes, merge, type Time } from './merge';
@@ -33,10 +39,10 @@ interface PlacedFile extends CaptureFile {
  * Opens one or more files as one capture. An input that is no capture is left out with a warning; if that
  * leaves nothing, it throws a CaptureError.
  */
-export async function openCapture(
+export async function openPacketSource(
   sources: readonly (ByteSource | ByteStream)[],
   { scratch = blobScratch(), chunkBytes = CHUNK_BYTES, signal, onProgress }: OpenOptions = {},
-): Promise<Capture> {
+): Promise<PacketSource> {
   const store = new Store(scratch);
   try {
     const unwrapper = new Unwrapper(sources, store, { signal, onProgress });
@@ -49,7 +55,7 @@ export async function openCapture(
     unwrapper.watch = {};
     // Neither the names of the files nor the order that they came in may change the result.
     files.sort((a, b) => compareTimes(a.start, b.start) || compareFiles(a, b));
-    const capture = new MergedCapture(sources, files, unwrapper, store, chunkBytes);
+    const capture = new MergedSource(sources, files, unwrapper, store, chunkBytes);
     await capture.takeFingerprint();
     return capture;
   } catch (error) {
@@ -71,7 +77,7 @@ async function firstTime({ source, format }: CaptureFile): Promise<Time> {
   return { seconds: reader.packet.seconds, nanoseconds: reader.packet.nanoseconds };
 }
 
-class MergedCapture implements Capture {
+class MergedSource implements PacketSource {
   readonly names: string[];
   readonly size: number;
   fingerprint = '';

@@ -70,7 +70,7 @@ export function captureOf(analysis: Analysis): Capture {
     },
     async close() {
       closed = true;
-      await trace.capture.close();
+      await trace.source.close();
     },
   };
 }

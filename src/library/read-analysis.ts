@@ -1,7 +1,7 @@
 import type { Analysis } from '../analysis/analysis';
 import { analyze } from '../analysis/analyze';
 import type { ScanOptions } from '../capture/capture';
-import { openCapture } from '../capture/open';
+import { openPacketSource } from '../capture/open';
 import { type ByteSource, type ByteStream, isStream, type Scratch } from '../capture/source';
 import { streamUntil } from '../capture/stream-until';
 import { indexCapture } from '../trace/index-capture';
@@ -17,7 +17,7 @@ export async function readAnalysis(
     signal: sources.some(isStream) ? undefined : signal,
     onProgress: (fraction: number | null) => onProgress?.(fraction),
   };
-  const capture = await openCapture(inputs, { scratch, ...watch });
+  const capture = await openPacketSource(inputs, { scratch, ...watch });
   try {
     const trace = await indexCapture(capture, watch);
     if (signal?.aborted && !watch.signal) trace.health.stopped = true;

@@ -1,5 +1,5 @@
-import type { Capture } from '../capture/capture';
-import { openCapture } from '../capture/open';
+import type { PacketSource } from '../capture/capture';
+import { openPacketSource } from '../capture/open';
 import type { ByteSource, ByteStream, Scratch } from '../capture/source';
 import { FileSources } from './file-source';
 import { tempFileScratch } from './temp-scratch';
@@ -21,7 +21,7 @@ export function nodeInputs(inputs: readonly (string | Source)[]): { sources: Sou
 export async function openFiles(
   inputs: readonly (string | Source)[],
   signal?: AbortSignal,
-): Promise<Capture> {
+): Promise<PacketSource> {
   const { sources, scratch } = nodeInputs(inputs);
-  return openCapture(sources, { scratch, signal });
+  return openPacketSource(sources, { scratch, signal });
 }

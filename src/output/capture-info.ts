@@ -49,7 +49,7 @@ export function captureInfo(trace: Trace): CaptureInfo {
   const timeOf = (time: number): string | null =>
     health.packets > 0 ? isoTime(instantAt(trace, time)) : null;
   return {
-    fingerprint: trace.capture.fingerprint,
+    fingerprint: trace.source.fingerprint,
     formats: [...health.formats],
     packets: health.packets,
     bytes: health.bytes,

@@ -27,7 +27,7 @@ async function* scanFrames(trace: Trace, frames: FrameSet, visit: PacketWriter):
     paused();
     return new Promise((resolve) => (resume = resolve));
   };
-  const scan = trace.capture.scan({ packet }, { signal: stop.signal, onProgress });
+  const scan = trace.source.scan({ packet }, { signal: stop.signal, onProgress });
   const ended = scan.then(() => false);
   try {
     while (await Promise.race([nextPause, ended])) {

@@ -40,7 +40,7 @@ export function markdownReport(analysis: Analysis, rows: Rows = null): string {
   const { findings } = summary;
   const facts = factLines(summary);
   const blocks = [
-    `# NFS capture ${analysis.trace.capture.names.map((name) => code(visible(name))).join(', ')}`,
+    `# NFS capture ${analysis.trace.source.names.map((name) => code(visible(name))).join(', ')}`,
     '## Findings',
     ...(findings.length > 0 ? findings.flatMap(findingBlocks) : Object.values(noFindings(summary))),
     '## Capture',

@@ -32,7 +32,7 @@ export async function framesOf(
   const leadIns = new LeadIns();
   const stop = new AbortController();
   if (last > 0) {
-    await indexCapture(trace.capture, {
+    await indexCapture(trace.source, {
       signal: stop.signal,
       onProgress(_, { health }) {
         if (options.signal?.aborted || health.packets > last) stop.abort();

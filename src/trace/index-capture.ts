@@ -1,5 +1,5 @@
 import { LIMITS, type Limits } from '../base/limits';
-import type { Capture, CaptureReport } from '../capture/capture';
+import type { PacketSource, CaptureReport } from '../capture/capture';
 import { Buffers } from '../net/buffers';
 import { Network } from '../net/network';
 import type { Message } from '../rpc/message';
@@ -22,10 +22,10 @@ export interface IndexOptions {
 }
 
 /** The one streaming pass: packets, streams, messages, exchanges. */
-export async function indexCapture(capture: Capture, options: IndexOptions = {}): Promise<Trace> {
+export async function indexCapture(source: PacketSource, options: IndexOptions = {}): Promise<Trace> {
   const buffers = new Buffers({ ...LIMITS, ...options.limits });
   const catalogue = new Catalogue(buffers);
-  const trace = new TraceTables(capture, catalogue);
+  const trace = new TraceTables(source, catalogue);
   const indexer = new Indexer(trace, catalogue, buffers, options.onMessage);
   const network = new Network(rpcOver(indexer, buffers), trace.hosts, buffers);
 
@@ -40,7 +40,7 @@ export async function indexCapture(capture: Capture, options: IndexOptions = {})
     countPackets(trace.health, network);
     return options.onProgress?.(fraction, trace);
   };
-  const report = await capture.scan(network, { signal: stop.signal, onProgress }).finally(() => {
+  const report = await source.scan(network, { signal: stop.signal, onProgress }).finally(() => {
     options.signal?.removeEventListener('abort', abort);
   });
 

@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { LIMITS } from '../base/limits';
-import { type Capture, CaptureError } from '../capture/capture';
+import { type PacketSource, CaptureError } from '../capture/capture';
 import { Buffers } from '../net/buffers';
 import { type Side, Socket, TCP, UDP } from '../net/socket';
 import { CALL, REPLY, RpcHeader } from '../rpc/header';
@@ -81,7 +81,7 @@ export function traceOfExchange(portable: PortableExchange): Trace {
   if (!first) throw damaged();
   const buffers = new Buffers(LIMITS);
   const catalogue = new Catalogue(buffers);
-  const trace = new TraceTables(captureOf(sides.map((side) => side?.message.bytes)), catalogue);
+  const trace = new TraceTables(sourceOfMessages(sides.map((side) => side?.message.bytes)), catalogue);
   const indexer = new Indexer(trace, catalogue, buffers);
   const { client, server } = portable;
   const protocol = portable.transport === 'tcp' ? TCP : UDP;
@@ -142,7 +142,7 @@ function messageOf({ frame, time, message: stored }: PortableMessage, sender: Si
   });
 }
 
-function captureOf(sides: (Uint8Array | undefined)[]): Capture {
+function sourceOfMessages(sides: (Uint8Array | undefined)[]): PacketSource {
   return {
     names: [],
     size: 0,

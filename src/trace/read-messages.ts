@@ -66,7 +66,7 @@ export async function readMessages(trace: Trace, rows: ArrayLike<number>): Promi
       end = Math.max(end, pieces[next].address + pieces[next++].length);
     }
     const group = pieces.slice(first, next);
-    reads.push(trace.capture.read(start, end - start).then((bytes) => share(bytes, start, group)));
+    reads.push(trace.source.read(start, end - start).then((bytes) => share(bytes, start, group)));
     if (reads.length === READS_AT_ONCE) {
       await Promise.all(reads);
       reads = [];

@@ -1,5 +1,5 @@
 import { ByteInterner } from '../base/byte-interner';
-import type { Capture } from '../capture/capture';
+import type { PacketSource } from '../capture/capture';
 import { HostTable } from '../net/hosts';
 import type { Catalogue } from './catalogue';
 import { CredentialTable } from './credentials';
@@ -39,7 +39,7 @@ export class TraceTables implements Trace {
   readonly operationLists = new ByteInterner();
 
   constructor(
-    readonly capture: Capture,
+    readonly source: PacketSource,
     catalogue: Catalogue,
   ) {
     this.kinds = catalogue.kinds;

@@ -1,4 +1,4 @@
-import type { Capture, CaptureWarning } from '../capture/capture';
+import type { PacketSource, CaptureWarning } from '../capture/capture';
 import type { HandleId, NameId, TokenId } from '../protocols/facts';
 import type { Action, Procedure, Program } from '../protocols/program';
 import type * as layouts from './layouts';
@@ -123,7 +123,7 @@ export interface Health {
 
 /** All that one pass over a capture learnt. While the pass runs, the tables grow and rows may yet move. */
 export interface Trace {
-  readonly capture: Capture;
+  readonly source: PacketSource;
   /** The whole second since 1970 that times count from. */
   readonly origin: number;
   readonly health: Health;

@@ -6,7 +6,7 @@ import { completeFilter, type Completions } from '../query/complete';
 import { compileFilter, FilterError } from '../query/filter';
 import { exchangeId, findExchange } from '../trace/rows';
 import type { Trace } from '../trace/trace';
-import { infoOf } from './capture-info';
+import { infoOf } from './capture-status';
 import { type Packed, packForLink, unpackCarried } from './carried';
 import { type Detail, detailOf } from './detail';
 import { type ExchangeRow, Listing, type Shown } from './exchange-list';
@@ -14,7 +14,7 @@ import { exportChoices, type ExportRequest, runExport } from './exporting';
 import { findThings, type FoundThings, nameThings } from './link-things';
 import { load } from './loading';
 import {
-  type CaptureInfo,
+  type CaptureStatus,
   type FilterMistake,
   FIRST_ROWS,
   type Input,
@@ -46,7 +46,7 @@ export class Engine {
   /** The capture that is open stays until the new one has something to show. Null if another opening overtook this. */
   async open(inputs: Input[], listener: OpeningListener): Promise<Opened | null> {
     const { signal, serial } = this.begin();
-    const report = (trace: Trace, phase: CaptureInfo['phase'], progress: number | null): void => {
+    const report = (trace: Trace, phase: CaptureStatus['phase'], progress: number | null): void => {
       if (serial !== this.serial) return;
       this.adopt(trace);
       listener(infoOf({ trace }, { serial, phase, progress }));
@@ -62,7 +62,7 @@ export class Engine {
     });
     // An opening that was stopped before it showed anything is not wanted.
     if (analysis.trace !== this.trace && (signal.aborted || serial !== this.serial)) {
-      await analysis.trace.capture.close();
+      await analysis.trace.source.close();
       return null;
     }
     // Later scans of this capture, for a pcap excerpt, are not the next opening's to stop.
@@ -72,7 +72,7 @@ export class Engine {
     return { capture, files, selected: row < 0 ? null : row };
   }
 
-  openCarried(data: string): CaptureInfo {
+  openCarried(data: string): CaptureStatus {
     const { serial } = this.begin();
     return { ...this.finish(unpackCarried(data), serial), names: ['Shared exchange'] };
   }
@@ -185,13 +185,13 @@ export class Engine {
 
   private adopt(trace: Trace): void {
     if (trace === this.trace) return;
-    void this.trace?.capture.close();
+    void this.trace?.source.close();
     this.trace = trace;
     this.scope = null;
     this.detailed = '';
   }
 
-  private finish(analysis: Analysis, serial: number): CaptureInfo {
+  private finish(analysis: Analysis, serial: number): CaptureStatus {
     this.adopt(analysis.trace);
     this.scope = new Scope(analysis);
     return infoOf(analysis, { serial, phase: 'ready', progress: 1 });

@@ -1,6 +1,6 @@
 import { analyze } from '../analysis/analyze';
 import type { Analysis } from '../analysis/analysis';
-import { openCapture } from '../capture/open';
+import { openPacketSource } from '../capture/open';
 import type { ByteSource } from '../capture/source';
 import { indexCapture } from '../trace/index-capture';
 import type { Trace } from '../trace/trace';
@@ -48,7 +48,7 @@ export async function load(
   for (const input of inputs)
     found.push(input instanceof File ? input : await fetchInput(input, signal, onBytes));
   const sources = found.map((each) => (each instanceof File ? fileSource(each) : each));
-  const capture = await openCapture(sources, {
+  const capture = await openPacketSource(sources, {
     scratch: browserScratch(),
     signal,
     onProgress: (expanded) => void (newsIsDue() && listener.preparing({ expanded })),

@@ -9,7 +9,7 @@ export type Sort = NonNullable<LinkState['sort']>;
 /** A file of a capture, at hand or to be fetched. Only a `foreign` one may come from another origin. */
 export type Input = File | { url: string; foreign: boolean };
 
-export interface CaptureInfo {
+export interface CaptureStatus {
   /** Differs for each opening, also of the same capture. */
   serial: number;
   /** While `reading` and `analyzing` there are rows, but no paths or findings. */
@@ -45,7 +45,7 @@ export interface Preparation {
   expanded?: number | null;
 }
 
-export type OpeningListener = (news: Preparation | CaptureInfo) => void;
+export type OpeningListener = (news: Preparation | CaptureStatus) => void;
 
 /** A `FilterError` as plain data. */
 export interface FilterMistake {
@@ -56,7 +56,7 @@ export interface FilterMistake {
 }
 
 export interface Opened {
-  capture: CaptureInfo;
+  capture: CaptureStatus;
   /** The inputs, if all of them are at hand. */
   files: File[];
   /** Where the exchange that was looked at during the pass has ended up. */

@@ -1,7 +1,7 @@
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import { afterEach, describe, expect, it } from 'vitest';
 import { CAPTURE_LIMITS } from '../../src/capture/limits';
-import { openCapture } from '../../src/capture/open';
+import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
 import { blobScratch } from '../../src/capture/store';
 import { tempFileScratch } from '../../src/node/temp-scratch';
@@ -80,7 +80,7 @@ describe('gzip', () => {
       if (at < bytes.length - 4) furthest = Math.max(furthest, at + target.length);
       return source.readInto(target, at);
     };
-    await openCapture([{ ...source, readInto }]);
+    await openPacketSource([{ ...source, readInto }]);
     expect(furthest).toBeLessThan(bytes.length / 10);
   });
 });
@@ -164,7 +164,7 @@ describe('temporary storage', () => {
   const bytes = gzipSync(pcapFile(big), { level: 1 });
 
   async function scanWith(scratch) {
-    const capture = await openCapture([bytesSource(bytes, 'big.gz')], { scratch });
+    const capture = await openPacketSource([bytesSource(bytes, 'big.gz')], { scratch });
     const ends = [];
     const report = await capture.scan({ packet: ({ base, end }) => ends.push(base + end) });
     return { capture, ends, report };

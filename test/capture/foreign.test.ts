@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { CaptureError } from '../../src/capture/capture';
-import { openCapture } from '../../src/capture/open';
+import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
 import { words } from './support';
 
@@ -11,7 +11,7 @@ const erfRecord = (seconds) =>
 const TCPDUMP = '09:30:00.487836 IP 192.0.2.21.812 > 192.0.2.10.2049: Flags [P.], seq 1:105, length 104\n';
 
 async function refusal(bytes, name = 'trace') {
-  const error = await openCapture([bytesSource(Buffer.from(bytes), name)]).catch((thrown) => thrown);
+  const error = await openPacketSource([bytesSource(Buffer.from(bytes), name)]).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(CaptureError);
   return error.message;
 }

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { openCapture } from '../../src/capture/open';
+import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
 import { hex, packetAt, pcapFile, scanned } from './support';
 
@@ -59,7 +59,7 @@ it('reads a ring of thousands of files one at a time', async () => {
     };
     return { ...source, cursor };
   });
-  const capture = await openCapture(sources.reverse());
+  const capture = await openPacketSource(sources.reverse());
   expect((await capture.scan({ packet() {} })).packets).toBe(6000);
   expect([most, open]).toEqual([1, 0]);
 });

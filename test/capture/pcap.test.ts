@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import pcapParser from 'pcap-parser';
 import { describe, expect, it } from 'vitest';
-import { openCapture } from '../../src/capture/open';
+import { openPacketSource } from '../../src/capture/open';
 import { blobSource, bytesSource } from '../../src/capture/source';
 import { chunked, expanded, fixture, hex, packetAt, pcapFile, scanned, words } from './support';
 
@@ -143,7 +143,7 @@ describe('scanning', () => {
         return count;
       },
     };
-    const capture = await openCapture([source]);
+    const capture = await openPacketSource([source]);
     let address;
     const report = await capture.scan({ packet: ({ base, start }) => (address = base + start) });
     expect(report.packets).toBe(records);
@@ -152,7 +152,7 @@ describe('scanning', () => {
   });
 
   it('reports rising progress, and keeps what was read when stopped', async () => {
-    const capture = await openCapture([bytesSource(locks, 'locks')], { chunkBytes: 4096 });
+    const capture = await openPacketSource([bytesSource(locks, 'locks')], { chunkBytes: 4096 });
     const stop = new AbortController();
     const fractions = [];
     const onProgress = (fraction) => void (fractions.push(fraction) === 4 && stop.abort());

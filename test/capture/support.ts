@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { openCapture } from '../../src/capture/open';
+import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
 import { labCapture } from '../support/traces';
 
@@ -13,7 +13,7 @@ export async function scanned(inputs, options = {}) {
   const sources = [inputs]
     .flat()
     .map((input, index) => (input instanceof Uint8Array ? bytesSource(input, `file${index}`) : input));
-  const capture = await openCapture(sources, options);
+  const capture = await openPacketSource(sources, options);
   const packets = [];
   const places = [];
   const report = await capture.scan({

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import pcapParser from 'pcap-parser';
 import { describe, expect, it } from 'vitest';
-import * as browser from '../../src/index';
+import * as browser from '../../src';
 import * as node from '../../src/index.node';
 import { chunked, expanded, scanned } from '../capture/support';
 import { labCapture } from '../support/traces';

@@ -95,7 +95,7 @@ describe('JSON', () => {
       [undefined, 1],
       [700_000, 3],
     ]) {
-      const reads = vi.spyOn(trace.capture, 'read');
+      const reads = vi.spyOn(trace.source, 'read');
       const found = [];
       for await (const batch of reorderedBatchesOf(trace, rows, {}, windowBytes))
         found.push(...batch.map(spell));

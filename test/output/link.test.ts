@@ -87,7 +87,7 @@ describe('a link', () => {
     const { data, ...rest } = parseLink(link);
     expect(rest).toEqual(state);
     const analysis = await labAnalysis(sample);
-    expect(analysis.trace.capture.fingerprint).toBe(state.capture);
+    expect(analysis.trace.source.fingerprint).toBe(state.capture);
     expect(select(analysis, state.filter ?? 'id')).toContain(findExchange(analysis.trace, state.exchange));
     if (exchange) expect(await exchangeIn(data)).toMatchObject(exchange);
   });

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import pcapParser from 'pcap-parser';
 import { describe, expect, it } from 'vitest';
 import { analyze } from '../../src/analysis/analyze';
-import { openCapture } from '../../src/capture/open';
+import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
 import { indexCapture } from '../../src/trace/index-capture';
 import { nfs3 } from '../../src/protocols/nfs3';
@@ -73,7 +73,7 @@ describe('a pcap excerpt', () => {
       ],
     );
     const sources = [bytesSource(ethernet, 'a'), bytesSource(Buffer.concat([header, ...rawIp]), 'b')];
-    const mixed = await analyze(await indexCapture(await openCapture(sources)));
+    const mixed = await analyze(await indexCapture(await openPacketSource(sources)));
     const again = await analysisOf(await exported(mixed, 'pcap'));
     expect(again.trace.health).toMatchObject({ formats: ['pcapng'], packets: 4 });
     expect(await exportedExchanges(again)).toEqual(await exportedExchanges(mixed));

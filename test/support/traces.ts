@@ -1,13 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { openCapture } from '../../src/capture/open';
+import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
 import { indexCapture } from '../../src/trace/index-capture';
 
 export async function traceOf(bytes, options = {}, name = 'test.pcap') {
   return indexCapture(
-    await openCapture([bytesSource(bytes, name)], { chunkBytes: options.chunkBytes }),
+    await openPacketSource([bytesSource(bytes, name)], { chunkBytes: options.chunkBytes }),
     options,
   );
 }

@@ -1,6 +1,6 @@
 import { proxy } from 'comlink';
 import type { LinkState } from '../../output/link';
-import type { CaptureInfo, Input, Opened, Preparation } from '../../worker/messages';
+import type { CaptureStatus, Input, Opened, Preparation } from '../../worker/messages';
 import { arriveAt, writeAddress } from '../links/address';
 import { isForeign } from '../links/sources';
 import { LARGEST_UNASKED_COPY, remember } from '../recent/recent';
@@ -13,7 +13,7 @@ let latest = 0;
 /** The open capture's files, if it has any that are worth a copy. */
 let copyable: File[] = [];
 
-function showCapture(capture: CaptureInfo, via: Pick<LinkState, 'src' | 'data'>): void {
+function showCapture(capture: CaptureStatus, via: Pick<LinkState, 'src' | 'data'>): void {
   const isNew = capture.serial !== useStore.getState().capture?.serial;
   useStore.setState(
     isNew ? { ...FIRST_PLACE, capture, via, screen: 'capture', opening: null, dialog: null } : { capture },
@@ -29,13 +29,13 @@ export function abandonOpening(): void {
 }
 
 /** Takes a capture off the page that the worker does not have, or will never finish. */
-function dropCaptureIf(isLost: (capture: CaptureInfo) => boolean): void {
+function dropCaptureIf(isLost: (capture: CaptureStatus) => boolean): void {
   const { capture, screen } = useStore.getState();
   if (capture && isLost(capture))
     useStore.setState({ capture: null, screen: screen === 'capture' ? 'start' : screen });
 }
 
-const isHalfRead = ({ phase }: CaptureInfo): boolean => phase !== 'ready';
+const isHalfRead = ({ phase }: CaptureStatus): boolean => phase !== 'ready';
 
 /** Shows the finished capture where the user has gone in the meantime or, failing that, where the `wanted` link leads. */
 async function showOpened({ capture, selected }: Opened, src: string[] | undefined): Promise<void> {
@@ -66,7 +66,7 @@ export async function openInputs(
     if (turn !== latest) return;
     // News comes by a port of its own, and so can arrive after the result.
     let ended = false;
-    const listener = proxy((news: Preparation | CaptureInfo) => {
+    const listener = proxy((news: Preparation | CaptureStatus) => {
       if (turn !== latest || ended) return;
       if ('serial' in news) showCapture(news, { src });
       else useStore.setState({ opening: { names, ...news } });

@@ -1,5 +1,5 @@
 /** The recent captures. A store that is full or unavailable turns them off, and nothing here ever throws. */
-import type { CaptureInfo } from '../../worker/messages';
+import type { CaptureStatus } from '../../worker/messages';
 import { useStore } from '../state/store';
 import { type Database, type RecentCapture, withDatabase } from './database';
 
@@ -47,7 +47,7 @@ export function listRecent(): Promise<void> {
 }
 
 /** Lists a capture, with a copy of `files` if any are given and there is room. */
-export function remember(capture: CaptureInfo, files: File[], src?: string[]): Promise<void> {
+export function remember(capture: CaptureStatus, files: File[], src?: string[]): Promise<void> {
   const { fingerprint, names, size, exchanges } = capture;
   return change(async (database) => {
     let copied = (await database.getKey('copies', fingerprint)) !== undefined;

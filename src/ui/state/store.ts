@@ -2,7 +2,7 @@ import { create } from 'zustand';
 import type { LinkState, View } from '../../output/link';
 import type { HandleId } from '../../protocols/facts';
 import { andFilters } from '../../query/terms';
-import type { CaptureInfo, Preparation, Sort, TimeRange } from '../../worker/messages';
+import type { CaptureStatus, Preparation, Sort, TimeRange } from '../../worker/messages';
 import type { RecentCapture } from '../recent/database';
 import { loadSettings, saveSettings, type Settings } from './settings';
 
@@ -42,7 +42,7 @@ interface State extends Place {
   /** Newest first; null if this browser cannot keep any. */
   recent: RecentCapture[] | null;
   /** Replaced each time that the engine has more to show. */
-  capture: CaptureInfo | null;
+  capture: CaptureStatus | null;
 }
 
 export const FIRST_PLACE: Place = {

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { visible } from '../../output/escape';
 import { countOf, formatDuration, formatSize } from '../../output/units';
-import type { CaptureInfo } from '../../worker/messages';
+import type { CaptureStatus } from '../../worker/messages';
 import { Logo } from '../common/Brand';
 import { Icon } from '../common/Icon';
 import { followNewLink } from '../links/follow';
@@ -11,7 +11,7 @@ import { LARGEST_UNASKED_COPY } from '../recent/recent';
 import { showDialog, useStore } from '../state/store';
 
 /** Offered for a capture that was too large to be copied unasked. */
-function KeepCopy({ capture }: { capture: CaptureInfo }): ReactNode {
+function KeepCopy({ capture }: { capture: CaptureStatus }): ReactNode {
   const entry = useStore((state) =>
     state.recent?.find(({ fingerprint }) => fingerprint === capture.fingerprint),
   );
@@ -32,7 +32,7 @@ function KeepCopy({ capture }: { capture: CaptureInfo }): ReactNode {
   );
 }
 
-function factsOf({ phase, start, end, exchanges, clients, servers, size }: CaptureInfo): string[] {
+function factsOf({ phase, start, end, exchanges, clients, servers, size }: CaptureStatus): string[] {
   if (phase !== 'ready') return [formatSize(size)];
   const hosts = exchanges > 0 ? [countOf(clients, 'client'), countOf(servers, 'server')] : [];
   return [formatDuration(end - start), countOf(exchanges, 'exchange'), ...hosts];

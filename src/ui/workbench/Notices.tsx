@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { visible } from '../../output/escape';
 import type { LinkState } from '../../output/link';
 import { countOf } from '../../output/units';
-import type { CaptureInfo } from '../../worker/messages';
+import type { CaptureStatus } from '../../worker/messages';
 import { Banner, Problem } from '../common/Problem';
 import { arriveAt, writeAddress } from '../links/address';
 import { chooseFiles } from '../opening/choose-files';
@@ -38,7 +38,7 @@ function WrongCapture({ link }: { link: LinkState }): ReactNode {
   );
 }
 
-function Warnings({ capture }: { capture: CaptureInfo }): ReactNode {
+function Warnings({ capture }: { capture: CaptureStatus }): ReactNode {
   const [dismissed, setDismissed] = useState(false);
   const lines = capture.warnings.slice(0, MOST_WARNINGS).map(visible);
   const more = capture.warnings.length - lines.length;

@@ -1,12 +1,12 @@
 import type { Trace } from '../trace/trace';
 import type { Shown } from './exchange-list';
-import type { CaptureInfo } from './messages';
+import type { CaptureStatus } from './messages';
 
 /** Of a trace that is still being read, the first rows are enough to size the table's columns by. */
 const ROWS_SAMPLED = 1000;
 const ADDRESSES_SAMPLED = 1000;
 
-type Hosts = Pick<CaptureInfo, 'clients' | 'servers' | 'longestAddress' | 'oneCaller' | 'oneCallee'>;
+type Hosts = Pick<CaptureStatus, 'clients' | 'servers' | 'longestAddress' | 'oneCaller' | 'oneCallee'>;
 
 function hostsOn({ connections }: Trace, chosen: Uint8Array): { callers: Set<number>; callees: Set<number> } {
   const { client, server } = connections.columns;
@@ -42,9 +42,9 @@ function countHosts(trace: Trace, rows: number): Hosts {
 
 export function infoOf(
   { trace, findings = [] }: Shown,
-  stage: Pick<CaptureInfo, 'serial' | 'phase' | 'progress'>,
-): CaptureInfo {
-  const { capture, health, exchanges } = trace;
+  stage: Pick<CaptureStatus, 'serial' | 'phase' | 'progress'>,
+): CaptureStatus {
+  const { source: capture, health, exchanges } = trace;
   return {
     ...stage,
     names: [...capture.names],
