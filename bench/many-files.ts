@@ -1,4 +1,4 @@
-import { Client } from '../test/analysis/client';
+import { Client } from '../test/model/client';
 import { Scenario } from '../test/support/scenario';
 
 const CLIENTS = 8;

@@ -32,7 +32,7 @@ export const MANY_FILES: Workload = {
   name: 'many-files',
   version: 3,
   units: 300_000,
-  madeFrom: ['bench/many-files.ts', 'test/analysis/client.ts'],
+  madeFrom: ['bench/many-files.ts', 'test/model/client.ts'],
   make: manyFiles,
 };
 

@@ -1,23 +1,3 @@
-/** Which half of a 64-bit word comes first on this processor. */
-const LOW = new Uint32Array(BigUint64Array.of(1n).buffer).indexOf(1);
-
-/**
- * The items in the order of their keys, and of themselves where those are equal. Each key above its item in one
- * 64-bit word lets the engine's native sort do the work, many times faster than with a comparing function.
- */
-export function sortedBy(items: Uint32Array, keyOf: (item: number) => number): Uint32Array {
-  const { length } = items;
-  const halves = new Uint32Array(2 * length);
-  for (let at = 0; at < length; at++) {
-    halves[2 * at + LOW] = items[at];
-    halves[2 * at + 1 - LOW] = keyOf(items[at]);
-  }
-  new BigUint64Array(halves.buffer).sort();
-  const sorted = new Uint32Array(length);
-  for (let at = 0; at < length; at++) sorted[at] = halves[2 * at + LOW];
-  return sorted;
-}
-
 /** The first position from `low` up to `high` that passes a test which all later ones pass too; else `high`. */
 export function firstWhere(low: number, high: number, passes: (position: number) => boolean): number {
   while (low < high) {

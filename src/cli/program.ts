@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
-import { SEVERITIES } from '../analysis/analysis';
+import { SEVERITIES } from '../findings/finding';
 import type { ExportFormat } from '../output/export';
 import { runExport } from './commands/export';
 import { runFiles } from './commands/files';

@@ -1,7 +1,8 @@
-import type { Analysis, Rows } from '../analysis/analysis';
+import { countOf } from '../base/units';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
 import { readAnalysis } from '../library/read-analysis';
 import { nodeInputs } from '../node/open-files';
-import { countOf } from '../output/units';
 import type { Health } from '../trace/trace';
 import { chooserOf } from './filter';
 import { inputsOf, isStandardInput } from './inputs';

@@ -1,11 +1,12 @@
-import type { Analysis, Rows } from '../analysis/analysis';
 import { CaptureError } from '../capture/capture';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
 import { rowCount } from '../output/batches';
 import { captureInfo, type CaptureInfo } from '../output/capture-info';
 import { type Exchange, exchangesOf } from '../output/exchange';
 import { EXPORT_FORMATS, exportExchanges, type ExportFormat } from '../output/export';
 import { filesOf, type FileSummary } from '../output/files';
-import { type FindingSummary, findingsOf, type Summary, summaryOf } from '../output/summary';
+import { findingsOf, type FindingSummary, type Summary, summaryOf } from '../output/summary';
 import { applyFilter, compileFilter } from '../query/filter';
 
 /**

@@ -1,9 +1,8 @@
-import type { Analysis } from '../analysis/analysis';
-import { analyze } from '../analysis/analyze';
 import type { ScanOptions } from '../capture/capture';
 import { openPacketSource } from '../capture/open';
 import { type ByteSource, type ByteStream, isStream, type Scratch } from '../capture/source';
 import { streamUntil } from '../capture/stream-until';
+import { type Analysis, analyze } from '../findings/analysis';
 import { indexCapture } from '../trace/index-capture';
 
 /** Opens, indexes and analyses. The signal ends the reading, and what was read is analysed. */

@@ -1,5 +1,5 @@
-import type { Rows } from '../analysis/analysis';
 import { pace } from '../capture/pace';
+import type { Rows } from '../findings/finding';
 import type { StoredExchange } from '../trace/decoded';
 import { readMessages } from '../trace/read-messages';
 import type { Trace } from '../trace/trace';

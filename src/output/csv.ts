@@ -1,10 +1,10 @@
-import type { Analysis } from '../analysis/analysis';
+import type { Analysis } from '../findings/analysis';
 import { CREATE_MODES, STABILITIES } from '../protocols/facts';
 import type { StoredExchange } from '../trace/decoded';
 import { Flag } from '../trace/layouts';
 import type { Trace } from '../trace/trace';
 import { visible } from './escape';
-import { exchangeOf, type Exchange } from './exchange';
+import { type Exchange, exchangeOf } from './exchange';
 
 type Cell = string | number | null | undefined;
 type Column = (exchange: Exchange, trace: Trace, row: number) => Cell;

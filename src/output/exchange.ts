@@ -1,9 +1,10 @@
 // An exchange as the JSON exports and the library give it. schema/export.schema.json describes the same.
-import type { Analysis, Rows } from '../analysis/analysis';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
 import { decodeExchange } from '../trace/decode';
 import type { DecodedCall, DecodedMessage, DecodedReply, StoredExchange } from '../trace/decoded';
 import { Flag } from '../trace/layouts';
-import { endpointsOf, exchangeId, xidText, type Endpoint } from '../trace/rows';
+import { type Endpoint, endpointsOf, exchangeId, xidText } from '../trace/rows';
 import { callInstant, isoTime, replyInstant } from '../trace/time';
 import type { Credential, Kind, Outcome, Trace } from '../trace/trace';
 import { batchesOf, type Progress } from './batches';

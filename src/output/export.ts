@@ -1,9 +1,10 @@
 // The export formats; docs/export.md describes them. Nothing in them depends on where or when they are made.
-import type { Analysis, Rows } from '../analysis/analysis';
-import { sortByWords } from '../query/radix-sort';
+import { sortByWords } from '../base/radix-sort';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
 import type { StoredExchange } from '../trace/decoded';
 import { endpointsOf } from '../trace/rows';
-import { BATCH_ROWS, batchesOf, reportProgress, rowCount, rowsBetween, type Progress } from './batches';
+import { BATCH_ROWS, batchesOf, type Progress, reportProgress, rowCount, rowsBetween } from './batches';
 import { ByteBuffer } from './byte-buffer';
 import { captureInfo } from './capture-info';
 import { CSV_HEADER, csvLine } from './csv';
@@ -12,7 +13,7 @@ import { ExchangeWriter } from './fast-json/exchange-writer';
 import { JsonBuffer, Literal } from './fast-json/json-buffer';
 import { pcapExcerpt } from './pcap';
 import { reorderedBatchesOf } from './reordered-batches';
-import { messageOrder, snoopLines, snoopText, type SnoopOptions } from './snoop';
+import { messageOrder, snoopLines, type SnoopOptions, snoopText } from './snoop';
 
 export const EXPORT_FORMATS = ['json', 'ndjson', 'csv', 'snoop', 'pcap'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];

@@ -1,7 +1,7 @@
+import { formatCount, formatDuration, formatSize } from '../base/units';
 import type { Colors } from './colors';
 import { visible } from './escape';
 import type { FileSummary } from './files';
-import { formatCount, formatDuration, formatSize } from './units';
 
 // Fixed widths let a million lines stream.
 const HEADINGS = [

@@ -1,6 +1,8 @@
-import type { Analysis, Rows } from '../analysis/analysis';
-import { lastSeenAs, listFiles } from '../analysis/files';
-import { highest } from '../analysis/ranking';
+import { highest } from '../base/ranking';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
+import { lastSeenAs } from '../model/attributes';
+import { listFiles } from '../query/aggregate/files';
 
 export interface FileSummary {
   handle: string;

@@ -1,13 +1,13 @@
 // The `data` of a link: one exchange, packed. docs/links.md gives the layout.
 import { deflateRaw, Z_FINISH, Z_STREAM_END, zlibInflate, zlibInflateInit2, ZStream } from 'pako';
-import type { Analysis } from '../analysis/analysis';
 import { CaptureError } from '../capture/capture';
+import type { Analysis } from '../findings/analysis';
 import { crc32 } from '../protocols/handle-hashes';
 import {
   packExchange,
-  traceOfExchange,
   type PortableExchange,
   type PortableMessage,
+  traceOfExchange,
 } from '../trace/portable';
 import type { Trace } from '../trace/trace';
 import {
@@ -17,14 +17,16 @@ import {
   fromHex,
   i32,
   i64,
+  type Infer,
   opaque,
   optional,
   struct,
   text,
   toHex,
   u32,
+  XdrReader,
+  XdrWriter,
 } from '../xdr';
-import { XdrReader, XdrWriter, type Infer } from '../xdr';
 import { damagedLink, LinkError } from './link';
 
 const FORMAT = 1;
@@ -94,11 +96,10 @@ export async function packLinkData({ trace, paths }: Analysis, row: number): Pro
   const tooLarge = new LinkError(
     'This exchange is too large to go into a link. Export it as a pcap excerpt instead.',
   );
-  const exchange = await packExchange(trace, row);
+  const exchange = await packExchange(trace, row, paths.of(row));
   const writer = new XdrWriter();
   record.write(writer, {
     ...exchange,
-    path: paths.of(row),
     call: toSide(exchange.call),
     reply: toSide(exchange.reply),
   });
@@ -141,7 +142,7 @@ function unpackRecord(data: string): Uint8Array {
   }
 }
 
-function readRecord(bytes: Uint8Array): { exchange: PortableExchange; path: string | null } {
+function readRecord(bytes: Uint8Array): PortableExchange {
   let packed: Infer<typeof record>;
   try {
     // A later release may add to the end of the record, so bytes left over are no fault.
@@ -149,19 +150,19 @@ function readRecord(bytes: Uint8Array): { exchange: PortableExchange; path: stri
   } catch (thrown) {
     throw damagedLink(asXdrError(thrown).describe('its exchange'));
   }
-  const { path, call, reply, ...rest } = packed;
+  const { call, reply, ...rest } = packed;
   if (Math.max(rest.client.port, rest.server.port, rest.retransmits) > 0xffff)
     throw damagedLink('it holds an impossible port or count');
-  return { exchange: { ...rest, call: fromSide(call), reply: fromSide(reply) }, path };
+  return { ...rest, call: fromSide(call), reply: fromSide(reply) };
 }
 
-/** A trace whose one row is the link's exchange, and the path that it had. Throws a `LinkError`. */
-export function unpackLinkData(data: string): { trace: Trace; path: string | null } {
+/** A trace whose one row is the link's exchange. Throws a `LinkError`. */
+export function unpackLinkData(data: string): Trace {
   if (data.length > MAX_DATA_LENGTH)
     throw new LinkError('The exchange in this link is too large to be real.');
-  const { exchange, path } = readRecord(unpackRecord(data));
+  const exchange = readRecord(unpackRecord(data));
   try {
-    return { trace: traceOfExchange(exchange), path };
+    return traceOfExchange(exchange);
   } catch (error) {
     throw error instanceof CaptureError ? new LinkError(error.message) : error;
   }

@@ -1,11 +1,11 @@
 // The packets of some exchanges, as a capture of their own.
-import type { Rows } from '../analysis/analysis';
 import type { Packet } from '../capture/capture';
-import { framesOf, type FrameSet } from '../trace/frames';
+import type { Rows } from '../findings/finding';
+import { type FrameSet, framesOf } from '../trace/frames';
 import type { Trace } from '../trace/trace';
-import { reportProgress, rowCount, rowsBetween, type Progress } from './batches';
+import { type Progress, reportProgress, rowCount, rowsBetween } from './batches';
 import { ByteBuffer } from './byte-buffer';
-import { pcapngWriter, pcapWriter, type PacketWriter } from './pcap-writers';
+import { type PacketWriter, pcapngWriter, pcapWriter } from './pcap-writers';
 
 const ETHERNET = 1;
 

@@ -1,7 +1,7 @@
 // Rows in another order than the file's, such as by conversation. Read a batch at a time, a hundred interleaved
 // conversations would each read the whole file. So a large window of rows is read in the file's order, held
 // packed, and handed on in the order asked for.
-import { sortByWords } from '../query/radix-sort';
+import { sortByWords } from '../base/radix-sort';
 import type { StoredExchange, StoredMessage } from '../trace/decoded';
 import type { Trace } from '../trace/trace';
 import { BATCH_ROWS, batchesOf, reportProgress, rowsBetween, type Progress } from './batches';

@@ -1,7 +1,8 @@
-import type { Analysis, Rows } from '../analysis/analysis';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
 import { visible } from './escape';
-import { summaryOf, type FindingSummary } from './summary';
-import { factLines, latencyTables, noFindings, type FigureTable } from './summary-parts';
+import { type FindingSummary, summaryOf } from './summary';
+import { factLines, type FigureTable, latencyTables, noFindings } from './summary-parts';
 
 // Markup, and what trackers make into links and mentions even after a backslash.
 const MARKUP = /[\\`*[\]<>|~&$#@!]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|:\/\/|www\.|:\w+:/iu;

@@ -1,8 +1,8 @@
 // snoop's listing: a line for each call, retransmission and reply, in the order of their frames.
-import type { Rows } from '../analysis/analysis';
-import { sortByWords } from '../query/radix-sort';
+import { sortByWords } from '../base/radix-sort';
+import type { Rows } from '../findings/finding';
 import { decodeRows } from '../trace/decode';
-import { instantAt, type Instant } from '../trace/time';
+import { type Instant, instantAt } from '../trace/time';
 import type { Trace } from '../trace/trace';
 import { rowCount } from './batches';
 import { visible } from './escape';

@@ -1,8 +1,8 @@
 // The parts of a summary in words, for the terminal and the Markdown report alike. Nothing is escaped yet.
-import { RULES } from '../analysis/findings';
+import { countOf, formatCount, formatDuration, formatSize } from '../base/units';
+import { RULES } from '../findings/rules';
 import type { CaptureInfo } from './capture-info';
 import type { Figures, Summary } from './summary';
-import { countOf, formatCount, formatDuration, formatSize } from './units';
 
 export interface FigureTable {
   title: string;

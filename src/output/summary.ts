@@ -1,6 +1,7 @@
-import type { Analysis, Finding, Rows, Severity } from '../analysis/analysis';
-import { cellsOf } from '../analysis/cells';
-import { type GroupLatency, latencyTotals } from '../analysis/statistics';
+import type { Analysis } from '../findings/analysis';
+import type { Finding, Rows, Severity } from '../findings/finding';
+import { cellsOf } from '../query/aggregate/cells';
+import { type GroupLatency, latencyTotals } from '../query/aggregate/statistics';
 import { filterTerm } from '../query/terms';
 import { exchangeId } from '../trace/rows';
 import type { Trace } from '../trace/trace';

@@ -1,27 +1,17 @@
 // Columns that filters and sorts need and the trace does not hold. Each is made on first use, and kept.
-import type { Analysis } from '../analysis/analysis';
-import type { PathId } from '../analysis/paths/paths';
+import { cached } from '../base/cache';
+import type { Model } from '../model/model';
+import type { PathId } from '../model/paths/paths';
 import type { HandleId, NameId } from '../protocols/facts';
 import { NameEvent } from '../trace/layouts';
 import { Table } from '../trace/table';
 import type { Handles } from '../trace/trace';
 import { NameTexts } from './name-texts';
 
-/** Keeps a result for as long as its analysis lives, and makes it again while the trace still grows. */
-export function perAnalysis<T>(make: (analysis: Analysis) => T): (analysis: Analysis) => T {
-  const kept = new WeakMap<Analysis['paths'], { length: number; value: T }>();
-  return (analysis) => {
-    const { length } = analysis.trace.exchanges;
-    let entry = kept.get(analysis.paths);
-    if (entry?.length !== length) kept.set(analysis.paths, (entry = { length, value: make(analysis) }));
-    return entry.value;
-  };
-}
-
-export const nameTexts = perAnalysis(({ trace }) => new NameTexts(trace.names));
+export const nameTexts = cached(({ trace }: Model) => new NameTexts(trace.names));
 
 /** Both ends of each rename, and both names of each new hard link. A row's own path is only one of them. */
-export const otherPaths = perAnalysis(({ trace: { nameEvents }, paths }) => {
+export const otherPaths = cached(({ trace: { nameEvents }, paths }: Model) => {
   const others = new Table({ row: Uint32Array, path: Uint32Array });
   const { row, event, directory, name, handle, toDirectory, toName } = nameEvents.columns;
   const add = (at: number, path: PathId): void => {
@@ -42,19 +32,17 @@ export const otherPaths = perAnalysis(({ trace: { nameEvents }, paths }) => {
 });
 
 /** 1 for each path that an exchange has, as its own or as one of `otherPaths`. */
-export const usedPaths = perAnalysis((analysis) => {
-  const ids = analysis.paths.ids();
-  const others = otherPaths(analysis);
-  const isUsed = new Uint8Array(analysis.paths.end);
+export const usedPaths = cached((model: Model) => {
+  const ids = model.paths.ids();
+  const others = otherPaths(model);
+  const isUsed = new Uint8Array(model.paths.end);
   for (let row = 0; row < ids.length; row++) isUsed[ids[row]] = 1;
   for (let at = 0; at < others.length; at++) isUsed[others.columns.path[at]] = 1;
   return isUsed.fill(0, 0, 1);
 });
 
-function hashColumn(
-  hashOf: (handles: Handles, handle: HandleId) => number,
-): (analysis: Analysis) => Float64Array {
-  return perAnalysis(({ trace: { handles } }) => {
+function hashColumn(hashOf: (handles: Handles, handle: HandleId) => number): (model: Model) => Float64Array {
+  return cached(({ trace: { handles } }: Model) => {
     const hashes = new Float64Array(handles.end).fill(NaN);
     for (let handle = 1; handle < handles.end; handle++)
       if (!handles.standsFor(handle)) hashes[handle] = hashOf(handles, handle);
@@ -69,7 +57,7 @@ export const HANDLE_HASHES = {
 };
 
 /** By handle, for those that an exchange is about: its path when the capture ends. */
-export const lastPaths = perAnalysis(({ trace, paths }) => {
+export const lastPaths = cached(({ trace, paths }: Model) => {
   const files = paths.files();
   const last = new Uint32Array(trace.handles.end);
   for (let row = 0; row < files.length; row++)

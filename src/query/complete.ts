@@ -1,8 +1,8 @@
-import type { Analysis } from '../analysis/analysis';
+import type { Analysis } from '../findings/analysis';
 import type { Span } from './error';
 import type { Field } from './field';
 import { FIELD_NAMES, FIELDS, findField } from './fields';
-import { keywordOf, operatorOf, tokenize, type Token } from './lexer';
+import { keywordOf, operatorOf, type Token, tokenize } from './lexer';
 import { operatorsOf } from './parser';
 import { quoteValue } from './terms';
 import { WORDS } from './words';

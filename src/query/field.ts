@@ -1,11 +1,11 @@
 // What a field of the filter language is, and the parts that fields are made of.
-import type { Analysis } from '../analysis/analysis';
+import type { Analysis } from '../findings/analysis';
 import type { Trace } from '../trace/trace';
 import { FilterError, nearest } from './error';
 import { compileGlob } from './glob';
 import type { Operator, Token } from './lexer';
 import { both, type Marker } from './masks';
-import { Ranges, type Range } from './ranges';
+import { type Range, Ranges } from './ranges';
 
 /** `a != b` is worked out from `a == b`, and `a in {b c}` is `==` with several values. */
 export type Relation = Exclude<Operator, '!=' | 'in'>;

@@ -1,6 +1,7 @@
 // The filter language. docs/filters.md says what each field means.
-import type { Analysis, Rows } from '../analysis/analysis';
-import { both, rowsOf, type Marker } from './masks';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
+import { both, type Marker, rowsOf } from './masks';
 import { parse } from './parser';
 import { Ranges } from './ranges';
 import { allRows, rowsDuring, timeRises } from './time-order';

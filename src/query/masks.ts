@@ -1,8 +1,9 @@
 // A filter runs a column at a time: each condition is one tight loop that marks a byte per exchange, and
 // whatever is interned is judged once per value and not once per row.
-import type { Analysis } from '../analysis/analysis';
+import { cached } from '../base/cache';
+import type { Analysis } from '../findings/analysis';
+import type { Model } from '../model/model';
 import type { Trace } from '../trace/trace';
-import { perAnalysis } from './columns';
 
 /** Sets `mask[row]` to 1 for the rows that it selects, and leaves the others as they are. */
 export type Marker = (analysis: Analysis, mask: Uint8Array) => void;
@@ -15,7 +16,7 @@ function wordsOf(mask: Uint8Array): Int32Array {
 }
 
 /** Masks that are not in use. The first touch of fresh memory costs more than most conditions do. */
-const spareMasks = perAnalysis((): Uint8Array[] => []);
+const spareMasks = cached<Model, [], Uint8Array[]>(() => []);
 
 /** Lends `use` a mask of the marker's rows. */
 function withMask<T>(marker: Marker, analysis: Analysis, use: (mask: Uint8Array) => T): T {

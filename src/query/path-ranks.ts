@@ -1,7 +1,7 @@
-import type { Analysis } from '../analysis/analysis';
-import { bucketsOf, type Buckets } from '../analysis/buckets';
-import type { PathId } from '../analysis/paths/paths';
-import { perAnalysis } from './columns';
+import { type Buckets, bucketsOf } from '../base/buckets';
+import { cached } from '../base/cache';
+import type { Model } from '../model/model';
+import type { PathId } from '../model/paths/paths';
 import { partSpeller } from './text-search';
 
 /** By code unit. On slices of a longer string, `<` leaves compiled code and takes several times as long. */
@@ -27,15 +27,15 @@ class PathRanker {
   /** `a.c` comes between `a` and `a/b`, so what a directory holds has an entry of its own: its id's complement. */
   private readonly waiting = [~0];
 
-  constructor(analysis: Analysis) {
-    const { paths } = analysis;
+  constructor(model: Model) {
+    const { paths } = model;
     // This makes the paths that are not there yet.
     paths.ids();
     const parents = new Uint32Array(paths.end);
     for (let path = 1; path < parents.length; path++) parents[path] = paths.parent(path) + 1;
     this.children = bucketsOf(parents, parents.length + 1);
     this.ranks = new Float64Array(parents.length).fill(NaN);
-    this.lastPart = partSpeller(analysis);
+    this.lastPart = partSpeller(model);
   }
 
   /** Goes on until this share of the paths has its rank. The others, and path 0, have NaN. */
@@ -63,9 +63,9 @@ class PathRanker {
   }
 }
 
-const rankerOf = perAnalysis((analysis) => new PathRanker(analysis));
+const rankerOf = cached((model: Model) => new PathRanker(model));
 
 /** By path. With a `share` below 1, only so much of the work is done, ahead of need. */
-export function pathRanks(analysis: Analysis, share = 1): Float64Array {
-  return rankerOf(analysis).rank(share);
+export function pathRanks(model: Model, share = 1): Float64Array {
+  return rankerOf(model).rank(share);
 }

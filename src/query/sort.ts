@@ -1,8 +1,9 @@
-import type { Analysis, Rows } from '../analysis/analysis';
+import { radixOrder } from '../base/radix-sort';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
 import { Flag } from '../trace/layouts';
 import type { Trace } from '../trace/trace';
 import { pathRanks } from './path-ranks';
-import { radixOrder } from './radix-sort';
 import { allRows } from './time-order';
 
 /** By row: a whole number to sort by, or NaN where the row has no value. The result is only read. */

@@ -1,9 +1,9 @@
 // Finds names and paths without spelling out each: the names are searched together for a clue, a path inherits
 // what its parts hold, and only those that have the clue are put to the whole test.
-import type { Analysis } from '../analysis/analysis';
-import type { PathId } from '../analysis/paths/paths';
+import type { Model } from '../model/model';
+import type { PathId } from '../model/paths/paths';
 import { nameTexts, usedPaths } from './columns';
-import { spellingsOf, textTest, type Relation } from './field';
+import { type Relation, spellingsOf, textTest } from './field';
 import { plainPieces } from './glob';
 import type { Token } from './lexer';
 
@@ -49,33 +49,33 @@ export function textSearch(relation: Relation, values: Token[]): TextSearch {
   return { clue, confirm: textTest(relation, values) };
 }
 
-function namesWithClue(analysis: Analysis, clue: RegExp | null): Uint8Array {
-  return clue ? nameTexts(analysis).holding(clue) : new Uint8Array(analysis.trace.names.end).fill(1, 1);
+function namesWithClue(model: Model, clue: RegExp | null): Uint8Array {
+  return clue ? nameTexts(model).holding(clue) : new Uint8Array(model.trace.names.end).fill(1, 1);
 }
 
 /** A verdict for each name. */
-export function findNames(analysis: Analysis, { clue, confirm }: TextSearch): Uint8Array {
-  const verdicts = namesWithClue(analysis, clue);
+export function findNames(model: Model, { clue, confirm }: TextSearch): Uint8Array {
+  const verdicts = namesWithClue(model, clue);
   if (!confirm) return verdicts;
-  const texts = nameTexts(analysis);
+  const texts = nameTexts(model);
   for (let name = 1; name < verdicts.length; name++)
     if (verdicts[name] && !confirm(texts.text(name))) verdicts[name] = 0;
   return verdicts;
 }
 
 /** A verdict for each path that an exchange has, and 0 for the others. */
-export function findPaths(analysis: Analysis, { clue, confirm }: TextSearch): Uint8Array {
-  const isUsed = usedPaths(analysis);
-  const verdicts = clue ? pathsWithClue(analysis, clue, isUsed.length) : isUsed.slice();
-  const spell = confirm && pathSpeller(analysis);
+export function findPaths(model: Model, { clue, confirm }: TextSearch): Uint8Array {
+  const isUsed = usedPaths(model);
+  const verdicts = clue ? pathsWithClue(model, clue, isUsed.length) : isUsed.slice();
+  const spell = confirm && pathSpeller(model);
   for (let path = 1; path < verdicts.length; path++)
     if (verdicts[path] && (!isUsed[path] || (spell && !confirm(spell(path))))) verdicts[path] = 0;
   return verdicts;
 }
 
-function pathsWithClue(analysis: Analysis, clue: RegExp, end: number): Uint8Array {
-  const { paths } = analysis;
-  const inName = namesWithClue(analysis, clue);
+function pathsWithClue(model: Model, clue: RegExp, end: number): Uint8Array {
+  const { paths } = model;
+  const inName = namesWithClue(model, clue);
   const verdicts = new Uint8Array(end);
   // A parent's id is lower than its child's, so one pass settles the whole tree.
   for (let path = 1; path < end; path++) {
@@ -86,9 +86,9 @@ function pathsWithClue(analysis: Analysis, clue: RegExp, end: number): Uint8Arra
 }
 
 /** As `Paths.lastPart`, for a caller that wants many. */
-export function partSpeller(analysis: Analysis): (path: PathId) => string {
-  const { paths } = analysis;
-  const texts = nameTexts(analysis);
+export function partSpeller(model: Model): (path: PathId) => string {
+  const { paths } = model;
+  const texts = nameTexts(model);
   return (path) => {
     const name = paths.lastName(path);
     return name ? texts.text(name) : paths.lastPart(path);
@@ -96,8 +96,8 @@ export function partSpeller(analysis: Analysis): (path: PathId) => string {
 }
 
 /** As `Paths.text`, for a caller that wants many. */
-export function pathSpeller(analysis: Analysis): (path: PathId) => string {
-  const { paths } = analysis;
-  const lastPart = partSpeller(analysis);
+export function pathSpeller(model: Model): (path: PathId) => string {
+  const { paths } = model;
+  const lastPart = partSpeller(model);
   return (path) => paths.prefix(paths.parent(path)) + lastPart(path);
 }

@@ -1,16 +1,16 @@
-import type { Analysis } from '../analysis/analysis';
+import { cached } from '../base/cache';
 import { firstWhere } from '../base/sorting';
-import { perAnalysis } from './columns';
+import type { Model } from '../model/model';
 
 /** Every row, for loops that would otherwise be compiled for "all rows" first, and again at the first filter. */
-export const allRows = perAnalysis(({ trace }) => {
+export const allRows = cached(({ trace }: Model) => {
   const rows = new Uint32Array(trace.exchanges.length);
   for (let row = 0; row < rows.length; row++) rows[row] = row;
   return rows;
 });
 
 /** False if the capture's clock ever stepped back between two exchanges. */
-export const timeRises = perAnalysis(({ trace }) => {
+export const timeRises = cached(({ trace }: Model) => {
   const { length, columns } = trace.exchanges;
   for (let row = 1; row < length; row++) if (columns.time[row] < columns.time[row - 1]) return false;
   return true;
@@ -18,7 +18,7 @@ export const timeRises = perAnalysis(({ trace }) => {
 
 /** Of rows in order of time, those in a range that includes both its ends. Nothing is copied. */
 export function rowsDuring(
-  { trace }: Analysis,
+  { trace }: Model,
   rows: Uint32Array,
   [from, to]: readonly [number, number],
 ): Uint32Array {

@@ -1,5 +1,5 @@
 import type { Network } from '../net/network';
-import { Flag } from './layouts';
+import { BOTH_SIDES, Flag, INCOMPLETE, MALFORMED } from './layouts';
 import { isUnanswered } from './rows';
 import type { Health, Trace } from './trace';
 
@@ -48,9 +48,7 @@ export function countPackets(health: Health, { clock, duplicates }: Network): vo
   health.duplicatePackets = duplicates.count;
 }
 
-const DAMAGE =
-  Flag.CallIncomplete | Flag.ReplyIncomplete | Flag.CallMalformed | Flag.ReplyMalformed | Flag.Encrypted;
-const BOTH = Flag.Call | Flag.Reply;
+const DAMAGE = INCOMPLETE | MALFORMED | Flag.Encrypted;
 
 const has = (bits: number, flag: number): number => (bits & flag ? 1 : 0);
 
@@ -61,7 +59,7 @@ export function countMessages(trace: Trace): void {
   health.retransmissions = trace.retransmissions.length;
   for (let row = 0; row < exchanges.length; row++) {
     const bits = flags[row];
-    if ((bits & (BOTH | DAMAGE)) === BOTH) continue;
+    if ((bits & (BOTH_SIDES | DAMAGE)) === BOTH_SIDES) continue;
     health.calls -= 1 - has(bits, Flag.Call);
     health.replies -= 1 - has(bits, Flag.Reply);
     health.repliesWithoutCall += 1 - has(bits, Flag.Call);

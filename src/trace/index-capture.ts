@@ -36,6 +36,7 @@ export async function indexCapture(source: PacketSource, options: IndexOptions =
   const onProgress = (fraction: number | null): void | Promise<void> => {
     if (indexer.isFull) abort();
     trace.origin = network.clock.origin;
+    trace.revision++;
     trace.forecast.factor = fraction ? 1 / fraction : 1;
     countPackets(trace.health, network);
     return options.onProgress?.(fraction, trace);
@@ -57,6 +58,7 @@ export async function indexCapture(source: PacketSource, options: IndexOptions =
 function conclude(trace: TraceTables, network: Network, report: CaptureReport, buffers: Buffers): void {
   const { health } = trace;
   trace.origin = network.clock.origin;
+  trace.revision++;
   trace.hostNames = report.hostNames;
   sortByFirstFrame(trace);
   countPackets(health, network);

@@ -1,4 +1,4 @@
-import { sortedBy } from '../base/sorting';
+import { sortedBy } from '../base/radix-sort';
 import { firstFrame } from './rows';
 import { Table } from './table';
 import type { Trace } from './trace';

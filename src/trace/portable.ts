@@ -25,17 +25,23 @@ export interface PortableMessage {
 
 /** One exchange with all that it takes to decode it away from its capture, and no file data. */
 export interface PortableExchange extends Endpoints {
+  path: string | null;
   retransmits: number;
   call: PortableMessage | null;
   reply: PortableMessage | null;
 }
 
-export async function packExchange(trace: Trace, row: number): Promise<PortableExchange> {
+export async function packExchange(
+  trace: Trace,
+  row: number,
+  path: string | null,
+): Promise<PortableExchange> {
   const [stored] = await readMessages(trace, [row]);
   const decoded = decodeExchange(trace, stored, { fields: true });
   const { callFrame, replyFrame, retransmits } = trace.exchanges.columns;
   return {
     ...endpointsOf(trace, row),
+    path,
     retransmits: retransmits[row],
     call: stored.call && {
       frame: callFrame[row],
@@ -107,6 +113,7 @@ export function traceOfExchange(portable: PortableExchange): Trace {
 
   const { time, latency, retransmits } = trace.exchanges.columns;
   retransmits[0] = portable.retransmits;
+  if (portable.path !== null) trace.givenPaths.set(0, portable.path);
   trace.health.start = time[0] + Math.min(0, latency[0] || 0);
   trace.health.end = time[0] + Math.max(0, latency[0] || 0);
   countMessages(trace);

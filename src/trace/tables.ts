@@ -13,8 +13,10 @@ import type { Kind, Outcome, Trace } from './trace';
 export class TraceTables implements Trace {
   /** Starts as a double, so that the object's shape never changes. */
   origin = -0;
+  revision = 0;
   health = emptyHealth();
   hostNames: ReadonlyMap<string, string> = new Map();
+  readonly givenPaths = new Map<number, string>();
   readonly forecast: Forecast = { factor: 1 };
 
   readonly exchanges = new Table(layouts.EXCHANGES, this.forecast);

@@ -121,13 +121,17 @@ export interface Health {
   stopped: boolean;
 }
 
-/** All that one pass over a capture learnt. While the pass runs, the tables grow and rows may yet move. */
+/** All that one pass over a capture learnt. While the pass runs, the tables grow. */
 export interface Trace {
+  /** Rises whenever the tables may have changed. */
+  readonly revision: number;
   readonly source: PacketSource;
   /** The whole second since 1970 that times count from. */
   readonly origin: number;
   readonly health: Health;
   readonly hostNames: ReadonlyMap<string, string>;
+  /** By row: the path of an exchange that was taken out of its capture, which alone could tell it. */
+  readonly givenPaths: ReadonlyMap<number, string>;
 
   readonly exchanges: Table<typeof layouts.EXCHANGES>;
   readonly connections: Table<typeof layouts.CONNECTIONS>;

@@ -1,8 +1,7 @@
 /** The exchange that travels in a link. */
-import type { Analysis } from '../analysis/analysis';
-import { resolvePaths } from '../analysis/paths';
+import type { Analysis } from '../findings/analysis';
 import { LinkError } from '../output/link';
-import { LINK_REVEALS, packLinkData, unpackLinkData } from '../output/link-data';
+import { LINK_REVEALS, packLinkData } from '../output/link-data';
 
 export interface Packed {
   data?: string;
@@ -18,10 +17,4 @@ export async function packForLink(analysis: Analysis, row: number): Promise<Pack
     if (error instanceof LinkError) return { problem: error.message };
     throw error;
   }
-}
-
-/** One exchange alone cannot tell its path, nor be judged, so it has the link's path and no findings. */
-export function unpackCarried(data: string): Analysis {
-  const { trace, path } = unpackLinkData(data);
-  return { trace, paths: Object.assign(resolvePaths(trace), { of: () => path }), findings: [] };
 }

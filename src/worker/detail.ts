@@ -1,4 +1,4 @@
-import type { Finding } from '../analysis/analysis';
+import type { Finding } from '../findings/finding';
 import { visible } from '../output/escape';
 import type { HandleId } from '../protocols/facts';
 import { filterTerm } from '../query/terms';

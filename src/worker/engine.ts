@@ -1,13 +1,14 @@
 import { proxy } from 'comlink';
-import type { Analysis } from '../analysis/analysis';
+import { type Analysis, analysisOf } from '../findings/analysis';
 import type { LinkState } from '../output/link';
+import { unpackLinkData } from '../output/link-data';
 import type { HandleId } from '../protocols/facts';
 import { completeFilter, type Completions } from '../query/complete';
 import { compileFilter, FilterError } from '../query/filter';
 import { exchangeId, findExchange } from '../trace/rows';
 import type { Trace } from '../trace/trace';
 import { infoOf } from './capture-status';
-import { type Packed, packForLink, unpackCarried } from './carried';
+import { type Packed, packForLink } from './carried';
 import { type Detail, detailOf } from './detail';
 import { type ExchangeRow, Listing, type Shown } from './exchange-list';
 import { exportChoices, type ExportRequest, runExport } from './exporting';
@@ -74,7 +75,7 @@ export class Engine {
 
   openCarried(data: string): CaptureStatus {
     const { serial } = this.begin();
-    return { ...this.finish(unpackCarried(data), serial), names: ['Shared exchange'] };
+    return { ...this.finish(analysisOf(unpackLinkData(data)), serial), names: ['Shared exchange'] };
   }
 
   /** Ends the reading, and keeps what was read. */

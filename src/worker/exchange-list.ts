@@ -1,5 +1,6 @@
-import type { Analysis, Finding, Rows } from '../analysis/analysis';
 import { firstFrom } from '../base/sorting';
+import type { Analysis } from '../findings/analysis';
+import type { Finding, Rows } from '../findings/finding';
 import { visible } from '../output/escape';
 import { ACTION_CLASSES, type OperationClass } from '../protocols/program';
 import { decodeRows } from '../trace/decode';

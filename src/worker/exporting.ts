@@ -1,5 +1,5 @@
-import type { Rows } from '../analysis/analysis';
 import { pace } from '../capture/pace';
+import type { Rows } from '../findings/finding';
 import { exportExchanges, type ExportFormat } from '../output/export';
 import type { HandleId } from '../protocols/facts';
 import { applyFilter, compileFilter } from '../query/filter';

@@ -1,5 +1,5 @@
 /** Between the rows and handle numbers of this opening, and the names by which links know them. */
-import type { Analysis } from '../analysis/analysis';
+import type { Analysis } from '../findings/analysis';
 import type { LinkState } from '../output/link';
 import type { HandleId } from '../protocols/facts';
 import { exchangeId, findExchange } from '../trace/rows';

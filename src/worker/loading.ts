@@ -1,7 +1,6 @@
-import { analyze } from '../analysis/analyze';
-import type { Analysis } from '../analysis/analysis';
 import { openPacketSource } from '../capture/open';
 import type { ByteSource } from '../capture/source';
+import { type Analysis, analyze } from '../findings/analysis';
 import { indexCapture } from '../trace/index-capture';
 import type { Trace } from '../trace/trace';
 import { fileSource } from './file-source';

@@ -1,6 +1,6 @@
-import type { Analysis } from '../analysis/analysis';
-import { andFilters, filterTerm, handleTerm, kindTerm, statusWord } from '../query/terms';
+import type { Analysis } from '../findings/analysis';
 import { CREATE_MODES, STABILITIES } from '../protocols/facts';
+import { andFilters, filterTerm, handleTerm, kindTerm, statusWord } from '../query/terms';
 import { Flag } from '../trace/layouts';
 import { endpointsOf, exchangeId, firstFrame, isUnanswered } from '../trace/rows';
 import type { Trace } from '../trace/trace';

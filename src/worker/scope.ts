@@ -1,4 +1,5 @@
-import type { Analysis, Rows } from '../analysis/analysis';
+import type { Analysis } from '../findings/analysis';
+import type { Rows } from '../findings/finding';
 import { applyFilter, compileFilter, FilterError } from '../query/filter';
 import { sortRows } from '../query/sort';
 import { rowsDuring, timeRises } from '../query/time-order';

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { firstFrom, lastUpTo, sortedBy } from '../../src/base/sorting';
+import { sortedBy } from '../../src/base/radix-sort';
+import { firstFrom, lastUpTo } from '../../src/base/sorting';
 
 const SEEDED = { seed: 7, numRuns: 300 };
 const rising = fc.array(fc.nat(20)).map((values) => values.sort((a, b) => a - b));

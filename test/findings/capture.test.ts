@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { analyze } from '../../src/analysis/analyze';
+import { analyze } from '../../src/findings/analysis';
 import { pcapOf, TcpFlag, tcpFrame } from '../support/packets';
 import { words } from '../support/rpc-messages';
 import { Scenario } from '../support/scenario';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { analyze } from '../../src/analysis/analyze';
+import { analyze } from '../../src/findings/analysis';
 import { PcapWriter } from '../support/packets';
 import { labCapture, labTrace, traceOf } from '../support/traces';
 

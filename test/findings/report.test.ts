@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { RULES } from '../../src/analysis/findings';
+import { RULES } from '../../src/findings/rules';
 import { A, FILE, findingsOf, handle, mount, repeat, ROOT } from './support';
 
 describe('the list of findings', () => {

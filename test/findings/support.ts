@@ -1,4 +1,4 @@
-import { analyze } from '../../src/analysis/analyze';
+import { analyze } from '../../src/findings/analysis';
 import { findProgram } from '../../src/protocols/programs';
 import { exchange, op } from '../support/nfs4';
 import { Scenario } from '../support/scenario';

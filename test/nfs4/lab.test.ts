@@ -1,7 +1,7 @@
 // The Linux client against knfsd, held to what was really done.
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { resolvePaths } from '../../src/analysis/paths';
+import { Model } from '../../src/model/model';
 import { StateKind } from '../../src/protocols/facts';
 import { decodeRows } from '../../src/trace/decode';
 import { Flag } from '../../src/trace/layouts';
@@ -12,7 +12,7 @@ describe.each(['v40-tour', 'v41-tour', 'v42-tour'])('%s', async (name) => {
     readFileSync(new URL(`../captures/${name}.truth.json`, import.meta.url), 'utf8'),
   );
   const trace = await labTrace(name);
-  const paths = resolvePaths(trace);
+  const paths = new Model(trace).paths;
   const rows = [...Array(trace.exchanges.length).keys()];
   const { columns } = trace.stateEvents;
   const events = [...Array(trace.stateEvents.length).keys()];

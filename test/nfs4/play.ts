@@ -1,4 +1,4 @@
-import { resolvePaths } from '../../src/analysis/paths';
+import { Model } from '../../src/model/model';
 import { StateKind } from '../../src/protocols/facts';
 import { nfs4 } from '../../src/protocols/nfs4';
 import { decodeRows } from '../../src/trace/decode';
@@ -19,7 +19,7 @@ export async function play(steps, options) {
     else step(nfs);
   }
   const trace = await traceOf(scenario.pcap());
-  const paths = resolvePaths(trace);
+  const paths = new Model(trace).paths;
   const { columns } = trace.exchanges;
   const rows = [...Array(trace.exchanges.length).keys()];
   const decoded = await decodeRows(trace, rows);

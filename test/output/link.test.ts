@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { analyze } from '../../src/analysis/analyze';
+import { analyze } from '../../src/findings/analysis';
 import { formatLink, LinkError, parseLink, VIEWS } from '../../src/output/link';
 import { packLinkData, unpackLinkData } from '../../src/output/link-data';
 import { nfs3 } from '../../src/protocols/nfs3';
@@ -14,8 +14,7 @@ import { analysisOf, exportedExchanges, labAnalysis, select } from './support';
 const KEPT = JSON.parse(readFileSync(new URL('fixtures/links-1.json', import.meta.url), 'utf8'));
 
 async function exchangeIn(data) {
-  const { trace, path } = unpackLinkData(data);
-  return { ...(await exportedExchanges(await analyze(trace)))[0], path };
+  return (await exportedExchanges(await analyze(unpackLinkData(data))))[0];
 }
 
 function dataOf(record, format = 1) {

@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream';
 import pcapParser from 'pcap-parser';
 import { describe, expect, it } from 'vitest';
-import { analyze } from '../../src/analysis/analyze';
 import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
-import { indexCapture } from '../../src/trace/index-capture';
+import { analyze } from '../../src/findings/analysis';
 import { nfs3 } from '../../src/protocols/nfs3';
+import { indexCapture } from '../../src/trace/index-capture';
 import { Scenario } from '../support/scenario';
 import { analysisOf, exported, exportedExchanges, labAnalysis } from './support';
 

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import picocolors from 'picocolors';
 import { describe, expect, it } from 'vitest';
+import { formatCount, formatDuration, formatSize } from '../../src/base/units';
 import { jsonText, safeFileName, visible } from '../../src/output/escape';
 import { filesOf } from '../../src/output/files';
 import { filesText } from '../../src/output/files-text';
 import { markdownReport } from '../../src/output/report';
 import { summaryOf } from '../../src/output/summary';
 import { summaryText } from '../../src/output/summary-text';
-import { formatCount, formatDuration, formatSize } from '../../src/output/units';
 import { nfs3 } from '../../src/protocols/nfs3';
 import { Scenario } from '../support/scenario';
 import { analysisOf, exportedExchanges, labAnalysis, select } from './support';

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { analyze } from '../../src/analysis/analyze';
+import { analyze } from '../../src/findings/analysis';
 import { exportExchanges } from '../../src/output/export';
 import { applyFilter, compileFilter } from '../../src/query/filter';
 import { labTrace, traceOf } from '../support/traces';

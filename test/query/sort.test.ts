@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { radixOrder } from '../../src/query/radix-sort';
-import { sortRows } from '../../src/query/sort';
+import { radixOrder } from '../../src/base/radix-sort';
 import { nfs3 } from '../../src/protocols/nfs3';
+import { sortRows } from '../../src/query/sort';
 import { analysisOf, labAnalysis, select } from '../output/support';
 import { Scenario } from '../support/scenario';
 

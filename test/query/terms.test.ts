@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { listFiles } from '../../src/analysis/files';
+import { listFiles } from '../../src/query/aggregate/files';
 import { completeFilter } from '../../src/query/complete';
 import { FIELDS } from '../../src/query/fields';
 import { tokenize } from '../../src/query/lexer';

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { analyze } from '../../src/analysis/analyze';
 import { CaptureError } from '../../src/capture/capture';
+import { analyze } from '../../src/findings/analysis';
 import { EXPORT_FORMATS, exportExchanges } from '../../src/output/export';
 import { filesOf } from '../../src/output/files';
 import { summaryOf } from '../../src/output/summary';
@@ -111,7 +111,7 @@ async function checkRows(trace, random: Random): Promise<void> {
       ...explanationOf(trace, row, decoded),
     ];
     assert.doesNotMatch(words.join('\n'), /undefined|NaN|\[object/);
-    if (random(20) === 0) await decodeRows(traceOfExchange(await packExchange(trace, row)), [0]);
+    if (random(20) === 0) await decodeRows(traceOfExchange(await packExchange(trace, row, null)), [0]);
   }
 }
 

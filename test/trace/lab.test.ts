@@ -87,7 +87,7 @@ describe('an exchange packed to travel', () => {
     async (name) => {
       const trace = await labTrace(name);
       for (const [row, exchange] of (await exchangesIn(trace)).entries()) {
-        const alone = traceOfExchange(await packExchange(trace, row));
+        const alone = traceOfExchange(await packExchange(trace, row, null));
         expect(await exchangesIn(alone)).toEqual([exchange]);
         expect([exchangeId(alone, 0), endpointsOf(alone, 0)]).toEqual([
           exchangeId(trace, row),
@@ -109,13 +109,13 @@ describe('an exchange packed to travel', () => {
     const { trace, exchanges } = await readFrames([...handshake, ...client.send(record(message))], {
       snapLength,
     });
-    const portable = await packExchange(trace, 0);
+    const portable = await packExchange(trace, 0, null);
     expect(Buffer.from(portable.call.message.bytes).includes('SECRET')).toBe(false);
     expect(await exchangesIn(traceOfExchange(portable))).toEqual(exchanges);
   });
 
   test('is refused if it has been tampered with', async () => {
-    const portable = await packExchange(await labTrace('v3-tcp-tour'), 50);
+    const portable = await packExchange(await labTrace('v3-tcp-tour'), 50, null);
     const { call, reply } = portable;
     for (const change of [
       { call: null, reply: null },

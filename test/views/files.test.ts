@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Fate } from '../../src/analysis/history/transfers';
+import { Fate } from '../../src/model/writes';
 import { labViews, sum, truthOf } from './scope';
 
 const ALL = { start: 0, end: 1000 };

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { analyze } from '../../src/analysis/analyze';
+import { analyze } from '../../src/findings/analysis';
 import { Scope } from '../../src/worker/scope';
 import { createViewQueries } from '../../src/worker/views';
 import { Scenario } from '../support/scenario';

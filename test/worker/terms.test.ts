@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { analyze } from '../../src/analysis/analyze';
+import { analyze } from '../../src/findings/analysis';
 import { applyFilter, compileFilter } from '../../src/query/filter';
 import { detailOf } from '../../src/worker/detail';
 import { fieldAtByte, fieldText, hasChildren, lineage } from '../../src/worker/field-table';

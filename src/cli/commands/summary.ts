@@ -1,8 +1,8 @@
-import { SEVERITIES, type Severity } from '../../analysis/analysis';
+import { countOf } from '../../base/units';
+import { SEVERITIES, type Severity } from '../../findings/finding';
 import { jsonText } from '../../output/escape';
 import { summaryOf } from '../../output/summary';
 import { summaryText } from '../../output/summary-text';
-import { countOf } from '../../output/units';
 import { print } from '../output';
 import { readChoice } from '../read';
 import { Status } from '../status';

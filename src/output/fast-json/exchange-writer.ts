@@ -1,13 +1,13 @@
 // Writes what `jsonText(exchangeOf(...))` would, several times faster, by making no objects and few
 // strings. It takes only sound exchanges of plain shapes, and hands every other to that plain way.
-import type { Analysis } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
 import type { Procedure } from '../../protocols/program';
 import { RpcHeader } from '../../rpc/header';
 import { Protection, protectionOf } from '../../rpc/protection';
 import type { StoredExchange, StoredMessage } from '../../trace/decoded';
 import { Flag } from '../../trace/layouts';
 import { endpointsOf, firstFrame } from '../../trace/rows';
-import { callInstant, isoTime, replyInstant, type Instant } from '../../trace/time';
+import { callInstant, type Instant, isoTime, replyInstant } from '../../trace/time';
 import type { Kind } from '../../trace/trace';
 import { asXdrError, type XdrReader } from '../../xdr';
 import { jsonText } from '../escape';

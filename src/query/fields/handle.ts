@@ -1,14 +1,14 @@
-import type { Analysis } from '../../analysis/analysis';
-import type { PathId } from '../../analysis/paths/paths';
+import type { Analysis } from '../../findings/analysis';
+import type { PathId } from '../../model/paths/paths';
 import type { HandleId } from '../../protocols/facts';
 import { crc32 } from '../../protocols/handle-hashes';
 import { NameEvent } from '../../trace/layouts';
 import { fromHex } from '../../xdr';
 import { HANDLE_HASHES, lastPaths } from '../columns';
 import { FilterError } from '../error';
-import { spellingsOf, type Field } from '../field';
+import { type Field, spellingsOf } from '../field';
 import type { Token } from '../lexer';
-import { judge, markIds, type Marker } from '../masks';
+import { judge, type Marker, markIds } from '../masks';
 import { parseNetwork } from './network';
 
 /** A handle as it is written in a filter. Each form gives a hash, so that one look-up finds the candidates. */

@@ -1,9 +1,9 @@
 import ipaddr from 'ipaddr.js';
-import type { Analysis } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
 import { Transport } from '../../trace/layouts';
 import type { Trace } from '../../trace/trace';
 import { FilterError } from '../error';
-import { choiceField, foldedTest, numberField, TEXTUAL, type Field } from '../field';
+import { choiceField, type Field, foldedTest, numberField, TEXTUAL } from '../field';
 import type { Token } from '../lexer';
 import { judge, markConnections, type Marker } from '../masks';
 import { parseWhole } from '../numbers';

@@ -1,6 +1,6 @@
 // Fields that are one column of the exchanges, or one step from it.
-import type { Finding } from '../../analysis/analysis';
-import { RULES } from '../../analysis/findings';
+import type { Finding } from '../../findings/finding';
+import { RULES } from '../../findings/rules';
 import { CREATE_MODES, STABILITIES } from '../../protocols/facts';
 import { Flag } from '../../trace/layouts';
 import { firstFrame } from '../../trace/rows';

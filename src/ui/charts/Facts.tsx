@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { formatCount } from '../../output/units';
+import { formatCount } from '../../base/units';
 import { CLASSES } from '../../worker/views/classes';
 
 /** The body of a tooltip: a heading, lines of a name and a value, and what a click will do. */

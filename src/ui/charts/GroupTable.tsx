@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
+import { formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
-import { formatCount } from '../../output/units';
 import type { GroupRow } from '../../worker/views/groups';
 import { Icon } from '../common/Icon';
 import { narrow } from '../state/store';

@@ -1,4 +1,4 @@
-import { formatCount, formatDuration, formatSize } from '../../output/units';
+import { formatCount, formatDuration, formatSize } from '../../base/units';
 import type { GroupRow } from '../../worker/views/groups';
 import { exactly } from './latency-axis';
 

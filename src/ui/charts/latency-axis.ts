@@ -1,4 +1,4 @@
-import { formatDuration } from '../../output/units';
+import { formatDuration } from '../../base/units';
 import { trimmed } from './ticks';
 
 /** `2.5 s`. */

@@ -1,4 +1,4 @@
-import { formatCount, formatDuration } from '../../output/units';
+import { formatCount, formatDuration } from '../../base/units';
 
 export interface Tick {
   value: number;

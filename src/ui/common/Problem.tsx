@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Severity } from '../../analysis/analysis';
+import type { Severity } from '../../findings/finding';
 import { useStore } from '../state/store';
 import { Icon, SeverityIcon } from './Icon';
 

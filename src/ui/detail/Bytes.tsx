@@ -1,5 +1,5 @@
 import type { KeyboardEvent, ReactNode } from 'react';
-import { countOf, formatCount } from '../../output/units';
+import { countOf, formatCount } from '../../base/units';
 import type { Detail, MessageBytes } from '../../worker/detail';
 import { fieldAtByte } from '../../worker/field-table';
 import { toHex } from '../../xdr/text';

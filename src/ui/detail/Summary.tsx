@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { formatDuration } from '../../output/units';
+import { formatDuration } from '../../base/units';
 import type { Detail } from '../../worker/detail';
 import { Icon, SeverityIcon } from '../common/Icon';
 import { useCanFilter } from '../filter/term-actions';

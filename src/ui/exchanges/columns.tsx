@@ -6,7 +6,7 @@ import {
   tableFeatures,
 } from '@tanstack/react-table';
 import type { ReactNode } from 'react';
-import { formatDuration } from '../../output/units';
+import { formatDuration } from '../../base/units';
 import type { ExchangeRow } from '../../worker/exchange-list';
 import { SeverityIcon } from '../common/Icon';
 

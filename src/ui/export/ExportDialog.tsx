@@ -1,7 +1,7 @@
 import { proxy } from 'comlink';
 import { type ReactNode, useEffect, useState } from 'react';
+import { countOf, formatSize } from '../../base/units';
 import { safeFileName, visible } from '../../output/escape';
-import { countOf, formatSize } from '../../output/units';
 import type { ExportFormat } from '../../output/export';
 import type { ExportChoice, ExportScope } from '../../worker/exporting';
 import { Dialog } from '../common/Dialog';

@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
-import type { FileMeasure } from '../../analysis/files';
-import { countOf } from '../../output/units';
+import { countOf } from '../../base/units';
+import type { FileMeasure } from '../../query/aggregate/files';
 import type { FileLine, FilePage, Toggles } from '../../worker/views/file-lines';
 import { Choice } from '../charts/Choice';
 import { showExchanges } from '../charts/WayIn';

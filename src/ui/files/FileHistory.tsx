@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
+import { formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
-import { formatCount } from '../../output/units';
 import type { HandleId } from '../../protocols/facts';
 import type { Focus } from '../../worker/views/file-operations';
 import type { FileStory } from '../../worker/views/file-story';

@@ -1,7 +1,7 @@
 import type { MouseEvent, ReactNode } from 'react';
-import type { FileMeasure } from '../../analysis/files';
+import { formatCount, formatDuration, formatSize } from '../../base/units';
 import { visible } from '../../output/escape';
-import { formatCount, formatDuration, formatSize } from '../../output/units';
+import type { FileMeasure } from '../../query/aggregate/files';
 import type { FileLine } from '../../worker/views/file-lines';
 import { PathText } from '../charts/PathText';
 import { showExchanges } from '../charts/WayIn';

@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { formatCount, formatDuration } from '../../base/units';
 import { visible } from '../../output/escape';
-import { formatCount, formatDuration } from '../../output/units';
 import type { Focus, OperationLine } from '../../worker/views/file-operations';
 import type { FileStory } from '../../worker/views/file-story';
 import { Choice } from '../charts/Choice';

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { HoldStatus } from '../../analysis/history/hold-table';
+import { formatCount, formatDuration, formatSize } from '../../base/units';
+import { HoldStatus } from '../../model/holds/hold-table';
 import { visible } from '../../output/escape';
-import { formatCount, formatDuration, formatSize } from '../../output/units';
 import type { TimeRange } from '../../worker/messages';
 import type { Brief } from '../../worker/views/brief';
 import type { Focus } from '../../worker/views/file-operations';

@@ -1,5 +1,5 @@
-import { Fate } from '../../analysis/history/transfers';
-import { formatCount, formatSize } from '../../output/units';
+import { formatCount, formatSize } from '../../base/units';
+import { Fate } from '../../model/writes';
 import type { Extent, OffsetPlot } from '../../worker/views/offset-plot';
 import type { Scene } from '../charts/Chart';
 import { type Box, centreOf } from '../charts/geometry';

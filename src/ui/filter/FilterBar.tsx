@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { countOf, formatCount, formatDuration } from '../../output/units';
+import { countOf, formatCount, formatDuration } from '../../base/units';
 import type { TimeRange } from '../../worker/messages';
 import { Icon } from '../common/Icon';
 import { setTimeRange, useStore } from '../state/store';

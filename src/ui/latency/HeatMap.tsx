@@ -1,7 +1,8 @@
 import { type ReactNode, useMemo } from 'react';
-import { countOf, formatCount } from '../../output/units';
+import { countOf, formatCount } from '../../base/units';
 import { Chart } from '../charts/Chart';
 import { Fact, Facts, Failures } from '../charts/Facts';
+import { bandTerm, bandText } from '../charts/latency-axis';
 import { rangeText } from '../charts/time-scale';
 import { useSelected } from '../charts/useSelected';
 import { useSize } from '../charts/useSize';
@@ -10,7 +11,6 @@ import { narrow, type Place, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { heatGrid } from './heat-grid';
 import { HEAT_LEFT, heatScene, type Region } from './heat-scene';
-import { bandTerm, bandText } from '../charts/latency-axis';
 
 function narrowTo({ band, range }: Region, place?: Partial<Place>): void {
   narrow(band ? bandTerm(...band) : 'unanswered', { timeRange: range, ...place });

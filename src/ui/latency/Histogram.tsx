@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
+import { countOf } from '../../base/units';
 import { visible } from '../../output/escape';
-import { countOf } from '../../output/units';
 import type { GroupRow } from '../../worker/views/groups';
 import { Chart, type Scene } from '../charts/Chart';
 import { Fact, Facts } from '../charts/Facts';

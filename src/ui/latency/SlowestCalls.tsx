@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { formatDuration } from '../../output/units';
+import { formatDuration } from '../../base/units';
 import { SLOWEST_CALLS } from '../../worker/views/limits';
 import { PathText } from '../charts/PathText';
 import { secondsText } from '../charts/ticks';

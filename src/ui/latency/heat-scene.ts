@@ -1,13 +1,13 @@
-import { countOf, formatCount } from '../../output/units';
+import { countOf, formatCount } from '../../base/units';
 import type { TimeRange } from '../../worker/messages';
 import { rangeOfBins } from '../../worker/views/bins';
 import type { Brief } from '../../worker/views/brief';
 import type { HeatCell, HeatMap } from '../../worker/views/heat-map';
 import type { Scene } from '../charts/Chart';
 import { type Box, centreOf, clamp } from '../charts/geometry';
+import { bandText, edgeText, labelledEdges } from '../charts/latency-axis';
 import type { Pen } from '../charts/pen';
 import { AXIS_HEIGHT, rangeText, TimeScale } from '../charts/time-scale';
-import { bandText, edgeText, labelledEdges } from '../charts/latency-axis';
 
 /** A stretch of time and of latency. No `band` means the calls that got no reply. */
 export interface Region {

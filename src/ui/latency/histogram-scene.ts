@@ -1,4 +1,4 @@
-import { countOf, formatCount, formatDuration } from '../../output/units';
+import { countOf, formatCount, formatDuration } from '../../base/units';
 import { bandStarts, LATENCY_EDGES, latencyBucket } from '../../worker/views/bins';
 import type { GroupRow } from '../../worker/views/groups';
 import type { Scene } from '../charts/Chart';

@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect } from 'react';
+import { formatSize } from '../../base/units';
 import { visible } from '../../output/escape';
 import type { LinkState } from '../../output/link';
-import { formatSize } from '../../output/units';
 import { Brand } from '../common/Brand';
 import { Problem } from '../common/Problem';
 import { chooseFiles } from '../opening/choose-files';

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
+import { countOf } from '../../base/units';
 import { visible } from '../../output/escape';
 import type { LinkState } from '../../output/link';
-import { countOf } from '../../output/units';
 import { CopyButton } from '../common/CopyButton';
 import { Dialog } from '../common/Dialog';
 import { Banner } from '../common/Problem';

@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { countOf, formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
-import { countOf, formatCount } from '../../output/units';
 import type { FindingCard } from '../../worker/views/overview';
 import { secondsText } from '../charts/ticks';
 import { useSpan } from '../charts/useSpan';

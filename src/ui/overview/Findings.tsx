@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { SEVERITIES } from '../../analysis/analysis';
-import { countOf } from '../../output/units';
+import { countOf } from '../../base/units';
+import { SEVERITIES } from '../../findings/finding';
 import type { FindingCard } from '../../worker/views/overview';
 import { CopyButton } from '../common/CopyButton';
 import { Icon } from '../common/Icon';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
+import { countOf, formatCount, formatDuration, formatSize } from '../../base/units';
 import { visible } from '../../output/escape';
-import { countOf, formatCount, formatDuration, formatSize } from '../../output/units';
 import { isoTime } from '../../trace/time';
 import type { Health as Figures } from '../../trace/trace';
 import { SeverityIcon } from '../common/Icon';

@@ -1,4 +1,4 @@
-import { countOf, formatCount, formatDuration } from '../../output/units';
+import { countOf, formatCount, formatDuration } from '../../base/units';
 import type { TimeRange } from '../../worker/messages';
 import type { Activity } from '../../worker/views/activity';
 import { rangeOfBins } from '../../worker/views/bins';

@@ -1,7 +1,7 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
+import { countOf, formatCount, formatDuration } from '../../base/units';
 import { visible } from '../../output/escape';
 import type { SnoopOptions } from '../../output/snoop';
-import { countOf, formatCount, formatDuration } from '../../output/units';
 import type { Line } from '../../worker/views/lines';
 import { Choice } from '../charts/Choice';
 import { Working } from '../charts/Working';

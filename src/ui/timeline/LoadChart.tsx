@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import { formatCount, formatSize } from '../../output/units';
+import { formatCount, formatSize } from '../../base/units';
 import type { TimeRange } from '../../worker/messages';
 import type { Load } from '../../worker/views/load';
 import { Chart } from '../charts/Chart';

@@ -7,8 +7,8 @@ import {
   useRef,
   useState,
 } from 'react';
+import { countOf, formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
-import { countOf, formatCount } from '../../output/units';
 import { CLASSES } from '../../worker/views/classes';
 import type { LaneGrouping } from '../../worker/views/lanes';
 import { WATERFALL_SLOTS } from '../../worker/views/limits';

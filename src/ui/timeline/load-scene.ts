@@ -1,4 +1,4 @@
-import { formatCount, formatSize } from '../../output/units';
+import { formatCount, formatSize } from '../../base/units';
 import type { TimeRange } from '../../worker/messages';
 import { rangeOfBins } from '../../worker/views/bins';
 import type { Load } from '../../worker/views/load';

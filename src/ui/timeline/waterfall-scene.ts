@@ -1,5 +1,5 @@
+import { countOf } from '../../base/units';
 import { visible } from '../../output/escape';
-import { countOf } from '../../output/units';
 import type { TimeRange } from '../../worker/messages';
 import { CLASSES } from '../../worker/views/classes';
 import type { Flight } from '../../worker/views/timeline';

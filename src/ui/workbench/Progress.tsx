@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { countOf } from '../../output/units';
+import { countOf } from '../../base/units';
 import { engine } from '../state/engine';
 import { useStore } from '../state/store';
 

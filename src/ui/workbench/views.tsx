@@ -1,6 +1,6 @@
 import { type ComponentType, type KeyboardEvent, memo, type ReactNode } from 'react';
+import { formatCount } from '../../base/units';
 import { type View, VIEWS } from '../../output/link';
-import { formatCount } from '../../output/units';
 import { ErrorBoundary } from '../common/ErrorBoundary';
 import { preloadable } from '../common/preloadable';
 import { ExchangesView } from '../exchanges/ExchangesView';

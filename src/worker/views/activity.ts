@@ -1,11 +1,12 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
-import { idArray, type Ids } from '../../analysis/narrow';
+import { idArray, type Ids } from '../../base/id-array';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
 import { allRows } from '../../query/time-order';
 import { failedOutcomes } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
-import { timeBins, type TimeBins } from './bins';
 import type { TimeRange } from '../messages';
-import { CLASSES, classByKind } from './classes';
+import { timeBins, type TimeBins } from './bins';
+import { classByKind, CLASSES } from './classes';
 import { remember } from './remember';
 
 /** Exchanges over the whole capture, for the time strip. */

@@ -1,4 +1,5 @@
-import type { Analysis, Finding } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
+import type { Finding } from '../../findings/finding';
 import { ACTION_CLASSES, type OperationClass } from '../../protocols/program';
 import { endpointsOf, isUnanswered } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';

@@ -1,10 +1,10 @@
-import type { Analysis } from '../../analysis/analysis';
-import type { History } from '../../analysis/history';
-import { type AttributeChange, changesAt } from '../../analysis/history/attributes';
-import { HoldKind, HoldStatus } from '../../analysis/history/hold-table';
-import { Fate } from '../../analysis/history/transfers';
-import type { NameSpan } from '../../analysis/paths/paths';
-import { formatCount } from '../../output/units';
+import { formatCount } from '../../base/units';
+import type { Analysis } from '../../findings/analysis';
+import { type AttributeChange, changesAt } from '../../model/attributes';
+import type { History } from '../../model/history';
+import { HoldKind, HoldStatus } from '../../model/holds/hold-table';
+import type { NameSpan } from '../../model/paths/paths';
+import { Fate } from '../../model/writes';
 import { holdLabel } from './file-story';
 import { positionOf } from './sorted-rows';
 

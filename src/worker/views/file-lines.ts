@@ -1,7 +1,9 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
-import { FileTree, TREE_TOP, type TreeEntry } from '../../analysis/file-tree';
-import { type FileList, type FileMeasure, lastSeenAs, listFiles, rankFiles } from '../../analysis/files';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
+import { lastSeenAs } from '../../model/attributes';
 import type { HandleId } from '../../protocols/facts';
+import { FileTree, TREE_TOP, type TreeEntry } from '../../query/aggregate/file-tree';
+import { type FileList, type FileMeasure, listFiles, rankFiles } from '../../query/aggregate/files';
 import { andFilters, filterTerm } from '../../query/terms';
 import { groupTerm } from './groups';
 import { remember } from './remember';

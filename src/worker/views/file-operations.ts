@@ -1,5 +1,6 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
-import type { History } from '../../analysis/history';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
+import type { History } from '../../model/history';
 import type { HandleId } from '../../protocols/facts';
 import { decodeRows } from '../../trace/decode';
 import { detailOf } from '../../trace/describe';

@@ -1,8 +1,9 @@
-import type { Analysis, Finding, Rows } from '../../analysis/analysis';
-import { lastSeenAs } from '../../analysis/files';
-import { type History, historyOf } from '../../analysis/history';
-import { HoldKind, NO_ROW } from '../../analysis/history/hold-table';
-import type { NameSpan } from '../../analysis/paths/paths';
+import type { Analysis } from '../../findings/analysis';
+import type { Finding, Rows } from '../../findings/finding';
+import { lastSeenAs } from '../../model/attributes';
+import { type History, historyOf } from '../../model/history';
+import { HoldKind, NO_ROW } from '../../model/holds/hold-table';
+import type { NameSpan } from '../../model/paths/paths';
 import type { HandleId } from '../../protocols/facts';
 import { snoopHash4 } from '../../protocols/handle-hashes';
 import { andFilters, filterTerm, handleTerm } from '../../query/terms';

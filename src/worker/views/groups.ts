@@ -1,9 +1,10 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
-import { cellsOf } from '../../analysis/cells';
-import { type Grouping, type Groups, groupsOf } from '../../analysis/groupings';
-import { type GroupLatency, latencyOfGroups, latencyTotals } from '../../analysis/statistics';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
 import { STABILITIES } from '../../protocols/facts';
 import { ACTION_CLASSES, type OperationClass } from '../../protocols/program';
+import { cellsOf } from '../../query/aggregate/cells';
+import { type Grouping, type Groups, groupsOf } from '../../query/aggregate/groupings';
+import { type GroupLatency, latencyOfGroups, latencyTotals } from '../../query/aggregate/statistics';
 import { filterTerm, handleTerm, kindTerm } from '../../query/terms';
 import { allRows } from '../../query/time-order';
 import { Flag } from '../../trace/layouts';

@@ -1,4 +1,4 @@
-import type { Groups } from '../../analysis/groupings';
+import type { Groups } from '../../query/aggregate/groupings';
 import type { Trace } from '../../trace/trace';
 import { LATENCY_BUCKETS, latencyBucket } from './bins';
 

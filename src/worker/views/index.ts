@@ -1,10 +1,11 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
-import type { FileMeasure } from '../../analysis/files';
-import { RULES } from '../../analysis/findings';
-import type { Grouping } from '../../analysis/groupings';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
+import { RULES } from '../../findings/rules';
 import { markdownReport } from '../../output/report';
 import type { SnoopOptions } from '../../output/snoop';
 import type { HandleId } from '../../protocols/facts';
+import type { FileMeasure } from '../../query/aggregate/files';
+import type { Grouping } from '../../query/aggregate/groupings';
 import { allRows } from '../../query/time-order';
 import type { TimeRange } from '../messages';
 import { activityOf } from './activity';

@@ -1,5 +1,5 @@
-import type { Groups } from '../../analysis/groupings';
-import { highest, nonZero } from '../../analysis/ranking';
+import { highest, nonZero } from '../../base/ranking';
+import type { Groups } from '../../query/aggregate/groupings';
 
 export type LaneGrouping = 'client' | 'connection' | 'server' | 'procedure';
 

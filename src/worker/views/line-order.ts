@@ -1,4 +1,5 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
 import { rowCount, rowsBetween } from '../../output/batches';
 import { lineFrame, lineRow, messageOrder } from '../../output/snoop';
 import type { Trace } from '../../trace/trace';

@@ -1,4 +1,5 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
 import { lineRow, lineSide, type Side, snoopLines, type SnoopOptions, snoopText } from '../../output/snoop';
 import { Flag } from '../../trace/layouts';
 import type { Trace } from '../../trace/trace';

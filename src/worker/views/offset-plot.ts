@@ -1,4 +1,4 @@
-import type { Transfers } from '../../analysis/history/transfers';
+import type { Transfers } from '../../model/writes';
 import type { Trace } from '../../trace/trace';
 import type { TimeRange } from '../messages';
 

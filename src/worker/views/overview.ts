@@ -1,4 +1,5 @@
-import type { Analysis, Finding, Rows } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
+import type { Finding, Rows } from '../../findings/finding';
 import type { HandleId } from '../../protocols/facts';
 import type { Trace } from '../../trace/trace';
 import type { TimeRange } from '../messages';

@@ -1,4 +1,4 @@
-import type { Analysis } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
 import { HANDLE_HASHES, nameTexts, usedPaths } from '../../query/columns';
 import { applyFilter, compileFilter } from '../../query/filter';
 import { pathRanks } from '../../query/path-ranks';

@@ -1,4 +1,5 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
 
 const answers = new WeakMap<object, Map<string, { question: string; answer: unknown }>>();
 

@@ -1,5 +1,5 @@
-import type { Rows } from '../../analysis/analysis';
 import { firstFrom } from '../../base/sorting';
+import type { Rows } from '../../findings/finding';
 
 /** Where a row stands among rising rows, or -1. */
 export function positionOf(rows: Uint32Array, row: number): number {

@@ -1,5 +1,6 @@
-import type { Analysis, Rows } from '../../analysis/analysis';
-import { countOf } from '../../output/units';
+import { countOf } from '../../base/units';
+import type { Analysis } from '../../findings/analysis';
+import type { Rows } from '../../findings/finding';
 import { sortRows } from '../../query/sort';
 import { allRows, rowsDuring, timeRises } from '../../query/time-order';
 import { endpointsOf } from '../../trace/rows';

@@ -1,0 +1,129 @@
+import { groupBy } from '../../base/lists';
+import { TYPE_NAMES } from '../../model/attributes';
+import type { Model } from '../../model/model';
+import { FileType } from '../../protocols/facts';
+import { MALFORMED, NameEvent } from '../../trace/layouts';
+import { phrasesOf } from '../phrases';
+import type { Description, Rule } from '../rule';
+
+/** `u64Key` keeps values from here on only as a hash. */
+const HASHED_FROM = 2 ** 52;
+
+interface Clash {
+  handle: number;
+  rows: [number, number];
+  what: 'type' | 'fileid';
+  values: [number, number];
+}
+
+export const identityChanged: Rule = {
+  name: 'identity-changed',
+  checks: 'Handles with two fileids or types',
+  find(model) {
+    const clashes = [...attributeClashes(model), ...entryClashes(model)].filter((clash) =>
+      isComparable(model, clash),
+    );
+    return groupBy(
+      [...clashes.keys()],
+      (at) => model.server(clashes[at].rows[0]),
+      (at) => Number(clashes[at].what === 'type'),
+    ).map((group) => {
+      const handles = new Set(Array.from(group, (at) => clashes[at].handle)).size;
+      return {
+        severity: 'error',
+        rows: model.order.merge(Array.from(group, (at) => clashes[at].rows)),
+        count: handles,
+        describe: () => describe(model, clashes[group[0]], handles),
+      };
+    });
+  },
+};
+
+function isComparable(model: Model, { handle, rows }: Clash): boolean {
+  // A stand-in is only a name, which may come to mean another file; NFSv2 has smaller fileids and fewer types.
+  const [first, second] = rows.map((row) => model.kind(row).version === 2);
+  return (
+    !model.trace.handles.standsFor(handle) &&
+    first === second &&
+    !rows.some((row) => model.has(row, MALFORMED))
+  );
+}
+
+function attributeClashes(model: Model): Clash[] {
+  const { attributeChanges } = model.trace;
+  const { handle, row, previous, type, fileid } = attributeChanges.columns;
+  const clashes: Clash[] = [];
+  for (let at = 0; at < attributeChanges.length; at++) {
+    const before = previous[at] - 1;
+    if (before < 0) continue;
+    const what =
+      type[before] && type[before] !== type[at]
+        ? 'type'
+        : Math.abs(fileid[at] - fileid[before]) > 0
+          ? 'fileid'
+          : null;
+    const column = what === 'type' ? type : fileid;
+    if (what)
+      clashes.push({
+        handle: handle[at],
+        rows: [row[before], row[at]],
+        what,
+        values: [column[before], column[at]],
+      });
+  }
+  return clashes;
+}
+
+/** The entries of listings against the attributes of their handles, where those never changed. */
+function entryClashes(model: Model): Clash[] {
+  const { nameEvents, attributeChanges, handles } = model.trace;
+  const { event, handle, row, fileid } = nameEvents.columns;
+  const attributes = attributeChanges.columns;
+  const clashes: Clash[] = [];
+  for (let at = 0; at < nameEvents.length; at++) {
+    const last = event[at] === NameEvent.Listed && handle[at] ? handles.lastAttributes(handle[at]) : -1;
+    // Where a file system is mounted on a directory, the entry rightly has the fileid of what lies beneath.
+    if (
+      last < 0 ||
+      attributes.type[last] === FileType.Directory ||
+      !(Math.abs(fileid[at] - attributes.fileid[last]) > 0)
+    )
+      continue;
+    clashes.push({
+      handle: handle[at],
+      rows: [row[at], attributes.row[last]],
+      what: 'fileid',
+      values: [fileid[at], attributes.fileid[last]],
+    });
+  }
+  return clashes;
+}
+
+function typeText(type: number): string {
+  const name = TYPE_NAMES[type];
+  return name ? `${name.startsWith('a') ? 'an' : 'a'} ${name}` : `type ${type}`;
+}
+
+function describe(model: Model, { handle, rows, what, values }: Clash, handles: number): Description {
+  const say = phrasesOf(model);
+  const { paths } = model;
+  const shown = values.map((value, at) => {
+    if (what === 'type') return typeText(value);
+    return value < HASHED_FROM ? `fileid ${value}` : at === 0 ? 'one fileid' : 'another fileid';
+  });
+  const source = (row: number): string => `${say.procedure(row)} (${say.answered(row)})`;
+  const file = say.handle(rows[1], handle);
+  return {
+    title: `${say.server(rows[0])} gave one handle two ${what}s: ${file}`,
+    detail: [
+      rows[0] === rows[1]
+        ? `One reply to ${source(rows[0])} shows the handle of ${file} as ${shown[0]} and as ${shown[1]}.`
+        : `${source(rows[0])} showed the handle of ${file} as ${shown[0]}, and ${source(rows[1])} as ${shown[1]}.`,
+      handles > 1 && `${handles} handles changed in that way.`,
+      'A client takes that for another file: Linux logs "fileid changed" or returns ESTALE.',
+    ],
+    advice:
+      'Derive the fileid and the type from the same source in every procedure, directory entries included. Never give a new file the handle of a removed one: put a generation number in it.',
+    paths: [paths.at(handle, rows[1])],
+  };
+}

@@ -1,0 +1,21 @@
+export const SEVERITIES = ['error', 'warning', 'info'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+export interface Finding {
+  /** Unique in a capture, and the same each time that it is opened: `stale-handle.576`. */
+  id: string;
+  rule: string;
+  category: 'incident' | 'performance' | 'conformance' | 'capture';
+  severity: Severity;
+  title: string;
+  /** What happened, to which file and client, and how we know. */
+  detail: string;
+  advice: string;
+  count: number;
+  /** All of the evidence, in order. Empty for a finding about the capture as a whole. */
+  rows: Uint32Array;
+  paths: string[];
+}
+
+/** A choice of exchanges, or null for all of them. */
+export type Rows = Uint32Array | null;

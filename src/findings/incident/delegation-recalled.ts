@@ -1,0 +1,88 @@
+import { greatest, groupBy, indexesWhere } from '../../base/lists';
+import { formatDuration } from '../../base/units';
+import type { Model } from '../../model/model';
+import { retryChains } from '../../model/retries';
+import { StateKind } from '../../protocols/facts';
+import { phrasesOf } from '../phrases';
+import type { Case, Description, Rule } from '../rule';
+import { NOTICEABLE_WAIT, RECALL_CAUSE } from '../thresholds';
+
+export const delegationRecalled: Rule = {
+  name: 'delegation-recalled',
+  checks: 'Recalled delegations',
+  find(model) {
+    const { stateEvents } = model.trace;
+    const { kind, handle } = stateEvents.columns;
+    const recalls = indexesWhere(stateEvents.length, (at) => kind[at] === StateKind.Recalled);
+    return groupBy(recalls, (at) => handle[at]).map((events) => caseOf(model, events));
+  },
+};
+
+/** The call of another client for the same file that was in flight, or had just been put off; or -1. */
+function causeOf(model: Model, event: number): number {
+  const { handle, row: rows } = model.trace.stateEvents.columns;
+  const recall = rows[event];
+  const chains = retryChains(model);
+  const isCause = (row: number): boolean => {
+    if (model.server(row) !== model.server(recall) || model.client(row) === model.client(recall))
+      return false;
+    const wasPutOff =
+      chains.has(row) && model.columns.time[recall] - model.endTime(row) <= RECALL_CAUSE.within;
+    if (model.endedBefore(row, recall) && !wasPutOff) return false;
+    return model.columns.handle[row] === handle[event] || model.paths.fileOf(row) === handle[event];
+  };
+  return model.order.seek(recall, -1, isCause, RECALL_CAUSE.rows);
+}
+
+function waitOf(model: Model, cause: number): number {
+  return cause < 0 ? 0 : (retryChains(model).get(cause)?.wait ?? (model.latency(cause) || 0));
+}
+
+function caseOf(model: Model, events: Uint32Array): Case {
+  const worst = greatest(events, (at) => waitOf(model, causeOf(model, at)));
+  const cause = causeOf(model, worst);
+  const rows = model.order.merge([events.map((at) => model.trace.stateEvents.columns.row[at])]);
+  const wait = waitOf(model, cause);
+  return {
+    severity: wait >= NOTICEABLE_WAIT ? 'warning' : 'info',
+    rows,
+    weight: wait,
+    describe: () => describe(model, worst, cause, rows),
+  };
+}
+
+function returnOf(model: Model, event: number): number {
+  const { stateEvents } = model.trace;
+  const { kind, state, row } = stateEvents.columns;
+  for (let at = event + 1; at < stateEvents.length; at++)
+    if (kind[at] === StateKind.Returned && state[at] === state[event]) return row[at];
+  return -1;
+}
+
+function describe(model: Model, event: number, cause: number, rows: Uint32Array): Description {
+  const say = phrasesOf(model);
+  const recall = model.trace.stateEvents.columns.row[event];
+  const returned = returnOf(model, event);
+  const chain = retryChains(model).get(cause);
+  const isOver = chain ? chain.end >= 0 : model.latency(cause) >= 0;
+  const waited = isOver
+    ? `waited ${formatDuration(waitOf(model, cause))}${chain ? ', retries included' : ''}`
+    : 'had not got through when the capture ended';
+  return {
+    title: `${say.server(recall)} recalled the delegation of ${say.file(recall)} from ${say.client(recall)}`,
+    detail: [
+      `${say.server(recall)} asked ${say.client(recall)} to give back its delegation of ${say.file(recall)} (${say.sent(recall)}).`,
+      cause >= 0
+        ? `The likely cause is ${say.procedure(cause)} of the same file by ${say.client(cause)} (${say.sent(cause)}), which ${waited}.`
+        : 'The capture shows no call that caused it: likely another client, or a process on the server.',
+      returned >= 0
+        ? `The delegation came back ${say.between(recall, returned)} after the recall (${say.sent(returned)}).`
+        : 'The capture does not show it coming back.',
+      say.repeats(rows),
+    ],
+    advice:
+      'A recall is routine when clients share a file. If the waits are long, check that the server can reach the holder, or turn delegations off for files that many clients write.',
+    paths: [model.paths.of(recall)],
+    related: [cause, returned, chain?.end ?? -1],
+  };
+}

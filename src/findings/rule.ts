@@ -1,0 +1,39 @@
+import type { Model } from '../model/model';
+import type { Finding, Severity } from './finding';
+
+export interface Description {
+  title: string;
+  /** Sentences; the empty ones are left out. */
+  detail: (string | false)[];
+  advice: string;
+  paths?: (string | null)[];
+  /** Where only a decoded message tells how grave the case is. */
+  severity?: Severity;
+  /** Rows that explain the sign without being part of it, such as the REMOVE behind a stale handle. */
+  related?: number[];
+}
+
+/** One case of a rule's sign, with all of its repeats. */
+export interface Case {
+  severity: Severity;
+  /** In order. */
+  rows: Uint32Array | number[];
+  /** The number of rows, if not given. */
+  count?: number;
+  /** Ranks cases of one severity; the count, if not given. */
+  weight?: number;
+  /** Asked of only the few cases that are shown, so it may search the trace or decode a row. */
+  describe(): Description | Promise<Description>;
+}
+
+export interface Rule {
+  name: string;
+  /** A few words on what it looks for, as a plural where that reads well: `Stale file handles`. */
+  checks: string;
+  /** Must take time linear in the trace, whatever the trace holds. */
+  find(model: Model): Case[];
+}
+
+export interface ListedRule extends Rule {
+  category: Finding['category'];
+}

@@ -1,0 +1,100 @@
+// The numbers that decide whether a rule speaks. Times are in nanoseconds. docs/findings.md repeats them.
+
+const MILLISECOND = 1e6;
+const SECOND = 1e9;
+
+/** Past this many findings of one rule, the least of them are merged into one. */
+export const FINDINGS_PER_RULE = 4;
+/** A wait that a person notices: where waiting turns from `info` into `warning`. */
+export const NOTICEABLE_WAIT = SECOND;
+
+export const LOST_WRITES = {
+  /** After a COMMIT has shown the new verifier, the client went on for this long without writing the file. */
+  afterCommit: SECOND,
+  /** Clients flush dirty pages within 30 s, so by now they would have. */
+  writeback: 35 * SECOND,
+};
+
+export const CREATE_AFTER_REMOVE = SECOND;
+
+export const UNANSWERED = {
+  /** The capture must go on for this long, and for this many times the procedure's usual latency. */
+  wait: 2 * SECOND,
+  timesUsual: 10,
+};
+
+/** The call that caused a recall is sought among this many rows before it. */
+export const RECALL_CAUSE = { rows: 256, within: SECOND };
+
+/** This many state errors between one client and server are a loop. */
+export const STATE_LOOP = 10;
+
+export const STALL = { latency: SECOND, timesUsual: 20, samples: 5 };
+
+export const DELAYED_ACK = {
+  /** Linux's, and that of BSD and Windows. */
+  timers: [40 * MILLISECOND, 200 * MILLISECOND],
+  tolerance: 0.1,
+  calls: 30,
+  share: 0.7,
+  timesQuickest: 10,
+};
+
+export const SYNC_WRITES = {
+  /** To one file. */
+  calls: 32,
+  smallBytes: 32 * 1024,
+  commitsPerWrite: 0.8,
+};
+
+export const ATTRIBUTE_STORM = {
+  /** A client that caches attributes keeps them for three seconds at least. */
+  within: SECOND,
+  repeats: 200,
+  shareOfCalls: 0.3,
+};
+
+export const LOOKUP_MISSES = { misses: 100, shareOfLookups: 0.2 };
+
+export const CEILING = {
+  calls: 200,
+  /** Fewer in flight are more often the threads of an application. */
+  level: 8,
+  shareAtLevel: 0.5,
+  latencyGrowth: 2,
+  /** Below this latency at the ceiling, the finding is only `info`. */
+  painfulLatency: 100 * MILLISECOND,
+};
+
+export const UNEVEN_LOAD = {
+  calls: 1000,
+  peers: 3,
+  share: 0.8,
+  samples: 50,
+  /** The slow peer's mean over all procedures, and its median for the commonest. */
+  timesTheMean: 2,
+  timesSlower: 5,
+  slowerBy: 2 * MILLISECOND,
+};
+
+export const TCP_LOSS = {
+  /** Fewer resends and zero windows than this are told only if a call that met one took `wait`, TCP's shortest timeout. */
+  events: 10,
+  wait: 200 * MILLISECOND,
+};
+
+/** A GUARDED create that makes a new file is suspect only this soon after the name was seen. */
+export const NAME_KNOWN_FOR = 10 * SECOND;
+
+export const EXCLUSIVE_CREATE = {
+  /** The client went on for this long without a SETATTR. */
+  wait: SECOND,
+  /** A new file's mtime is this many seconds from its ctime, so it is no time at all. */
+  oddTimeSeconds: 60,
+};
+
+/** One direction is missing if this many exchanges lack it, and none has it. */
+export const ONE_DIRECTION_EXCHANGES = 3;
+
+/** A READ is held to the size in its reply only if the size was not seen to change this soon after. */
+export const RESIZE_RACE = SECOND;

@@ -1,0 +1,53 @@
+import { Table } from '../trace/table';
+import type { Trace } from '../trace/trace';
+import type { Transfers } from './writes';
+
+/** A client that has had no WRITE in flight for longer than this, in nanoseconds, starts a new burst. */
+const PAUSE = 1e9;
+
+const BURSTS = {
+  /** A host. */
+  client: Uint32Array,
+  firstRow: Uint32Array,
+  lastRow: Uint32Array,
+  /** From the first call to the last reply. */
+  start: Float64Array,
+  end: Float64Array,
+  writes: Uint32Array,
+  /** Those that the server says it wrote. */
+  bytes: Float64Array,
+  /** The lowest byte, and one past the highest. */
+  low: Float64Array,
+  high: Float64Array,
+} as const;
+
+/** Runs of WRITEs by one client, in the order in which they began. */
+export type Bursts = Table<typeof BURSTS>;
+
+export function burstsOf(trace: Trace, { rows, offsets, lengths }: Transfers): Bursts {
+  const { kind, connection, time, latency, transferred } = trace.exchanges.columns;
+  const bursts = new Table(BURSTS);
+  const latest = new Map<number, number>();
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    if (trace.kinds[kind[row]].action !== 'write') continue;
+    const client = trace.connections.columns.client[connection[row]];
+    let burst = latest.get(client);
+    if (burst === undefined || time[row] > bursts.columns.end[burst] + PAUSE) {
+      burst = bursts.append();
+      latest.set(client, burst);
+      bursts.columns.client[burst] = client;
+      bursts.columns.firstRow[burst] = row;
+      bursts.columns.start[burst] = bursts.columns.end[burst] = time[row];
+      bursts.columns.low[burst] = offsets[at];
+    }
+    const { lastRow, end, writes, bytes, low, high } = bursts.columns;
+    lastRow[burst] = row;
+    end[burst] = Math.max(end[burst], time[row] + (latency[row] > 0 ? latency[row] : 0));
+    writes[burst]++;
+    bytes[burst] += transferred[row];
+    low[burst] = Math.min(low[burst], offsets[at]);
+    high[burst] = Math.max(high[burst], offsets[at] + lengths[at]);
+  }
+  return bursts;
+}

@@ -1,0 +1,139 @@
+import { cached } from '../base/cache';
+import { where } from '../base/lists';
+import { sortedBy } from '../base/radix-sort';
+import { firstFrom } from '../base/sorting';
+import type { Model } from './model';
+
+export const VERIFIER = {
+  /** Unstable: an old verifier comes back this often on one file, */
+  returns: 2,
+  /** or it changes this often on one file, and in this share of the file's replies. */
+  changes: 4,
+  changingShare: 0.5,
+  /** Ranges at risk are followed through this many further changes. */
+  changesFollowed: 8,
+};
+
+export interface VerifierChange {
+  /** The last row with the old verifier, and the first with the new. */
+  from: number;
+  to: number;
+  /** Both rows are about one file, so it is not two file systems with a verifier each. */
+  sameFile: boolean;
+  /** A WRITE or COMMIT that the server failed in between, or -1. */
+  failure: number;
+}
+
+/** The write verifiers that one client got from one server, where they were not all the same. */
+export interface VerifierHistory {
+  /** All of its WRITEs and COMMITs. */
+  rows: Uint32Array;
+  changes: VerifierChange[];
+  /** The rows of a file on which the verifier does not hold still, if there is one. No change means anything then. */
+  unstable: number[];
+}
+
+export const verifierHistories = cached((model: Model): VerifierHistory[] => {
+  const { verifier, replyFrame } = model.columns;
+  const all = model.nfsRows('write', 'commit');
+  const firstSeen = new Uint32Array(model.pairs.count);
+  const varies = new Uint8Array(model.pairs.count);
+  for (let at = 0; at < all.length; at++) {
+    const row = all[at];
+    const pair = model.pair(row);
+    firstSeen[pair] ||= verifier[row];
+    if (verifier[row] && verifier[row] !== firstSeen[pair]) varies[pair] = 1;
+  }
+  if (!varies.includes(1)) return [];
+
+  const replyFrameOf = (row: number): number => replyFrame[row];
+  const writeFailures = where(
+    model.index.failed,
+    (row) => model.isNfs(row) && model.does(row, 'write', 'commit'),
+  );
+  const failures = sortedBy(writeFailures, replyFrameOf);
+  const failureFrames = failures.map((row) => replyFrame[row]);
+  const failureBetween = (from: number, to: number): number => {
+    const row = failures[firstFrom(failureFrames, replyFrame[to] + 1) - 1];
+    const fits = replyFrame[row] >= model.sentFrame(from) && model.server(row) === model.server(to);
+    return fits ? row : -1;
+  };
+  const hasVerifier = (row: number): boolean => verifier[row] !== 0;
+  return model.byPair(where(all, (row) => varies[model.pair(row)] === 1)).map((rows) => ({
+    rows,
+    ...follow(model, sortedBy(where(rows, hasVerifier), replyFrameOf), failureBetween),
+  }));
+});
+
+/** For each verifier, the frame of the last call that was answered with it. */
+function lastCalls({ columns: { verifier, callFrame } }: Model, replies: Uint32Array): Map<number, number> {
+  const lastSent = new Map<number, number>();
+  for (let at = 0; at < replies.length;) {
+    const token = verifier[replies[at]];
+    let last = lastSent.get(token) ?? 0;
+    for (; at < replies.length && verifier[replies[at]] === token; at++)
+      if (callFrame[replies[at]] > last) last = callFrame[replies[at]];
+    lastSent.set(token, last);
+  }
+  return lastSent;
+}
+
+interface FileState {
+  last: number;
+  replies: number;
+  returns: number;
+  unexplained: number[];
+}
+
+function follow(
+  model: Model,
+  replies: Uint32Array,
+  failureBetween: (from: number, to: number) => number,
+): Omit<VerifierHistory, 'rows'> {
+  const { verifier, handle } = model.columns;
+  const lastSent = lastCalls(model, replies);
+  const files = new Map<number, FileState>();
+  /** For each verifier that gave way to another, the row that showed it. */
+  const replacedAt = new Map<number, number>();
+  const changes = new Map<number, VerifierChange>();
+  const seen = new Set<number>();
+  const isLike = (a: number, b: number): boolean => verifier[a] === verifier[b] && handle[a] === handle[b];
+  let previous = replies[0];
+  for (let at = 0; at < replies.length; at++) {
+    const row = replies[at];
+    const replaced = replacedAt.get(verifier[row]);
+    // A call that was in flight during a change may still be answered with the old verifier.
+    if (replaced !== undefined && !model.endedBefore(replaced, row)) continue;
+    const file = files.get(handle[row]) ?? { last: row, replies: 0, returns: 0, unexplained: [] };
+    files.set(handle[row], file);
+    const sameFile = file.replies++ > 0;
+    const from = sameFile ? file.last : previous;
+    const isNew = !seen.has(verifier[row]);
+    const oldOneEnds = (lastSent.get(verifier[from]) ?? 0) < model.answeredFrame(row);
+    if (verifier[from] !== verifier[row] && (sameFile || (isNew && oldOneEnds))) {
+      const change = { from, to: row, sameFile, failure: failureBetween(from, row) };
+      const known = changes.get(verifier[row]);
+      if (known) known.sameFile = true;
+      else changes.set(verifier[row], change);
+      if (sameFile && replaced !== undefined) file.returns++;
+      if (sameFile && change.failure < 0) file.unexplained.push(from, row);
+      if (!replacedAt.has(verifier[from])) replacedAt.set(verifier[from], row);
+    }
+    seen.add(verifier[row]);
+    // The replies that follow for this file with this verifier, which are nearly all, tell nothing new.
+    const first = at;
+    while (replaced === undefined && at + 1 < replies.length && isLike(replies[at + 1], row)) at++;
+    file.replies += at - first;
+    previous = file.last = replies[at];
+  }
+  const unstable = [...files.values()].filter(isUnstable).flatMap(({ unexplained }) => unexplained);
+  return { changes: unstable.length > 0 ? [] : [...changes.values()], unstable };
+}
+
+function isUnstable({ replies, returns, unexplained }: FileState): boolean {
+  const changes = unexplained.length / 2;
+  return (
+    returns >= VERIFIER.returns ||
+    (changes >= VERIFIER.changes && changes >= replies * VERIFIER.changingShare)
+  );
+}
