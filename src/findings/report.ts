@@ -14,36 +14,68 @@ export function bySeverity(a: Pick<Finding, 'severity'>, b: Pick<Finding, 'sever
   return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity);
 }
 
-/** A rule's findings, worst first: the few that matter most in full, and one for all the rest. */
-export async function report(model: Model, rule: ListedRule): Promise<Finding[]> {
-  const cases = rule.find(model).sort((a, b) => bySeverity(a, b) || weightOf(b) - weightOf(a));
-  if (cases.length > FINDINGS_PER_RULE) cases.push(merged(model, rule, cases.splice(FINDINGS_PER_RULE - 1)));
+/** The rule of the finding that stands for a rule that threw. Its id ends in that rule's name. */
+export const CHECK_FAILED = 'check-failed';
 
+/**
+ * A rule's findings, worst first: the few that matter most in full, and one for all the rest. If the rule throws,
+ * that is a finding too, so that silence never passes for health, and all else that it found is kept.
+ */
+export async function report(model: Model, rule: ListedRule): Promise<Finding[]> {
   const findings: Finding[] = [];
-  for (const found of cases) {
-    const {
-      title,
-      detail,
-      advice,
-      paths = [],
-      related = [],
-      severity = found.severity,
-    } = await found.describe();
-    const stem = `${rule.name}.${found.rows.length > 0 ? model.answeredFrame(found.rows[0]) : 0}`;
-    findings.push({
-      id: findings.some(({ id }) => id === stem) ? `${stem}.${findings.length}` : stem,
-      rule: rule.name,
-      category: rule.category,
-      severity,
-      title,
-      detail: detail.filter(Boolean).join(' '),
-      advice,
-      count: countIn(found),
-      rows: model.order.merge([found.rows, related.filter((row) => row >= 0)]),
-      paths: [...new Set(paths.filter((path) => path !== null))].slice(0, PATHS_PER_FINDING),
-    });
+  const errors: unknown[] = [];
+  try {
+    const cases = rule.find(model).sort((a, b) => bySeverity(a, b) || weightOf(b) - weightOf(a));
+    if (cases.length > FINDINGS_PER_RULE)
+      cases.push(merged(model, rule, cases.splice(FINDINGS_PER_RULE - 1)));
+    for (const found of cases) {
+      const finding = await findingOf(model, rule, found).catch((error) => void errors.push(error));
+      if (finding && findings.some(({ id }) => id === finding.id)) finding.id += `.${findings.length}`;
+      if (finding) findings.push(finding);
+    }
+  } catch (error) {
+    errors.push(error);
   }
-  return findings;
+  return errors.length > 0 ? [...findings, failureOf(rule, errors[0])] : findings;
+}
+
+async function findingOf(model: Model, rule: ListedRule, found: Case): Promise<Finding> {
+  const {
+    title,
+    detail,
+    advice,
+    paths = [],
+    related = [],
+    severity = found.severity,
+  } = await found.describe();
+  return {
+    id: `${rule.name}.${found.rows.length > 0 ? model.answeredFrame(found.rows[0]) : 0}`,
+    rule: rule.name,
+    category: rule.category,
+    severity,
+    title,
+    detail: detail.filter(Boolean).join(' '),
+    advice,
+    count: countIn(found),
+    rows: model.order.merge([found.rows, related.filter((row) => row >= 0)]),
+    paths: [...new Set(paths.filter((path) => path !== null))].slice(0, PATHS_PER_FINDING),
+  };
+}
+
+function failureOf({ name, checks }: ListedRule, error: unknown): Finding {
+  return {
+    id: `${CHECK_FAILED}.${name}`,
+    rule: CHECK_FAILED,
+    category: 'capture',
+    severity: 'warning',
+    title: `nfscope could not finish one check: ${checks}`,
+    detail: `The rule ${name} stopped (${String(error)}), so a fault of that kind may have gone untold. All other findings stand.`,
+    advice:
+      'If the capture could not be read, open it again. Otherwise the fault is in nfscope: please report it.',
+    count: 1,
+    rows: new Uint32Array(0),
+    paths: [],
+  };
 }
 
 function merged(model: Model, rule: ListedRule, rest: Case[]): Case {

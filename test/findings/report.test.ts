@@ -1,6 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { analyze } from '../../src/findings/analysis';
 import { RULES } from '../../src/findings/rules';
+import { Scenario } from '../support/scenario';
+import { traceOf } from '../support/traces';
 import { A, FILE, findingsOf, handle, mount, repeat, ROOT } from './support';
 
 describe('the list of findings', () => {
@@ -34,6 +37,44 @@ describe('the list of findings', () => {
     const ids = async () => (await findingsOf(troubled)).map(({ id }) => id);
     expect(new Set(await ids()).size).toBe(6);
     expect(await ids()).toEqual(await ids());
+  });
+
+  describe('with a rule that throws', () => {
+    const stale = RULES.find(({ name }) => name === 'stale-handle');
+    const { find } = stale;
+    const fail = () => {
+      throw new RangeError('out of luck');
+    };
+    async function analysed() {
+      const scenario = new Scenario();
+      troubled(scenario);
+      return analyze(await traceOf(scenario.pcap()));
+    }
+    afterEach(() => vi.restoreAllMocks());
+
+    test('says so, and keeps the findings of the others', async () => {
+      vi.spyOn(stale, 'find').mockImplementation(fail);
+      const { findings } = await analysed();
+      expect(findings.map(({ rule }) => rule)).toEqual(['check-failed', 'permission-denied', 'silly-rename']);
+      expect(findings[0]).toMatchObject({
+        id: 'check-failed.stale-handle',
+        severity: 'warning',
+        detail: expect.stringContaining('RangeError: out of luck'),
+      });
+    });
+
+    test('loses only the case that could not be described', async () => {
+      vi.spyOn(stale, 'find').mockImplementation((model) =>
+        find(model).map((found) => (found.rows.length === 5 ? { ...found, describe: fail } : found)),
+      );
+      const { findings } = await analysed();
+      expect(findings.slice(0, 4).map(({ rule, count }) => [rule, count])).toEqual([
+        ['stale-handle', 1],
+        ['stale-handle', 1],
+        ['stale-handle', 47],
+        ['check-failed', 1],
+      ]);
+    });
   });
 });
 

@@ -1,8 +1,9 @@
+import { expect } from 'vitest';
 import { analyze } from '../../src/findings/analysis';
 import { findProgram } from '../../src/protocols/programs';
 import { exchange, op } from '../support/nfs4';
 import { Scenario } from '../support/scenario';
-import { traceOf } from '../support/traces';
+import { failedChecks, traceOf } from '../support/traces';
 import { MESSAGES, ROOT } from './messages';
 
 export { FILE, handle, OTHER, ROOT } from './messages';
@@ -63,7 +64,9 @@ export const mounted = (version: number, script) => (scenario: Scenario) =>
 async function analysisOf(script: (scenario: Scenario) => void, options = {}) {
   const scenario = new Scenario(options);
   script(scenario);
-  return analyze(await traceOf(scenario.pcap()));
+  const analysis = await analyze(await traceOf(scenario.pcap()));
+  expect(failedChecks(analysis)).toEqual([]);
+  return analysis;
 }
 
 /** Every finding of a script. A near miss expects none at all, so no other rule may be fooled either. */

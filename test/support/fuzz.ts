@@ -11,7 +11,7 @@ import { decodeRows } from '../../src/trace/decode';
 import { detailOf, explanationOf } from '../../src/trace/describe';
 import { Flag } from '../../src/trace/layouts';
 import { packExchange, traceOfExchange } from '../../src/trace/portable';
-import { traceOf } from './traces';
+import { failedChecks, traceOf } from './traces';
 import { zipOf } from './zip';
 
 type Random = (below: number) => number;
@@ -125,6 +125,7 @@ export async function runCase(seed: number): Promise<number> {
   if (!trace) return 0;
   await checkRows(trace, random);
   const analysis = await analyze(trace);
+  assert.deepEqual(failedChecks(analysis), []);
   const summary = summaryOf(analysis, null);
   assert.doesNotMatch(JSON.stringify([summary.findings, [...filesOf(analysis, null)]]), /undefined|NaN/);
   const format = EXPORT_FORMATS[random(EXPORT_FORMATS.length)];

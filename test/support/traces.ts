@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { openPacketSource } from '../../src/capture/open';
 import { bytesSource } from '../../src/capture/source';
+import { CHECK_FAILED } from '../../src/findings/report';
 import { indexCapture } from '../../src/trace/index-capture';
 
 export async function traceOf(bytes, options = {}, name = 'test.pcap') {
@@ -28,4 +29,9 @@ export function labCapture(name) {
 
 export function labTrace(name, options = {}) {
   return traceOfFile(labCapture(name), options);
+}
+
+/** What the rules that threw had to say. The engine turns that into findings, which a test must not take for health. */
+export function failedChecks({ findings }) {
+  return findings.filter(({ rule }) => rule === CHECK_FAILED).map(({ detail }) => detail);
 }

@@ -1,13 +1,14 @@
 // Fields that are one column of the exchanges, or one step from it.
 import type { Finding } from '../../findings/finding';
+import { CHECK_FAILED } from '../../findings/report';
 import { RULES } from '../../findings/rules';
 import { CREATE_MODES, STABILITIES } from '../../protocols/facts';
 import { Flag } from '../../trace/layouts';
 import { firstFrame } from '../../trace/rows';
 import { FilterError } from '../error';
-import { choiceField, numberField, unknownConstant, type Field } from '../field';
+import { choiceField, type Field, numberField, unknownConstant } from '../field';
 import type { Token } from '../lexer';
-import { both, byFlag, everyRow, judge, markIds, type Marker } from '../masks';
+import { both, byFlag, everyRow, judge, type Marker, markIds } from '../masks';
 import { parseDuration, parseSize, parseTime, parseWhole } from '../numbers';
 import { Ranges } from '../ranges';
 
@@ -111,7 +112,7 @@ const finding: Field = {
   relations: ['=='],
   present: byFinding(() => true),
   compile(_, values) {
-    const rules = RULES.map(({ name }) => name);
+    const rules = [...RULES.map(({ name }) => name), CHECK_FAILED];
     for (const value of values) {
       const [rule] = value.text.toLowerCase().split('.');
       const place = value.kind === 'word' ? { end: value.start + rule.length } : {};

@@ -8,7 +8,7 @@ const CATEGORIES = {
   capture: 'The capture',
 };
 
-/** What was looked for, so that silence means something. */
+/** What was looked for, so that silence means something. `raised` has the rules that spoke, or could not finish. */
 export function Checks({ startOpen, raised }: { startOpen: boolean; raised: string[] }): ReactNode {
   const { data: rules } = useQuery((engine) => engine.views.rules(), [], 'capture');
   if (!rules) return null;

@@ -47,7 +47,9 @@ export function Findings({
           <FindingList findings={outside} />
         </>
       )}
-      {hasExchanges && <Checks startOpen={findings.length === 0} raised={findings.map(({ rule }) => rule)} />}
+      {hasExchanges && (
+        <Checks startOpen={findings.length === 0} raised={findings.flatMap(({ id }) => id.split('.'))} />
+      )}
     </section>
   );
 }
