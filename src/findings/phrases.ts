@@ -1,6 +1,7 @@
 import { groupBy, largestFirst, lastOf, type RowList } from '../base/lists';
-import { countOf, formatCount, formatDuration } from '../base/units';
+import { countOf, formatCount, formatDuration, formatSize } from '../base/units';
 import type { Model } from '../model/model';
+import type { ByteRange } from '../model/writes-at-risk';
 
 const ITEMS_NAMED = 3;
 const LONGEST_PATH = 160;
@@ -30,6 +31,14 @@ export function byteRange(offset: number, length: number): string {
   if (length === Infinity)
     return offset === 0 ? 'the whole file' : `the bytes from ${formatCount(offset)} on`;
   return `bytes ${formatCount(offset)} to ${formatCount(offset + length - 1)}`;
+}
+
+export function rangesText(ranges: ByteRange[]): string {
+  return listSome(ranges, ([start, end]) => byteRange(start, end - start));
+}
+
+export function rangesSize(ranges: ByteRange[]): string {
+  return formatSize(ranges.reduce((sum, [start, end]) => sum + end - start, 0));
 }
 
 function clipped(path: string): string {

@@ -1,6 +1,6 @@
 import { Table } from '../trace/table';
-import type { Trace } from '../trace/trace';
-import type { Transfers } from './writes';
+import type { Model } from './model';
+import { endOffset } from './writes';
 
 /** A client that has had no WRITE in flight for longer than this, in nanoseconds, starts a new burst. */
 const PAUSE = 1e9;
@@ -24,14 +24,13 @@ const BURSTS = {
 /** Runs of WRITEs by one client, in the order in which they began. */
 export type Bursts = Table<typeof BURSTS>;
 
-export function burstsOf(trace: Trace, { rows, offsets, lengths }: Transfers): Bursts {
-  const { kind, connection, time, latency, transferred } = trace.exchanges.columns;
+export function burstsOf(model: Model, transfers: Uint32Array): Bursts {
+  const { time, latency, offset, transferred } = model.columns;
   const bursts = new Table(BURSTS);
   const latest = new Map<number, number>();
-  for (let at = 0; at < rows.length; at++) {
-    const row = rows[at];
-    if (trace.kinds[kind[row]].action !== 'write') continue;
-    const client = trace.connections.columns.client[connection[row]];
+  for (const row of transfers) {
+    if (!model.does(row, 'write')) continue;
+    const client = model.client(row);
     let burst = latest.get(client);
     if (burst === undefined || time[row] > bursts.columns.end[burst] + PAUSE) {
       burst = bursts.append();
@@ -39,15 +38,15 @@ export function burstsOf(trace: Trace, { rows, offsets, lengths }: Transfers): B
       bursts.columns.client[burst] = client;
       bursts.columns.firstRow[burst] = row;
       bursts.columns.start[burst] = bursts.columns.end[burst] = time[row];
-      bursts.columns.low[burst] = offsets[at];
+      bursts.columns.low[burst] = offset[row];
     }
     const { lastRow, end, writes, bytes, low, high } = bursts.columns;
     lastRow[burst] = row;
     end[burst] = Math.max(end[burst], time[row] + (latency[row] > 0 ? latency[row] : 0));
     writes[burst]++;
     bytes[burst] += transferred[row];
-    low[burst] = Math.min(low[burst], offsets[at]);
-    high[burst] = Math.max(high[burst], offsets[at] + lengths[at]);
+    low[burst] = Math.min(low[burst], offset[row]);
+    high[burst] = Math.max(high[burst], endOffset(model, row));
   }
   return bursts;
 }

@@ -1,52 +1,62 @@
-import { nonZero } from '../base/ranking';
+import { cached } from '../base/cache';
+import { where } from '../base/lists';
 import type { HandleId } from '../protocols/facts';
-import type { Trace } from '../trace/trace';
+import { Flag } from '../trace/layouts';
 import { attributeEntriesOf } from './attributes';
 import { type Bursts, burstsOf } from './bursts';
 import { holdsOf } from './holds';
-import type { Holds } from './holds/hold-table';
-import type { NameSpan, Paths } from './paths/paths';
-import { type Transfers, transfersOf } from './writes';
+import { type Holds, NO_ROW } from './holds/hold-table';
+import type { Model } from './model';
+import type { NameSpan } from './paths/paths';
 
 /** All that the capture holds on one handle. Whatever can run to millions is in columns. */
 export interface History {
   names: NameSpan[];
-  /** Every exchange about it by any client, in rising order; for a directory, also those about names in it. */
+  /** Every exchange about it by any client, in order; for a directory, also those about names in it. */
   rows: Uint32Array;
   /** Entries of `Trace.attributeChanges`, oldest first. `changesAt` says what each changed. */
   attributeEntries: Uint32Array;
-  transfers: Transfers;
+  /** Its READs and WRITEs. `writesOf` says what became of each. */
+  transfers: Uint32Array;
   bursts: Bursts;
   holds: Holds;
 }
 
 /** The history of a real handle. */
-export function historyOf(trace: Trace, paths: Paths, handle: HandleId): History {
-  const names = paths.names(handle);
-  const holds = holdsOf(trace, paths, handle);
-  const rows = rowsOf(trace, paths, handle, names);
-  const transfers = transfersOf(trace, rows);
-  return {
-    names,
-    rows,
-    attributeEntries: attributeEntriesOf(trace, handle),
-    transfers,
-    bursts: burstsOf(trace, transfers),
-    holds,
-  };
+export const historyOf = cached((model: Model, handle: HandleId): History => {
+  const names = model.paths.names(handle);
+  const { holds } = holdsOf(model, handle);
+  const files = model.paths.files();
+  const subjects = model.columns.handle;
+  // These are about another file or none, and yet change this one: a rename onto its name, a notice of a restart.
+  const ends = where(holds.columns.endRow.subarray(0, holds.length), (row) => row !== NO_ROW);
+  const own = where(model.order.rows, (row) => files[row] === handle || subjects[row] === handle);
+  const rows = model.order.merge([own, namingRows(names), ends]).slice();
+  const transfers = where(rows, (row) => model.has(row, Flag.Range) && model.does(row, 'read', 'write'));
+  const attributeEntries = attributeEntriesOf(model.trace, handle);
+  return { names, rows, attributeEntries, transfers, bursts: burstsOf(model, transfers), holds };
+});
+
+function namingRows(names: NameSpan[]): number[] {
+  const rows = names.flatMap(({ began, startRow, endRow }) => [began === 'seen' ? -1 : startRow, endRow]);
+  return rows.filter((row) => row >= 0);
 }
 
-function rowsOf(trace: Trace, paths: Paths, handle: HandleId, names: NameSpan[]): Uint32Array {
-  const files = paths.files();
-  const subjects = trace.exchanges.columns.handle;
-  const chosen = new Uint8Array(files.length);
-  for (let row = 0; row < files.length; row++) {
-    if (files[row] === handle || subjects[row] === handle) chosen[row] = 1;
+/** The rows that changed the file's names or attributes. */
+export function changingRows(model: Model, { names, attributeEntries, rows }: History): Uint32Array {
+  const showing = attributeEntries.map((entry) => model.trace.attributeChanges.columns.row[entry]);
+  return model.order.intersection(rows, model.order.merge([showing, namingRows(names)]));
+}
+
+/** The rows that ask for a hold, use its stateid, or belong to a lock or a delegation that came from it. */
+export function rowsOfHold(model: Model, { holds, rows }: History, hold: number): Uint32Array {
+  const { state, parent, askedRow, grantedRow, recalledRow, endRow } = holds.columns;
+  const steps = new Set<number>();
+  const states = new Set<number>();
+  for (let other = 0; other < holds.length; other++) {
+    if (other !== hold && (state[hold] === 0 || parent[other] !== state[hold])) continue;
+    for (const column of [askedRow, grantedRow, recalledRow, endRow]) steps.add(column[other]);
+    if (state[other] !== 0) states.add(state[other]);
   }
-  // A rename onto this file's name, or of a directory above it, is about another file and yet changes this one.
-  for (const { began, startRow, ended, endRow } of names) {
-    if (began !== 'seen') chosen[startRow] = 1;
-    if (ended !== null) chosen[endRow] = 1;
-  }
-  return nonZero(chosen).slice();
+  return rows.filter((row) => steps.has(row) || states.has(model.columns.state[row]));
 }

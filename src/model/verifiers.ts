@@ -2,6 +2,7 @@ import { cached } from '../base/cache';
 import { where } from '../base/lists';
 import { sortedBy } from '../base/radix-sort';
 import { firstFrom } from '../base/sorting';
+import type { TokenId } from '../protocols/facts';
 import type { Model } from './model';
 
 export const VERIFIER = {
@@ -26,9 +27,9 @@ export interface VerifierChange {
 
 /** The write verifiers that one client got from one server, where they were not all the same. */
 export interface VerifierHistory {
-  /** All of its WRITEs and COMMITs. */
-  rows: Uint32Array;
   changes: VerifierChange[];
+  /** By the verifier that gave way. */
+  endings: Map<TokenId, VerifierChange>;
   /** The rows of a file on which the verifier does not hold still, if there is one. No change means anything then. */
   unstable: number[];
 }
@@ -58,12 +59,28 @@ export const verifierHistories = cached((model: Model): VerifierHistory[] => {
     const fits = replyFrame[row] >= model.sentFrame(from) && model.server(row) === model.server(to);
     return fits ? row : -1;
   };
-  const hasVerifier = (row: number): boolean => verifier[row] !== 0;
-  return model.byPair(where(all, (row) => varies[model.pair(row)] === 1)).map((rows) => ({
-    rows,
-    ...follow(model, sortedBy(where(rows, hasVerifier), replyFrameOf), failureBetween),
-  }));
+  return model
+    .byPair(where(all, (row) => varies[model.pair(row)] === 1 && verifier[row] !== 0))
+    .map((rows) => follow(model, sortedBy(rows, replyFrameOf), failureBetween));
 });
+
+/** By server and old verifier: the change as each client saw it. */
+const endingsOf = cached((model: Model): Map<string, VerifierChange[]> => {
+  const all = new Map<string, VerifierChange[]>();
+  for (const { endings } of verifierHistories(model)) {
+    for (const [verifier, change] of endings) {
+      const key = `${model.server(change.to)} ${verifier}`;
+      if (!all.get(key)?.push(change)) all.set(key, [change]);
+    }
+  }
+  return all;
+});
+
+/** The change that ended a verifier of the row's server: as its client saw it, or else as another did. */
+export function changeFrom(model: Model, row: number, verifier: TokenId): VerifierChange | undefined {
+  const changes = endingsOf(model).get(`${model.server(row)} ${verifier}`);
+  return changes?.find(({ to }) => model.client(to) === model.client(row)) ?? changes?.[0];
+}
 
 /** For each verifier, the frame of the last call that was answered with it. */
 function lastCalls({ columns: { verifier, callFrame } }: Model, replies: Uint32Array): Map<number, number> {
@@ -89,13 +106,14 @@ function follow(
   model: Model,
   replies: Uint32Array,
   failureBetween: (from: number, to: number) => number,
-): Omit<VerifierHistory, 'rows'> {
+): VerifierHistory {
   const { verifier, handle } = model.columns;
   const lastSent = lastCalls(model, replies);
   const files = new Map<number, FileState>();
   /** For each verifier that gave way to another, the row that showed it. */
   const replacedAt = new Map<number, number>();
   const changes = new Map<number, VerifierChange>();
+  const endings = new Map<TokenId, VerifierChange>();
   const seen = new Set<number>();
   const isLike = (a: number, b: number): boolean => verifier[a] === verifier[b] && handle[a] === handle[b];
   let previous = replies[0];
@@ -115,6 +133,7 @@ function follow(
       const known = changes.get(verifier[row]);
       if (known) known.sameFile = true;
       else changes.set(verifier[row], change);
+      endings.set(verifier[from], known ?? change);
       if (sameFile && replaced !== undefined) file.returns++;
       if (sameFile && change.failure < 0) file.unexplained.push(from, row);
       if (!replacedAt.has(verifier[from])) replacedAt.set(verifier[from], row);
@@ -127,7 +146,8 @@ function follow(
     previous = file.last = replies[at];
   }
   const unstable = [...files.values()].filter(isUnstable).flatMap(({ unexplained }) => unexplained);
-  return { changes: unstable.length > 0 ? [] : [...changes.values()], unstable };
+  if (unstable.length > 0) return { changes: [], endings: new Map(), unstable };
+  return { changes: [...changes.values()], endings, unstable };
 }
 
 function isUnstable({ replies, returns, unexplained }: FileState): boolean {

@@ -1,122 +1,106 @@
 import { cached } from '../base/cache';
-import { groupBy, where } from '../base/lists';
+import { groupBy, numbersBelow } from '../base/lists';
 import { firstWhere } from '../base/sorting';
-import { formatSize } from '../base/units';
-import { byteRange, listSome } from '../findings/phrases';
-import { STABILITIES } from '../protocols/facts';
+import type { TokenId } from '../protocols/facts';
 import { Flag } from '../trace/layouts';
 import type { Model } from './model';
-import { VERIFIER, type VerifierChange, verifierHistories } from './verifiers';
-
-export const UNSTABLE = STABILITIES.indexOf('UNSTABLE') + 1;
+import { changeFrom, VERIFIER, type VerifierChange, verifierHistories } from './verifiers';
+import { endOffset, type UnsafeRange, writesOf } from './writes';
 
 /** From the first byte up to, but not including, the end. */
-type Range = [start: number, end: number];
+export type ByteRange = [start: number, end: number];
 
 /** Data of one file that the server had accepted, and not yet committed, when its verifier changed. */
 export interface Risk {
   writes: number[];
-  ranges: Range[];
+  ranges: ByteRange[];
   /** The later WRITEs that cover some of it, and what they leave out. */
   rewrites: number[];
-  missing: Range[];
+  missing: ByteRange[];
   /** The file's WRITEs and COMMITs that were looked at after the change. */
   later: number[];
   /** False if the verifier changed so often that the search for rewrites was given up. */
   followedToEnd: boolean;
 }
 
-export function sizeOf(ranges: Range[]): string {
-  return formatSize(ranges.reduce((sum, [start, end]) => sum + end - start, 0));
-}
-
-export function rangesText(ranges: Range[]): string {
-  return listSome(ranges, ([start, end]) => byteRange(start, end - start));
-}
-
+/** For each change of a verifier, the data that `writesOf` finds at risk, and whether its client wrote it again. */
 export const writesAtRisk = cached((model: Model): Map<VerifierChange, Risk[]> => {
-  const { verifier, handle } = model.columns;
-  const risks = new Map<VerifierChange, Risk[]>();
-  for (const { rows, changes } of verifierHistories(model)) {
-    const changeFrom = new Map(changes.map((change) => [verifier[change.from], change]));
-    for (const change of changes) risks.set(change, []);
-    for (const file of groupBy(
-      where(rows, (row) => handle[row] !== 0),
-      (row) => handle[row],
-    )) {
-      const periods = periodsOf(model, file);
-      periods.forEach((period, at) => {
-        const change = changeFrom.get(period.verifier);
-        if (!change) return;
-        const following = periods.slice(at + 1, at + 1 + VERIFIER.changesFollowed);
-        const risk = riskOf(
-          model,
-          period.rows,
-          ([] as number[]).concat(...following.map(({ rows }) => rows)),
-        );
-        if (risk)
-          risks.get(change)?.push({ ...risk, followedToEnd: at + 1 + following.length === periods.length });
-      });
+  const changes = verifierHistories(model).flatMap(({ changes }) => changes);
+  const risks = new Map(changes.map((change): [VerifierChange, Risk[]] => [change, []]));
+  if (risks.size === 0) return risks;
+  for (const { rows, atRisk } of writesOf(model).filesAtRisk) {
+    const periodsByPair = new Map(
+      model.byPair(rows).map((own) => [model.pair(own[0]), periodsOf(model, own)]),
+    );
+    const groups = groupBy(
+      numbersBelow(atRisk.length),
+      (at) => model.pair(atRisk[at].row),
+      (at) => atRisk[at].verifier,
+    );
+    for (const group of groups) {
+      const unsafe = Array.from(group, (at) => atRisk[at]);
+      const [{ row, verifier }] = unsafe;
+      const change = changeFrom(model, row, verifier);
+      if (change) risks.get(change)?.push(riskOf(model, unsafe, periodsByPair.get(model.pair(row))!));
     }
   }
   return risks;
 });
 
-/** One file's rows, split by verifier. A row without one stays with the row before it. */
-function periodsOf(model: Model, rows: Uint32Array): { verifier: number; rows: number[] }[] {
-  const periods = new Map<number, number[]>();
-  const { verifier } = model.columns;
-  for (let at = 0; at < rows.length;) {
-    const current = verifier[rows[at]];
-    const period = periods.get(current) ?? [];
-    periods.set(current, period);
-    while (at < rows.length && (verifier[rows[at]] || current) === current) period.push(rows[at++]);
+/** One client's rows for one file, split by verifier, with the position of each verifier's. */
+interface Periods {
+  rows: number[][];
+  positions: Map<TokenId, number>;
+}
+
+/** A row without a verifier stays with the row before it. */
+function periodsOf(model: Model, rows: Uint32Array): Periods {
+  const periods: Periods = { rows: [], positions: new Map() };
+  let current = 0;
+  for (const row of rows) {
+    current = model.columns.verifier[row] || current;
+    if (!periods.positions.has(current)) periods.positions.set(current, periods.rows.push([]) - 1);
+    periods.rows[periods.positions.get(current)!].push(row);
   }
-  return Array.from(periods, ([verifier, rows]) => ({ verifier, rows }));
+  return periods;
 }
 
-function riskOf(model: Model, period: number[], later: number[]): Omit<Risk, 'followedToEnd'> | null {
-  const { committed, flags } = model.columns;
-  const isWrite = (row: number): boolean =>
-    (flags[row] & Flag.Range) !== 0 && model.kind(row).action === 'write';
-  // Servers commit the whole file, whatever range is asked for.
-  const commit = period.findLast((row) => model.kind(row).action === 'commit' && model.succeeded(row));
-  const pending = period.filter(
-    (row) => isWrite(row) && (commit === undefined || !model.endedBefore(row, commit)),
-  );
-  const unstable = pending.filter((row) => committed[row] === UNSTABLE);
-  const stable = pending.filter((row) => committed[row] > UNSTABLE && row > unstable[0]);
-  const ranges = subtract(rangesOf(model, unstable), rangesOf(model, stable));
-  if (ranges.length === 0) return null;
-
+function riskOf(model: Model, unsafe: UnsafeRange[], periods: Periods): Risk {
+  const { offset } = model.columns;
+  const period = periods.positions.get(unsafe[0].verifier) ?? 0;
+  const end = period + 1 + VERIFIER.changesFollowed;
+  const later = periods.rows.slice(period + 1, end).flat();
+  const ranges = joined(unsafe.map(({ start, end }) => [start, end]));
   // A WRITE without a reply counts too: the client did try again.
-  const tries = [...pending.filter((row) => !model.has(row, Flag.Reply)), ...later.filter(isWrite)];
-  const rewrites = tries.filter((row) => overlaps(ranges, model.columns.offset[row], endOf(model, row)));
-  return { writes: unstable, ranges, rewrites, missing: subtract(ranges, rangesOf(model, rewrites)), later };
+  const rewrites = [...periods.rows[period].filter((row) => !model.has(row, Flag.Reply)), ...later].filter(
+    (row) =>
+      model.does(row, 'write') &&
+      model.has(row, Flag.Range) &&
+      overlaps(ranges, offset[row], endOffset(model, row)),
+  );
+  return {
+    writes: [...model.order.merge([unsafe.map(({ row }) => row)])],
+    ranges,
+    rewrites,
+    missing: subtract(ranges, joined(rewrites.map((row) => [offset[row], endOffset(model, row)]))),
+    later,
+    followedToEnd: end >= periods.rows.length,
+  };
 }
 
-function endOf({ columns: { offset, count, transferred, flags } }: Model, row: number): number {
-  return offset[row] + (flags[row] & Flag.Transferred ? transferred[row] : count[row]);
+/** In rising order, with those that touch joined. */
+function joined(ranges: ByteRange[]): ByteRange[] {
+  const runs: ByteRange[] = [];
+  for (const [start, end] of ranges.sort((a, b) => a[0] - b[0])) {
+    const last = runs.at(-1);
+    if (last && start <= last[1]) last[1] = Math.max(last[1], end);
+    else if (end > start) runs.push([start, end]);
+  }
+  return runs;
 }
 
-function extend(ranges: Range[], start: number, end: number): void {
-  const last = ranges.at(-1);
-  if (last && start >= last[0] && start <= last[1]) last[1] = Math.max(last[1], end);
-  else if (end > start) ranges.push([start, end]);
-}
-
-/** In rising order, with those that touch joined. Most writes follow on the last, which leaves few to sort. */
-function rangesOf(model: Model, rows: number[]): Range[] {
-  const runs: Range[] = [];
-  for (let at = 0; at < rows.length; at++)
-    extend(runs, model.columns.offset[rows[at]], endOf(model, rows[at]));
-  const joined: Range[] = [];
-  for (const run of runs.sort((a, b) => a[0] - b[0])) extend(joined, run[0], run[1]);
-  return joined;
-}
-
-function subtract(ranges: Range[], covered: Range[]): Range[] {
-  const left: Range[] = [];
+function subtract(ranges: ByteRange[], covered: ByteRange[]): ByteRange[] {
+  const left: ByteRange[] = [];
   let at = 0;
   for (const [first, end] of ranges) {
     let start = first;
@@ -130,7 +114,7 @@ function subtract(ranges: Range[], covered: Range[]): Range[] {
   return left;
 }
 
-function overlaps(ranges: Range[], start: number, end: number): boolean {
+function overlaps(ranges: ByteRange[], start: number, end: number): boolean {
   const next = firstWhere(0, ranges.length, (at) => ranges[at][1] > start);
   return next < ranges.length && ranges[next][0] < end;
 }

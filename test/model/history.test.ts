@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { changesAt } from '../../src/model/attributes';
 import { historyOf } from '../../src/model/history';
-import { Fate } from '../../src/model/writes';
+import { Fate, writesOf } from '../../src/model/writes';
 import { labTrace } from '../support/traces';
 import { Client } from './client';
 import { analysed, play, TOP } from './play';
@@ -10,8 +10,8 @@ const FILE = 10;
 const NEW = { verf: '00000000000000b2' };
 
 async function historyAfter(script: Parameters<typeof play>[0], file = FILE) {
-  const { trace, paths, id } = await play(script);
-  return { trace, ...historyOf(trace, paths, id(file)) };
+  const { trace, model, id } = await play(script);
+  return { trace, writes: writesOf(model), ...historyOf(model, id(file)) };
 }
 
 it('holds the rows of every client, and those that changed the name from outside', async () => {
@@ -44,8 +44,8 @@ it('says which attributes changed', async () => {
 
 describe('the fate of a write', () => {
   async function fatesAfter(script: Parameters<typeof play>[0]) {
-    const { fates, settledBy } = (await historyAfter(script)).transfers;
-    return [...fates].map((fate, at) => [Object.keys(Fate)[fate], settledBy[at]]);
+    const { transfers, writes } = await historyAfter(script);
+    return [...transfers].map((row) => [Object.keys(Fate)[writes.fateOf(row)], writes.settledBy(row)]);
   }
 
   it('is told from its reply and the commits after it', async () => {
@@ -76,6 +76,33 @@ describe('the fate of a write', () => {
     expect(fates.map(([fate]) => fate)).toEqual(['Committed', 'Unstable', 'Unstable']);
   });
 
+  it('is settled in parts, by commits of ranges and by stable writes', async () => {
+    const fates = await fatesAfter((client) => {
+      client.write(FILE, 0, 30);
+      client.commit(FILE, { count: 10 });
+      client.write(FILE, 10, 20, { stable: 'FILE_SYNC' });
+    });
+    expect(fates[0]).toEqual(['Committed', 3]);
+  });
+
+  it('is at risk when the new verifier shows only on another file', async () => {
+    const fates = await fatesAfter((client) => {
+      client.write(FILE, 0, 10);
+      client.write(11, 0, 10, NEW);
+    });
+    expect(fates).toEqual([['AtRisk', 2]]);
+  });
+
+  it('is not put at risk by a late reply with the old verifier', async () => {
+    const fates = await fatesAfter((client) => {
+      const answerOld = client.inFlight(() => client.write(FILE, 0, 10));
+      client.write(FILE, 10, 10, NEW);
+      answerOld();
+      client.commit(FILE, NEW);
+    });
+    expect(fates.map(([fate]) => fate)).toEqual(['AtRisk', 'Committed']);
+  });
+
   it.each([
     ['a commit with another verifier', (client) => client.commit(FILE, NEW)],
     ['a write with another verifier', (client) => client.write(FILE, 10, 10, NEW)],
@@ -94,8 +121,10 @@ describe('the fate of a write', () => {
   });
 
   it('is at risk for the 11 writes that the client redid after the server restarted', async () => {
-    const { trace, paths, named } = analysed(await labTrace('v3-server-reboot'));
-    const { fates, lengths } = historyOf(trace, paths, named('/srv/export/checkpoint.dat')).transfers;
+    const { model, named } = analysed(await labTrace('v3-server-reboot'));
+    const { transfers } = historyOf(model, named('/srv/export/checkpoint.dat'));
+    const fates = transfers.map((row) => writesOf(model).fateOf(row));
+    const lengths = transfers.map((row) => model.columns.transferred[row]);
     const atRisk = lengths.filter((_, at) => fates[at] === Fate.AtRisk);
     expect([atRisk.length, atRisk.reduce((sum, length) => sum + length)]).toEqual([11, 720_896]);
     expect(fates).not.toContain(Fate.Unstable);

@@ -9,8 +9,8 @@ import { analysed, play } from './play';
 const [A, B] = ['192.0.2.21', '192.0.2.22'];
 
 /** Rows are given as the frames of their calls. */
-function holdsOf({ trace, paths }, handle: number) {
-  const { length, columns } = historyOf(trace, paths, handle).holds;
+function holdsOf({ trace, model }, handle: number) {
+  const { length, columns } = historyOf(model, handle).holds;
   const frame = (row: number) => (row === NO_ROW ? null : trace.exchanges.columns.callFrame[row]);
   return Array.from({ length }, (_, at) => ({
     kind: Object.keys(HoldKind)[columns.kind[at]],
@@ -35,7 +35,7 @@ it("follows NLM's locks as the lab's timeline has them", async () => {
     [A, 'Released', Infinity, [282, 282, 286]],
     [B, 'Released', Infinity, [284, 284, 288]],
     // Ended by the notice of the client's restart.
-    [A, 'Released', Infinity, [290, 290, 296]],
+    [A, 'Lost', Infinity, [290, 290, 296]],
     [B, 'Released', Infinity, [302, 302, 305]],
   ]);
 });

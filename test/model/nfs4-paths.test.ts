@@ -82,14 +82,14 @@ it('follows a COMPOUND of 30,000 steps', async () => {
 });
 
 it('ends locks with their open, also when the OPEN had no GETFH', async () => {
-  const { trace, paths, id } = await play(
+  const { model, id } = await play(
     [op.putfh(DATA), op.open('f', 1)],
     [op.putfh(DATA), op.lookup('f'), op.getfh(FILE)],
     [op.putfh(FILE), op.lock('locker', 1, 2, { length: 10 })],
     [op.putfh(FILE), op.unlock(2, { length: 4 })],
     [op.putfh(FILE), op.close(1)],
   );
-  const { length, columns } = historyOf(trace, paths, id(FILE)).holds;
+  const { length, columns } = historyOf(model, id(FILE)).holds;
   const rows = [columns.grantedRow, columns.endRow, columns.status].map((column) => [
     ...column.subarray(0, length),
   ]);

@@ -1,8 +1,10 @@
-import { greatest, groupBy, indexesWhere } from '../../base/lists';
+import { greatest, where } from '../../base/lists';
 import { formatDuration } from '../../base/units';
+import { holdsOf, stateEventsByFile } from '../../model/holds';
+import { HoldStatus } from '../../model/holds/hold-table';
 import type { Model } from '../../model/model';
 import { retryChains } from '../../model/retries';
-import { StateKind } from '../../protocols/facts';
+import { type HandleId, StateKind } from '../../protocols/facts';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { NOTICEABLE_WAIT, RECALL_CAUSE } from '../thresholds';
@@ -11,10 +13,12 @@ export const delegationRecalled: Rule = {
   name: 'delegation-recalled',
   checks: 'Recalled delegations',
   find(model) {
-    const { stateEvents } = model.trace;
-    const { kind, handle } = stateEvents.columns;
-    const recalls = indexesWhere(stateEvents.length, (at) => kind[at] === StateKind.Recalled);
-    return groupBy(recalls, (at) => handle[at]).map((events) => caseOf(model, events));
+    const { kind } = model.trace.stateEvents.columns;
+    if (!kind.includes(StateKind.Recalled)) return [];
+    return [...stateEventsByFile(model)].flatMap(([file, events]) => {
+      const recalls = where(events, (at) => kind[at] === StateKind.Recalled);
+      return recalls.length > 0 ? [caseOf(model, file, recalls)] : [];
+    });
   },
 };
 
@@ -38,7 +42,7 @@ function waitOf(model: Model, cause: number): number {
   return cause < 0 ? 0 : (retryChains(model).get(cause)?.wait ?? (model.latency(cause) || 0));
 }
 
-function caseOf(model: Model, events: Uint32Array): Case {
+function caseOf(model: Model, file: HandleId, events: Uint32Array): Case {
   const worst = greatest(events, (at) => waitOf(model, causeOf(model, at)));
   const cause = causeOf(model, worst);
   const rows = model.order.merge([events.map((at) => model.trace.stateEvents.columns.row[at])]);
@@ -47,22 +51,26 @@ function caseOf(model: Model, events: Uint32Array): Case {
     severity: wait >= NOTICEABLE_WAIT ? 'warning' : 'info',
     rows,
     weight: wait,
-    describe: () => describe(model, worst, cause, rows),
+    describe: () => describe(model, file, worst, cause, rows),
   };
 }
 
-function returnOf(model: Model, event: number): number {
-  const { stateEvents } = model.trace;
-  const { kind, state, row } = stateEvents.columns;
-  for (let at = event + 1; at < stateEvents.length; at++)
-    if (kind[at] === StateKind.Returned && state[at] === state[event]) return row[at];
-  return -1;
+function returnOf(model: Model, file: HandleId, recall: number): number {
+  const { length, columns } = holdsOf(model, file).holds;
+  const hold = columns.state.subarray(0, length).lastIndexOf(model.trace.stateEvents.columns.state[recall]);
+  return columns.status[hold] === HoldStatus.Released ? columns.endRow[hold] : -1;
 }
 
-function describe(model: Model, event: number, cause: number, rows: Uint32Array): Description {
+function describe(
+  model: Model,
+  file: HandleId,
+  event: number,
+  cause: number,
+  rows: Uint32Array,
+): Description {
   const say = phrasesOf(model);
   const recall = model.trace.stateEvents.columns.row[event];
-  const returned = returnOf(model, event);
+  const returned = returnOf(model, file, event);
   const chain = retryChains(model).get(cause);
   const isOver = chain ? chain.end >= 0 : model.latency(cause) >= 0;
   const waited = isOver

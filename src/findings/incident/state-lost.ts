@@ -1,5 +1,6 @@
 import { groupBy, largestFirst, lastOf, where } from '../../base/lists';
 import { formatCount } from '../../base/units';
+import { restartNotices } from '../../model/holds';
 import type { Model } from '../../model/model';
 import { INCOMPLETE } from '../../trace/layouts';
 import { listSome, phrasesOf } from '../phrases';
@@ -54,18 +55,13 @@ export const stateLost: Rule = {
       );
     };
     const errors = model.byPair(where(model.failedWith(STATE_STATUSES), (row) => !isTidying(row)));
-    // A host's own statd passes each notification on to its lock manager.
-    const notices = where(
-      model.rowsOfKinds(({ action }) => action === 'notify-restart'),
-      (row) => model.caller(row) !== model.callee(row),
-    );
     return [
       ...errors.map((rows): Case => {
         const isGrave =
           rows.length >= STATE_LOOP || rows.some((row) => LOCKS_LOST.includes(model.outcome(row).short));
         return { severity: isGrave ? 'error' : 'warning', rows, describe: () => describeErrors(model, rows) };
       }),
-      ...groupBy(notices, model.caller).map((rows): Case => ({
+      ...groupBy(restartNotices(model), model.caller).map((rows): Case => ({
         severity: 'warning',
         rows,
         describe: () => describeNotice(model, rows),

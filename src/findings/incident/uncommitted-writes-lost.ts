@@ -4,8 +4,8 @@ import { formatDuration } from '../../base/units';
 import { blindSpots } from '../../model/blind-spots';
 import type { Model } from '../../model/model';
 import type { VerifierChange } from '../../model/verifiers';
-import { rangesText, type Risk, sizeOf, writesAtRisk } from '../../model/writes-at-risk';
-import { phrasesOf } from '../phrases';
+import { type Risk, writesAtRisk } from '../../model/writes-at-risk';
+import { phrasesOf, rangesSize, rangesText } from '../phrases';
 import type { Case, Rule } from '../rule';
 import { LOST_WRITES } from '../thresholds';
 
@@ -27,6 +27,8 @@ function isAbandoned(model: Model, change: VerifierChange, risk: Risk): boolean 
   const [first] = risk.writes;
   const handle = model.columns.handle[first];
   if (risk.missing.length === 0 || !risk.followedToEnd) return false;
+  // A client that never saw the new verifier owes nothing.
+  if (model.client(change.to) !== model.client(first)) return false;
   // Without a later reply about this file, it may lie on a file system whose verifier never changed.
   if (risk.later.length === 0 && !change.sameFile) return false;
   // After a failed write the application has its error, and a file that is gone or cut needs no data.
@@ -50,7 +52,7 @@ function caseOf(model: Model, change: VerifierChange, { writes, missing, later }
       severity: isPastWriteback ? 'error' : 'warning',
       rows: writes,
       describe: () => ({
-        title: `${sizeOf(missing)} written to ${say.file(first)} may be lost`,
+        title: `${rangesSize(missing)} written to ${say.file(first)} may be lost`,
         detail: [
           `${say.client(first)} wrote ${rangesText(missing)} of ${say.file(first)} UNSTABLE, and ${say.server(first)} changed its write verifier before they were committed.`,
           `The reply to a ${say.procedure(shown)} showed the client the new verifier (${say.answered(shown)}).`,

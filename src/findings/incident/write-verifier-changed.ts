@@ -2,10 +2,10 @@ import { groupBy } from '../../base/lists';
 import { countOf } from '../../base/units';
 import type { Model } from '../../model/model';
 import type { VerifierChange } from '../../model/verifiers';
-import { rangesText, type Risk, sizeOf, writesAtRisk } from '../../model/writes-at-risk';
+import { type Risk, writesAtRisk } from '../../model/writes-at-risk';
 import { SocketEvent } from '../../net/events';
 import { Seen } from '../../trace/layouts';
-import { phrasesOf, times } from '../phrases';
+import { phrasesOf, rangesSize, rangesText, times } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 
 const FILES_TOLD = 3;
@@ -94,11 +94,11 @@ function causeOf(model: Model, change: VerifierChange): { title: string; detail:
 }
 
 function fateOf(model: Model, { writes, ranges, rewrites, missing }: Risk): string {
-  const atRisk = `${sizeOf(ranges)} of ${phrasesOf(model).file(writes[0])} (${rangesText(ranges)}) had been written UNSTABLE and not committed`;
+  const atRisk = `${rangesSize(ranges)} of ${phrasesOf(model).file(writes[0])} (${rangesText(ranges)}) had been written UNSTABLE and not committed`;
   const client = phrasesOf(model).client(writes[0]);
   if (missing.length === 0)
     return `${atRisk}; ${client} wrote all of it again, in ${countOf(rewrites.length, 'WRITE')}.`;
-  return `${atRisk}; the capture does not show ${client} writing ${rewrites.length > 0 ? `${sizeOf(missing)} of it` : 'it'} again.`;
+  return `${atRisk}; the capture does not show ${client} writing ${rewrites.length > 0 ? `${rangesSize(missing)} of it` : 'it'} again.`;
 }
 
 function describe(model: Model, changes: VerifierChange[], risks: Risk[]): Description {

@@ -1,7 +1,7 @@
 import { medianOf, sumOf, where } from '../../base/lists';
 import { countOf, formatDuration, formatSize } from '../../base/units';
 import type { Model } from '../../model/model';
-import { UNSTABLE } from '../../model/writes-at-risk';
+import { UNSTABLE } from '../../model/writes';
 import { STABILITIES } from '../../protocols/facts';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';

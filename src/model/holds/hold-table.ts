@@ -1,11 +1,10 @@
-import { Flag } from '../../trace/layouts';
 import { Table } from '../../trace/table';
-import type { Trace } from '../../trace/trace';
+import type { Model } from '../model';
 
 export const HoldKind = { Open: 0, Delegation: 1, Lock: 2 } as const;
 
-/** How far it had come when the capture ended. */
-export const HoldStatus = { Held: 0, Released: 1, Waiting: 2, Denied: 3, Cancelled: 4 } as const;
+/** How far it had come when the capture ended. `Lost` is a lock that a restart of its client or server ended. */
+export const HoldStatus = { Held: 0, Released: 1, Waiting: 2, Denied: 3, Cancelled: 4, Lost: 5 } as const;
 
 /** A row that is not in the capture. */
 export const NO_ROW = 0xffffffff;
@@ -29,6 +28,10 @@ const HOLDS = {
   grantedRow: Uint32Array,
   recalledRow: Uint32Array,
   endRow: Uint32Array,
+  /** Before `grantedRow` for what is left of a larger lock: the row that granted that one. */
+  takenRow: Uint32Array,
+  /** Of a lock that was refused: the hold that was in its way, plus one. */
+  blocker: Uint32Array,
 } as const;
 
 /** Opens, delegations and locks, in the order in which the capture first shows them. */
@@ -39,23 +42,16 @@ export function emptyHolds(): Holds {
 }
 
 /** Adds a hold, with no rows yet, as an entry of `Trace.stateEvents` describes it. */
-export function addHold(holds: Holds, trace: Trace, kind: number, event: number): number {
-  const events = trace.stateEvents.columns;
-  const { connection, flags } = trace.exchanges.columns;
-  const row = events.row[event];
+export function addHold(holds: Holds, model: Model, kind: number, event: number): number {
+  const events = model.trace.stateEvents.columns;
   const hold = holds.append();
   const { columns } = holds;
   columns.kind[hold] = kind;
-  columns.client[hold] =
-    trace.connections.columns[flags[row] & Flag.Callback ? 'server' : 'client'][connection[row]];
-  for (const field of ['owner', 'state', 'parent', 'exclusive', 'offset', 'length'] as const) {
+  columns.client[hold] = model.client(events.row[event]);
+  for (const field of ['owner', 'state', 'parent', 'exclusive', 'offset', 'length'] as const)
     columns[field][hold] = events[field][event];
-  }
-  columns.askedRow[hold] =
-    columns.grantedRow[hold] =
-    columns.recalledRow[hold] =
-    columns.endRow[hold] =
-      NO_ROW;
+  for (const field of ['askedRow', 'grantedRow', 'recalledRow', 'endRow'] as const)
+    columns[field][hold] = NO_ROW;
   return hold;
 }
 

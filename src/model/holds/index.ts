@@ -1,35 +1,55 @@
-import { StateKind, type HandleId, type TokenId } from '../../protocols/facts';
-import type { Trace } from '../../trace/trace';
-import type { Paths } from '../paths/paths';
-import { addHold, emptyHolds, endHold, HoldKind, HoldStatus, NO_ROW, type Holds } from './hold-table';
+import { cached } from '../../base/cache';
+import { groupBy, numbersBelow, where } from '../../base/lists';
+import { type HandleId, StateKind, type TokenId } from '../../protocols/facts';
+import type { Model } from '../model';
+import { addHold, emptyHolds, endHold, HoldKind, type Holds, HoldStatus, NO_ROW } from './hold-table';
+import { type LockWait, LockWaits } from './lock-waits';
 import { Locks } from './locks';
 
+/** The entries of `Trace.stateEvents` by file: its real handle or, if the capture lacks that, its stand-in. */
+export const stateEventsByFile = cached(({ trace, paths }: Model): Map<HandleId, Uint32Array> => {
+  const { handle, row } = trace.stateEvents.columns;
+  const fileOf = (event: number): HandleId => paths.real(handle[event], row[event]) || handle[event];
+  const files = groupBy(numbersBelow(trace.stateEvents.length), fileOf);
+  return new Map(files.map((events) => [fileOf(events[0]), events]));
+});
+
+/** The rows in which a host says that it has restarted. Its own statd also passes each notice on to its lockd. */
+export const restartNotices = cached((model: Model): Uint32Array => {
+  const notices = model.rowsOfKinds(({ action }) => action === 'notify-restart');
+  return where(notices, (row) => model.caller(row) !== model.callee(row));
+});
+
 /** Ties the steps of a file's opens and delegations together by stateid, and those of its locks by owner. */
-export function holdsOf(trace: Trace, paths: Paths, handle: HandleId): Holds {
+export const holdsOf = cached((model: Model, file: HandleId): { holds: Holds; waits: LockWait[] } => {
+  const { trace, order } = model;
   const events = trace.stateEvents.columns;
   const holds = emptyHolds();
-  const locks = new Locks(trace, holds);
+  const waits = new LockWaits(model);
+  const locks = new Locks(model, holds, waits);
   const current = new Map<TokenId, number>();
 
   /** A hold whose start is not in the capture is added when it is first mentioned. */
   const holdFor = (kind: number, event: number): number => {
-    const hold = current.get(events.state[event]) ?? addHold(holds, trace, kind, event);
+    const hold = current.get(events.state[event]) ?? addHold(holds, model, kind, event);
     if (events.state[event] !== 0) current.set(events.state[event], hold);
     return hold;
   };
 
-  const restarts = restartsOf(trace, trace.handles.server(handle)).reverse();
-  const restartBefore = (row: number) => {
-    for (let next = restarts.at(-1); next !== undefined && next.row < row; next = restarts.at(-1)) {
-      locks.restarted(next.client, next.row);
-      restarts.pop();
+  const server = trace.handles.server(file);
+  const notices = restartNotices(model);
+  let notified = 0;
+  const restartUpTo = (end: number): void => {
+    for (; notified < end; notified++) {
+      const row = notices[notified];
+      if (model.caller(row) === server) locks.restarted(model.callee(row), row);
+      else if (model.callee(row) === server) locks.restarted(model.caller(row), row);
     }
   };
 
-  for (let event = 0; event < trace.stateEvents.length; event++) {
+  for (const event of stateEventsByFile(model).get(file) ?? []) {
     const row = events.row[event];
-    if (paths.real(events.handle[event], row) !== handle) continue;
-    restartBefore(row);
+    restartUpTo(order.indexFrom(notices, row));
     const kind = events.kind[event];
     if (kind === StateKind.Opened || kind === StateKind.Delegated) {
       const hold = holdFor(kind === StateKind.Opened ? HoldKind.Open : HoldKind.Delegation, event);
@@ -39,7 +59,7 @@ export function holdsOf(trace: Trace, paths: Paths, handle: HandleId): Holds {
       exclusive[hold] |= events.exclusive[event];
     } else if (kind === StateKind.Recalled) {
       const hold = holdFor(HoldKind.Delegation, event);
-      holds.columns.recalledRow[hold] = Math.min(holds.columns.recalledRow[hold], row);
+      if (!order.precedes(holds.columns.recalledRow[hold], row)) holds.columns.recalledRow[hold] = row;
     } else if (kind === StateKind.Closed || kind === StateKind.Returned) {
       const hold = holdFor(kind === StateKind.Closed ? HoldKind.Open : HoldKind.Delegation, event);
       endHold(holds, hold, HoldStatus.Released, row);
@@ -49,23 +69,6 @@ export function holdsOf(trace: Trace, paths: Paths, handle: HandleId): Holds {
       locks.add(event);
     }
   }
-  restartBefore(Infinity);
-  return holds;
-}
-
-/** NSM notices to or from a server. `client` is the host that has lost its locks on it. */
-function restartsOf({ exchanges, connections, kinds }: Trace, server: number) {
-  const isNotice = kinds.map(({ action }) => action === 'notify-restart');
-  const restarts: { row: number; client: number }[] = [];
-  if (!isNotice.includes(true)) return restarts;
-  const { kind, connection } = exchanges.columns;
-  for (let row = 0; row < exchanges.length; row++) {
-    if (!isNotice[kind[row]]) continue;
-    const [from, to] = [
-      connections.columns.client[connection[row]],
-      connections.columns.server[connection[row]],
-    ];
-    if (from === server || to === server) restarts.push({ row, client: from === server ? to : from });
-  }
-  return restarts;
-}
+  restartUpTo(notices.length);
+  return { holds, waits: waits.finish() };
+});

@@ -1,8 +1,10 @@
 import { StateKind, type TokenId } from '../../protocols/facts';
 import type { Trace } from '../../trace/trace';
-import { addHold, endHold, HoldKind, HoldStatus, NO_ROW, type Holds } from './hold-table';
+import type { Model } from '../model';
+import { addHold, endHold, HoldKind, type Holds, HoldStatus, NO_ROW } from './hold-table';
+import { CONFLICT_STATUSES, type LockWaits } from './lock-waits';
 
-/** An owner with more locks on one file than this has them matched by their offsets alone, to stay linear. */
+/** To stay linear, a range is compared with at most this many locks. Past that, only equal offsets match. */
 const MOST_COMPARED = 256;
 
 /** One owner's locks that are held or waited for, by offset. */
@@ -20,12 +22,16 @@ export class Locks {
   private readonly byState = new Map<TokenId, number>();
   /** The rows whose calls have been dealt with, and the lock that each asked for, or -1. */
   private readonly asked = new Map<number, number>();
+  /** Locks of clients that have restarted, until a grant shows that the server has freed them. */
+  private orphans: number[] = [];
+  private lastReleased = -1;
 
   constructor(
-    private readonly trace: Trace,
+    private readonly model: Model,
     private readonly holds: Holds,
+    private readonly waits: LockWaits,
   ) {
-    this.events = trace.stateEvents.columns;
+    this.events = model.trace.stateEvents.columns;
   }
 
   /** Takes the next entry of `Trace.stateEvents`. */
@@ -50,26 +56,31 @@ export class Locks {
   /** A restart of either side ends a client's NLM locks. Those that it reclaims are new ones. */
   restarted(host: number, row: number): void {
     const { client, state } = this.holds.columns;
-    for (const [holder, ranges] of this.held) {
+    for (const ranges of this.held.values()) {
       for (const hold of ranges.values()) {
-        if (client[hold] === host && state[hold] === 0) this.release(hold, row);
+        if (client[hold] !== host || state[hold] !== 0) continue;
+        this.release(hold, row, HoldStatus.Lost);
+        if (this.model.caller(row) === host && this.orphans.length < MOST_COMPARED) this.orphans.push(hold);
       }
-      if (ranges.size === 0) this.held.delete(holder);
     }
   }
 
   /** A one-way call has no reply to report from, so the outcome of the call's row decides for every kind. */
   private ask(event: number): void {
-    const { exchanges, kinds, outcomes } = this.trace;
+    const { model } = this;
     const row = this.events.row[event];
-    const { action } = kinds[exchanges.columns.kind[row]];
-    const { short, failed } = outcomes[exchanges.columns.outcome[row]];
+    const { action } = model.kind(row);
+    const { short, failed } = model.outcome(row);
+    const isRefused = (action === 'lock' || action === 'test-lock') && CONFLICT_STATUSES.includes(short);
+    const inTheWay = isRefused ? this.inTheWayOf(event) : -1;
+    if (isRefused) this.waits.refused(event, inTheWay);
     if (action === 'lock') {
       const hold = this.takeWaiting(event) ?? this.create(event);
-      const { askedRow, status } = this.holds.columns;
-      askedRow[hold] = Math.min(askedRow[hold], row);
+      const { askedRow, status, blocker } = this.holds.columns;
+      if (askedRow[hold] === NO_ROW) askedRow[hold] = row;
+      blocker[hold] ||= inTheWay + 1;
       this.asked.set(row, hold);
-      if (short === 'OK') this.grant(hold, row);
+      if (short === 'OK') this.grant(hold, event);
       else if (failed && short !== 'BLOCKED') endHold(this.holds, hold, HoldStatus.Denied, row);
       else {
         status[hold] = HoldStatus.Waiting;
@@ -83,7 +94,7 @@ export class Locks {
   }
 
   private locked(event: number, asked: number | undefined): void {
-    const { state, parent, row } = this.events;
+    const { state, parent } = this.events;
     let hold = asked ?? this.takeWaiting(event);
     if (hold === undefined) {
       // A grant that is sent again, or confirmed by its answer, is the lock that is held already.
@@ -92,7 +103,7 @@ export class Locks {
     }
     if (hold < 0) return;
     const { columns } = this.holds;
-    if (columns.grantedRow[hold] === NO_ROW) this.grant(hold, row[event]);
+    if (columns.grantedRow[hold] === NO_ROW) this.grant(hold, event);
     if (!this.hasStateids(event)) return;
     columns.state[hold] = state[event] || columns.state[hold];
     columns.parent[hold] ||= parent[event];
@@ -100,10 +111,44 @@ export class Locks {
     this.tieToOpen(hold);
   }
 
-  private grant(hold: number, row: number): void {
-    const { offset, length, status, grantedRow } = this.holds.columns;
+  private conflicts(hold: number, event: number): boolean {
+    const { offset, length, exclusive } = this.holds.columns;
+    const wanted = this.events;
+    const start = Math.max(offset[hold], wanted.offset[event]);
+    const end = Math.min(offset[hold] + length[hold], wanted.offset[event] + wanted.length[event]);
+    return start < end && (exclusive[hold] | wanted.exclusive[event]) === 1;
+  }
+
+  /** The lock for which a request was refused, or -1. Failing one that is held, it is one that should be gone. */
+  private inTheWayOf(event: number): number {
+    const { model, lastReleased } = this;
+    const { client, endRow } = this.holds.columns;
+    const row = this.events.row[event];
+    const asker = this.holderAt(event);
+    const isInTheWay = (hold: number): boolean =>
+      (this.holders[hold] !== asker || client[hold] !== model.client(row)) && this.conflicts(hold, event);
+    let left = MOST_COMPARED;
+    for (const ranges of this.held.values()) {
+      if (left <= 0) break;
+      const compared =
+        ranges.size <= MOST_COMPARED ? ranges.values() : [ranges.get(this.events.offset[event])];
+      for (const hold of compared) if (hold !== undefined && isInTheWay(hold)) return hold;
+      left -= ranges.size;
+    }
+    // The server may have run an unlock that was still in flight after this request.
+    const wasUnlocking =
+      lastReleased >= 0 && model.answeredFrame(endRow[lastReleased]) > model.sentFrame(row);
+    if (wasUnlocking && isInTheWay(lastReleased)) return lastReleased;
+    return this.orphans.findLast((hold) => this.conflicts(hold, event)) ?? -1;
+  }
+
+  private grant(hold: number, event: number): void {
+    const { offset, length, status, grantedRow, takenRow } = this.holds.columns;
+    const row = this.events.row[event];
     status[hold] = HoldStatus.Held;
-    grantedRow[hold] = row;
+    grantedRow[hold] = takenRow[hold] = row;
+    this.waits.ended(event, true);
+    this.orphans = this.orphans.filter((orphan) => !this.conflicts(orphan, event));
     // An owner's new lock takes the place of whatever it held in that range.
     this.releaseRange(this.holders[hold], offset[hold], offset[hold] + length[hold], row);
     rangesOf(this.held, this.holders[hold]).set(offset[hold], hold);
@@ -115,6 +160,7 @@ export class Locks {
   }
 
   private cancel(event: number): void {
+    this.waits.ended(event, false);
     const hold = this.takeWaiting(event);
     if (hold !== undefined) endHold(this.holds, hold, HoldStatus.Cancelled, this.events.row[event]);
   }
@@ -130,17 +176,20 @@ export class Locks {
       const high = low + this.holds.columns.length[hold];
       if (high <= start || low >= end) continue;
       this.release(hold, row);
-      if (low < start) ranges.set(low, this.remainder(hold, low, start, row));
-      if (high > end) ranges.set(end, this.remainder(hold, end, high, row));
+      if (low < start) this.keepPart(hold, low, start, row);
+      if (high > end) this.keepPart(hold, end, high, row);
     }
   }
 
-  private release(hold: number, row: number): void {
-    endHold(this.holds, hold, HoldStatus.Released, row);
-    this.held.get(this.holders[hold])?.delete(this.holds.columns.offset[hold]);
+  private release(hold: number, row: number, how: number = HoldStatus.Released): void {
+    endHold(this.holds, hold, how, row);
+    this.lastReleased = hold;
+    const ranges = this.held.get(this.holders[hold]);
+    ranges?.delete(this.holds.columns.offset[hold]);
+    if (ranges?.size === 0) this.held.delete(this.holders[hold]);
   }
 
-  private remainder(whole: number, start: number, end: number, row: number): number {
+  private keepPart(whole: number, start: number, end: number, row: number): void {
     const part = this.holds.append();
     const { columns } = this.holds;
     for (const column of Object.values(columns)) column[part] = column[whole];
@@ -149,13 +198,14 @@ export class Locks {
     columns.length[part] = end - start;
     columns.grantedRow[part] = row;
     columns.askedRow[part] = NO_ROW;
+    columns.blocker[part] = 0;
     endHold(this.holds, part, HoldStatus.Held, NO_ROW);
     this.tieToOpen(part);
-    return part;
+    rangesOf(this.held, this.holders[part]).set(start, part);
   }
 
   private create(event: number): number {
-    const hold = addHold(this.holds, this.trace, HoldKind.Lock, event);
+    const hold = addHold(this.holds, this.model, HoldKind.Lock, event);
     const { owner, state, parent } = this.holds.columns;
     this.holders[hold] = this.holderAt(event);
     if (!this.hasStateids(event)) state[hold] = 0;
@@ -186,14 +236,12 @@ export class Locks {
     const first = this.byState.get(state[event]);
     if (first !== undefined) return this.holders[first];
     if (state[event] !== 0) return -state[event];
-    const { exchanges, connections, names } = this.trace;
-    return connections.columns.client[exchanges.columns.connection[row[event]]] * names.end + owner[event];
+    return this.model.client(row[event]) * this.model.trace.names.end + owner[event];
   }
 
   /** NLM's tokens stand for owners, and are not for people to see. */
   private hasStateids(event: number): boolean {
-    const { kinds, exchanges } = this.trace;
-    return kinds[exchanges.columns.kind[this.events.row[event]]].definition?.operations !== undefined;
+    return this.model.kind(this.events.row[event]).definition?.operations !== undefined;
   }
 }
 

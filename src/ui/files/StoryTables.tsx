@@ -155,6 +155,7 @@ function HoldEnd({ hold: { status, end, asked } }: { hold: HoldLine }): ReactNod
   }
   if (status === HoldStatus.Waiting) return <Step at={null}>still waiting</Step>;
   if (status === HoldStatus.Held) return <Step at={null}>the end</Step>;
+  if (status === HoldStatus.Lost) return <Step at={end}>lost in a restart</Step>;
   return <Step at={end}>{status === HoldStatus.Cancelled ? 'cancelled' : (end?.name ?? 'released')}</Step>;
 }
 

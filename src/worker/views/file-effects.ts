@@ -4,7 +4,7 @@ import { type AttributeChange, changesAt } from '../../model/attributes';
 import type { History } from '../../model/history';
 import { HoldKind, HoldStatus } from '../../model/holds/hold-table';
 import type { NameSpan } from '../../model/paths/paths';
-import { Fate } from '../../model/writes';
+import { Fate, writesOf } from '../../model/writes';
 import { holdLabel } from './file-story';
 import { positionOf } from './sorted-rows';
 
@@ -106,7 +106,7 @@ export function effectsOf(analysis: Analysis, history: History, rows: Uint32Arra
         ? holdUsedBy(history, states, state, row)
         : -1;
     if (hold >= 0) say(row, 'hold', () => `under ${holdLabel(history, hold)}`);
-    const fate = history.transfers.fates[positionOf(history.transfers.rows, row)];
+    const fate = positionOf(history.transfers, row) < 0 ? -1 : writesOf(analysis).fateOf(row);
     say(row, fate === Fate.AtRisk ? 'danger' : 'data', () => FATES[fate] ?? '');
   });
   for (const entry of history.attributeEntries)

@@ -1,6 +1,6 @@
 import type { Analysis } from '../../findings/analysis';
 import type { Rows } from '../../findings/finding';
-import type { History } from '../../model/history';
+import { changingRows, rowsOfHold } from '../../model/history';
 import type { HandleId } from '../../protocols/facts';
 import { decodeRows } from '../../trace/decode';
 import { detailOf } from '../../trace/describe';
@@ -30,34 +30,11 @@ export interface OperationPage {
   selected: number;
 }
 
-/** The rows that ask for a hold, use its stateid, or belong to a lock or a delegation that came from it. */
-function rowsOfHold({ trace }: Analysis, { holds, rows }: History, hold: number): Uint32Array {
-  const { state, parent, askedRow, grantedRow, recalledRow, endRow } = holds.columns;
-  const steps = new Set<number>();
-  const states = new Set<number>();
-  for (let other = 0; other < holds.length; other++) {
-    if (other !== hold && (state[hold] === 0 || parent[other] !== state[hold])) continue;
-    for (const column of [askedRow, grantedRow, recalledRow, endRow]) steps.add(column[other]);
-    if (state[other] !== 0) states.add(state[other]);
-  }
-  return rows.filter((row) => steps.has(row) || states.has(trace.exchanges.columns.state[row]));
-}
-
-function rowsOfChanges({ trace }: Analysis, { names, attributeEntries, rows }: History): Uint32Array {
-  const changed = new Uint8Array(trace.exchanges.length);
-  for (const entry of attributeEntries) changed[trace.attributeChanges.columns.row[entry]] = 1;
-  for (const { began, startRow, ended, endRow } of names) {
-    if (began !== 'seen') changed[startRow] = 1;
-    if (ended) changed[endRow] = 1;
-  }
-  return rows.filter((row) => changed[row]);
-}
-
 function focusedRows(analysis: Analysis, handle: HandleId, rows: Rows, focus: Focus) {
   const history = keptHistory(analysis, handle, rows);
   if (focus === 'all') return { history, all: history.rows, chosen: history.chosen };
   const narrow = () => {
-    const all = focus === 'changes' ? rowsOfChanges(analysis, history) : rowsOfHold(analysis, history, focus);
+    const all = focus === 'changes' ? changingRows(analysis, history) : rowsOfHold(analysis, history, focus);
     return { all, chosen: intersection(all, rows) };
   };
   return { history, ...remember(analysis, rows, 'focus', narrow, [handle, focus]) };

@@ -82,13 +82,7 @@ export function keptHistory(
   handle: HandleId,
   rows: Rows,
 ): History & { chosen: Uint32Array } {
-  const history = remember(
-    analysis,
-    null,
-    'history',
-    () => historyOf(analysis.trace, analysis.paths, handle),
-    handle,
-  );
+  const history = remember(analysis, null, 'history', () => historyOf(analysis, handle), handle);
   return {
     ...history,
     chosen: remember(analysis, rows, 'chosen history', () => intersection(history.rows, rows), handle),
@@ -162,7 +156,7 @@ export function fileStoryOf(analysis: Analysis, handle: HandleId, limit: number)
     ...lastSeenAs(trace, handle),
     term: handleTerm(trace, handle) ?? '',
     life: history.rows.length > 0 ? extentOf(trace, history.rows) : null,
-    transfers: history.transfers.rows.length,
+    transfers: history.transfers.length,
     findings: findings
       .filter((finding) => overlaps(finding.rows, history.rows))
       .map(({ id, severity, title }) => ({ id, severity, title })),

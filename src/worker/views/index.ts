@@ -21,6 +21,7 @@ import { offsetPlotOf } from './offset-plot';
 import { findingCards } from './overview';
 import { prepare } from './prepare';
 import { remember } from './remember';
+import { intersection } from './sorted-rows';
 import { flightOf } from './timeline';
 import { rowsInFlight } from './waterfall';
 
@@ -83,7 +84,7 @@ export function createViewQueries(current: () => Scope) {
     fileStory: (file: HandleId, limit: number) => fileStoryOf(analysis(), file, limit),
     offsetPlot(file: HandleId, columns: number, bands: number) {
       const { transfers, chosen } = keptHistory(analysis(), file, rows());
-      return offsetPlotOf(trace(), transfers, chosen, columns, bands);
+      return offsetPlotOf(analysis(), intersection(transfers, chosen), columns, bands);
     },
     operations: (file: HandleId, focus: Focus, selected: number | null, window: Window) =>
       operationPage(analysis(), file, rows(), focus, selected, window),

@@ -1,5 +1,5 @@
-import type { Transfers } from '../../model/writes';
-import type { Trace } from '../../trace/trace';
+import type { Model } from '../../model/model';
+import { endOffset, writesOf } from '../../model/writes';
 import type { TimeRange } from '../messages';
 
 /** One READ or WRITE, or several of one fate that are too close to tell apart. */
@@ -28,36 +28,33 @@ export interface OffsetPlot {
 
 const FATES = 8;
 
-/** `chosen` are the rising rows to plot. Null if none of them is a READ or a WRITE. */
+/** Of READs and WRITEs; null if there are none. */
 export function offsetPlotOf(
-  trace: Trace,
-  { rows, offsets, lengths, fates, settledBy }: Transfers,
-  chosen: Uint32Array,
+  model: Model,
+  rows: Uint32Array,
   columns: number,
   bands: number,
 ): OffsetPlot | null {
-  const { time, latency } = trace.exchanges.columns;
+  if (rows.length === 0) return null;
+  const { time, latency, offset } = model.columns;
+  const writes = writesOf(model);
   const endOf = (row: number): number => time[row] + (latency[row] > 0 ? latency[row] : 0);
-  const shown = new Uint32Array(rows.length);
-  let [count, from, to, low, high] = [0, Infinity, -Infinity, Infinity, -Infinity];
-  for (let at = 0, next = 0; at < rows.length; at++) {
-    while (chosen[next] < rows[at]) next++;
-    if (chosen[next] !== rows[at]) continue;
-    shown[count++] = at;
-    from = Math.min(from, time[rows[at]]);
-    to = Math.max(to, endOf(rows[at]), settledBy[at] >= 0 ? endOf(settledBy[at]) : -Infinity);
-    low = Math.min(low, offsets[at]);
-    high = Math.max(high, offsets[at] + lengths[at]);
+  const settledAt = (row: number): number => (writes.settledBy(row) < 0 ? NaN : endOf(writes.settledBy(row)));
+  let [from, to, low, high] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (const row of rows) {
+    from = Math.min(from, time[row]);
+    to = Math.max(to, endOf(row), settledAt(row) || -Infinity);
+    low = Math.min(low, offset[row]);
+    high = Math.max(high, endOffset(model, row));
   }
-  if (count === 0) return null;
 
   const extents: Extent[] = [];
   /** One more than the index of each cell's extent. */
   const cells = new Uint32Array((columns + 1) * (bands + 1) * FATES);
-  for (const at of shown.subarray(0, count)) {
-    const [row, offset, fate] = [rows[at], offsets[at], fates[at]];
+  for (const row of rows) {
+    const fate = writes.fateOf(row);
     const column = Math.floor(((time[row] - from) / (to - from || 1)) * columns);
-    const band = Math.floor(((offset - low) / (high - low || 1)) * bands);
+    const band = Math.floor(((offset[row] - low) / (high - low || 1)) * bands);
     const cell = (column * (bands + 1) + band) * FATES + fate;
     const start = time[row];
     cells[cell] ||= extents.push({
@@ -65,8 +62,8 @@ export function offsetPlotOf(
       start,
       lastStart: start,
       end: start,
-      low: offset,
-      high: offset,
+      low: offset[row],
+      high: offset[row],
       settled: NaN,
       row,
       count: 0,
@@ -76,9 +73,9 @@ export function offsetPlotOf(
     extent.start = Math.min(extent.start, start);
     extent.lastStart = Math.max(extent.lastStart, start);
     extent.end = Math.max(extent.end, endOf(row));
-    extent.low = Math.min(extent.low, offset);
-    extent.high = Math.max(extent.high, offset + lengths[at]);
-    if (settledBy[at] >= 0 && !(extent.settled > endOf(settledBy[at]))) extent.settled = endOf(settledBy[at]);
+    extent.low = Math.min(extent.low, offset[row]);
+    extent.high = Math.max(extent.high, endOffset(model, row));
+    if (writes.settledBy(row) >= 0 && !(extent.settled > settledAt(row))) extent.settled = settledAt(row);
   }
   return { range: [from, to], low, high, extents };
 }
