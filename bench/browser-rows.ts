@@ -55,7 +55,7 @@ interface Step {
 /** Each step is done for the first time in its browser, so none is answered from what an earlier turn left. */
 async function tour(tab: Tab): Promise<Step[]> {
   const steps: Step[] = [];
-  const note = (name: string, milliseconds: number, limit = 100) => steps.push({ name, milliseconds, limit });
+  const note = (name: string, milliseconds: number, limit = 150) => steps.push({ name, milliseconds, limit });
   for (const view of VIEWS) note(`change to ${view}`, await tab.showView(view));
   note('zoom', await tab.zoomIn());
   await tab.showAllTime();

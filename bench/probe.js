@@ -21,9 +21,9 @@
     });
   }
 
-  function noteChange(isSeen) {
+  function noteChange() {
     activeAt = performance.now();
-    if (isFrameAskedFor || !isSeen) return;
+    if (isFrameAskedFor) return;
     isFrameAskedFor = true;
     framesPending++;
     // A change that comes once this frame has begun needs the next.
@@ -33,12 +33,6 @@
       paintedAt = now;
     });
   }
-
-  // Views are built out of sight while the page rests. Those changes answer no input, and paint nothing.
-  const isInSight = (node) => !(node.closest ? node : node.parentElement)?.closest('.kept-view[inert]');
-  const canBeSeen = ({ target, addedNodes, removedNodes }) =>
-    isInSight(target) &&
-    (removedNodes.length > 0 || addedNodes.length === 0 || [...addedNodes].some(isInSight));
 
   // Questions to the worker and their answers carry an id. An answer that changes nothing on the page costs no frame.
   const { postMessage } = Worker.prototype;
@@ -57,12 +51,12 @@
   // Each drawing on a canvas starts by setting its scale.
   const { setTransform } = CanvasRenderingContext2D.prototype;
   CanvasRenderingContext2D.prototype.setTransform = function (...values) {
-    noteChange(isInSight(this.canvas));
+    noteChange();
     setTransform.apply(this, values);
   };
 
-  new MutationObserver((changes) => {
-    noteChange(changes.some(canBeSeen));
+  new MutationObserver(() => {
+    noteChange();
     if (firstRowsAt !== null || !document.querySelector(FIRST_ROW)) return;
     firstRowsAt = NaN;
     afterPaint((now) => (firstRowsAt = now));

@@ -19,6 +19,7 @@ export type { CaptureInfo } from './output/capture-info';
 export type { Exchange } from './output/exchange';
 export type { ExportFormat } from './output/export';
 export type { FileSummary } from './output/files';
+export type { FileHistory } from './output/history';
 export type { FindingSummary, Summary } from './output/summary';
 
 const browser: Platform = (inputs) => ({

@@ -67,6 +67,13 @@ export function indexesWhere(end: number, keep: (index: number) => boolean): num
   return kept;
 }
 
+/** The value at each of the indexes. */
+export function lookUp(indexes: RowList, values: ArrayLike<number>): Float64Array {
+  const found = new Float64Array(indexes.length);
+  for (let at = 0; at < found.length; at++) found[at] = values[indexes[at]];
+  return found;
+}
+
 export function lastOf(rows: RowList): number {
   return rows[rows.length - 1];
 }

@@ -1,3 +1,13 @@
+/** By code unit. On slices of a longer string, `<` leaves compiled code and takes several times as long. */
+export function compareTexts(one: string, other: string): number {
+  const shared = Math.min(one.length, other.length);
+  for (let at = 0; at < shared; at++) {
+    const difference = one.charCodeAt(at) - other.charCodeAt(at);
+    if (difference !== 0) return difference;
+  }
+  return one.length - other.length;
+}
+
 /** The first position from `low` up to `high` that passes a test which all later ones pass too; else `high`. */
 export function firstWhere(low: number, high: number, passes: (position: number) => boolean): number {
   while (low < high) {

@@ -1,13 +1,12 @@
-import type { Analysis } from '../findings/analysis';
-import type { Rows } from '../findings/finding';
 import { visible } from '../output/escape';
-import { applyFilter, compileFilter, FilterError } from '../query/filter';
+import { FilterError } from '../query/error';
+import { compileFilter } from '../query/parser';
 import { UsageError } from './status';
 
-/** Runs `work`, and turns a mistake in the filter into a message that points at it. */
-function pointing<Result>(text: string, work: () => Result): Result {
+/** Turns a mistake in the filter into a message that points at it. */
+export function checkFilter(text: string): void {
   try {
-    return work();
+    compileFilter(text);
   } catch (error) {
     if (!(error instanceof FilterError)) throw error;
     const width = (part: string): number => [...visible(part)].length;
@@ -17,9 +16,4 @@ function pointing<Result>(text: string, work: () => Result): Result {
       `  ${' '.repeat(width(text.slice(0, error.start)))}${marks}`,
     ]);
   }
-}
-
-export function chooserOf(text: string): (analysis: Analysis) => Rows {
-  const filter = pointing(text, () => compileFilter(text));
-  return (analysis) => pointing(text, () => applyFilter(analysis, filter));
 }

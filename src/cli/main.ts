@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+// The command: `program.ts` has the arguments, and each file of `commands/` reads an `OpenCapture`, asks it, and
+// prints. Results go to standard output and all else to standard error, so that a pipe gets only data.
 import { fileURLToPath } from 'node:url';
 import { CommanderError } from 'commander';
 import { CaptureError } from '../capture/capture';

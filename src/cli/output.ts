@@ -6,7 +6,7 @@ import { UsageError } from './status';
 
 const BATCH_CHARACTERS = 2 ** 16;
 
-type Chunks = Iterable<string> | AsyncIterable<Uint8Array>;
+type Chunks = Iterable<string> | AsyncIterable<string | Uint8Array>;
 
 /** Joins short pieces of text, so that writes are few. */
 export function* batched(pieces: Iterable<string>): Generator<string> {

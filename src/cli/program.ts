@@ -2,14 +2,13 @@ import { existsSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { SEVERITIES } from '../findings/finding';
-import type { ExportFormat } from '../output/export';
+import { EXPORT_FORMATS } from '../output/export';
 import { runExport } from './commands/export';
 import { runFiles } from './commands/files';
-import type { OpenOptions } from './commands/open';
+import type { OpenFlags } from './commands/open';
 import { runSummary } from './commands/summary';
 import { UsageError } from './status';
 
-const FORMATS: readonly ExportFormat[] = ['json', 'ndjson', 'csv', 'snoop', 'pcap'];
 const FILES = 'captures, merged by time; - is standard input';
 
 const examples = (...lines: string[]): string =>
@@ -60,7 +59,7 @@ export function createProgram(appFolder: string): Command {
       'after',
       examples('nfscope client.pcap server.pcap', 'nfscope open trace.pcap.gz --port 8080 --no-open'),
     )
-    .action(async (files: string[], options: OpenOptions) => {
+    .action(async (files: string[], options: OpenFlags) => {
       if (files[0] === program.args[0] && /^[a-z]+$/i.test(files[0] ?? '') && !existsSync(files[0])) {
         const commands = program.commands.map((command) => command.name()).join(', ');
         throw new UsageError(`${files[0]} is neither a file nor a command (${commands}).`);
@@ -75,7 +74,7 @@ export function createProgram(appFolder: string): Command {
     .argument('<file...>', FILES)
     .addOption(
       new Option('--format <format>', 'snoop is text, and pcap is the packets')
-        .choices(FORMATS)
+        .choices(EXPORT_FORMATS)
         .default('json'),
     )
     .addOption(filterOption())
@@ -119,12 +118,14 @@ export function createProgram(appFolder: string): Command {
     .command('files')
     .description('list the file handles, with their paths and totals')
     .argument('<file...>', FILES)
+    .option('--history <path>', "one file's names, opens, locks and operations")
     .option('--json', 'as JSON')
     .addOption(filterOption())
     .addHelpText(
       'after',
       examples(
         "nfscope files trace.pcap --filter 'proc == WRITE'",
+        'nfscope files trace.pcap --history /srv/export/ledger.db',
         "nfscope files trace.pcap --json | jq -r '.[].paths[]'",
       ),
     )

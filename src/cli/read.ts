@@ -1,45 +1,39 @@
 import { countOf } from '../base/units';
-import type { Analysis } from '../findings/analysis';
-import type { Rows } from '../findings/finding';
-import { readAnalysis } from '../library/read-analysis';
+import { OpenCapture } from '../library/open-capture';
 import { nodeInputs } from '../node/open-files';
 import type { Health } from '../trace/trace';
-import { chooserOf } from './filter';
+import { checkFilter } from './filter';
 import { inputsOf, isStandardInput } from './inputs';
 import { interruptibly } from './interrupt';
 import { clearProgress, showProgress, tell } from './terminal';
 
 const HINT_MILLISECONDS = 1000;
 
-interface Choice {
-  analysis: Analysis;
-  rows: Rows;
-}
-
-/** What a command reads: the files as one capture, and the exchanges that the filter chooses. */
-export async function readChoice(files: readonly string[], filterText?: string): Promise<Choice> {
+/** Reads the files as one capture, and tells what is amiss with it or with the filter. */
+export async function readCapture(files: readonly string[], filter = ''): Promise<OpenCapture> {
   // A mistake in the filter is told before a long capture is read.
-  const choose = filterText === undefined ? null : chooserOf(filterText);
+  checkFilter(filter);
   const { sources, scratch } = nodeInputs(inputsOf(files));
   const onProgress = (fraction: number | null): void =>
     showProgress('Reading (Ctrl-C keeps what was read)', fraction);
   // A live capture may be silent for long.
   const hint = files.some(isStandardInput) ? setInterval(onProgress, HINT_MILLISECONDS, null) : undefined;
-  const analysis = await interruptibly((signal) => readAnalysis(sources, { scratch, signal, onProgress }));
+  const capture = await interruptibly((signal) =>
+    OpenCapture.read(sources, { scratch, signal, onExpanding: onProgress, onReading: onProgress }),
+  );
   clearInterval(hint);
   clearProgress();
 
-  const { health, exchanges } = analysis.trace;
-  const rows = choose?.(analysis) ?? null;
+  const { health, exchanges } = capture.trace;
   for (const { message } of health.warnings) tell('warning', message);
   if (health.stopped)
     tell('note', `Stopped after ${countOf(health.packets, 'packet')}; what was read is kept.`);
   const damage = damageIn(health);
   if (damage.length > 0) tell('warning', `The capture is damaged: ${damage.join(', ')}.`);
   if (exchanges.length === 0) tell('warning', noRpcIn(health));
-  else if (rows?.length === 0)
+  else if (capture.select({ filter }).rows.length === 0)
     tell('note', `The filter matches none of the ${countOf(exchanges.length, 'exchange')}.`);
-  return { analysis, rows };
+  return capture;
 }
 
 function damageIn(health: Health): string[] {

@@ -1,10 +1,9 @@
 import picocolors from 'picocolors';
+import type { Colors } from '../output/colors';
 import { visible } from '../output/escape';
 
 const PROGRESS_MILLISECONDS = 150;
 const CLEAR_LINE = '\r\x1b[K';
-
-type Colors = ReturnType<typeof picocolors.createColors>;
 
 /** picocolors' own guess would colour a pipe whenever CI is set. */
 function hasColors(stream: NodeJS.WriteStream): boolean {

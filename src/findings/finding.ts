@@ -16,6 +16,3 @@ export interface Finding {
   rows: Uint32Array;
   paths: string[];
 }
-
-/** A choice of exchanges, or null for all of them. */
-export type Rows = Uint32Array | null;

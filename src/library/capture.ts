@@ -1,13 +1,11 @@
-import { CaptureError } from '../capture/capture';
-import type { Analysis } from '../findings/analysis';
-import type { Rows } from '../findings/finding';
-import { rowCount } from '../output/batches';
 import { captureInfo, type CaptureInfo } from '../output/capture-info';
-import { type Exchange, exchangesOf } from '../output/exchange';
-import { EXPORT_FORMATS, exportExchanges, type ExportFormat } from '../output/export';
-import { filesOf, type FileSummary } from '../output/files';
-import { findingsOf, type FindingSummary, type Summary, summaryOf } from '../output/summary';
-import { applyFilter, compileFilter } from '../query/filter';
+import type { Exchange } from '../output/exchange';
+import { EXPORT_FORMATS, type ExportFormat } from '../output/export';
+import type { FileSummary } from '../output/files';
+import type { FileHistory, StreamedHistory } from '../output/history';
+import type { FindingSummary, Summary } from '../output/summary';
+import type { Scope } from '../query/selection';
+import type { OpenCapture } from './open-capture';
 
 /**
  * A capture that has been read. `filter` is in the language of `--filter`, and a mistake in it throws a
@@ -25,53 +23,54 @@ export interface Capture {
   findings(filter?: string): FindingSummary[];
   /** What `nfscope files --json` prints. */
   files(filter?: string): FileSummary[];
+  /** What `nfscope files --history PATH --json` prints: one for each file that had this path, and none if none had. */
+  history(path: string, filter?: string): Promise<FileHistory[]>;
   /** The bytes that `nfscope export` writes. */
   export(format: ExportFormat, filter?: string): AsyncIterable<Uint8Array>;
   /** Frees open files and temporary storage. After it, only `info` can be used. */
   close(): Promise<void>;
 }
 
-export function captureOf(analysis: Analysis): Capture {
-  const { trace } = analysis;
-  let closed = false;
+function scopeOf(filter: string = ''): Scope {
+  if (typeof filter !== 'string') throw new TypeError('A filter is a string, such as "proc == WRITE".');
+  return { filter };
+}
 
-  function checkOpen(): void {
-    if (closed) throw new CaptureError('The capture is closed.');
-  }
-
-  function choose(filter = ''): Rows {
-    checkOpen();
-    if (typeof filter !== 'string') throw new TypeError('A filter is a string, such as "proc == WRITE".');
-    return applyFilter(analysis, compileFilter(filter));
-  }
-
+/** The part of an open capture that the package promises. */
+export function captureOf(capture: OpenCapture): Capture {
   async function* whileOpen<Item>(
     items: AsyncIterable<Item>,
     keep = (item: Item) => item,
   ): AsyncGenerator<Item> {
-    checkOpen();
+    capture.checkOpen();
     for await (const item of items) {
       yield keep(item);
-      checkOpen();
+      capture.checkOpen();
     }
   }
 
   return {
-    info: captureInfo(trace),
-    count: (filter) => rowCount(trace, choose(filter)),
-    exchanges: (filter) => whileOpen(exchangesOf(analysis, choose(filter))),
-    summary: (filter) => summaryOf(analysis, choose(filter)),
-    findings: (filter) => findingsOf(analysis, choose(filter)),
-    files: (filter) => [...filesOf(analysis, choose(filter))],
+    info: captureInfo(capture.trace),
+    count: (filter) => capture.select(scopeOf(filter)).rows.length,
+    exchanges: (filter) => whileOpen(capture.exchanges(scopeOf(filter))),
+    summary: (filter) => capture.summary(scopeOf(filter)),
+    findings: (filter) => capture.findings(scopeOf(filter)),
+    files: (filter) => [...capture.files(scopeOf(filter))],
+    history(path, filter) {
+      if (typeof path !== 'string') throw new TypeError('A path is a string, as `files()` gives it.');
+      const whole = async (history: StreamedHistory): Promise<FileHistory> => {
+        const batches = [];
+        for await (const batch of whileOpen(history.operations)) batches.push(batch);
+        return { ...history, operations: batches.flat() };
+      };
+      return Promise.all(capture.histories(scopeOf(filter), path).map(whole));
+    },
     export(format, filter) {
       if (!EXPORT_FORMATS.includes(format))
         throw new TypeError(`The formats are ${EXPORT_FORMATS.join(', ')}.`);
       // The exporters reuse their buffer, and callers keep chunks.
-      return whileOpen(exportExchanges(analysis, choose(filter), format), (chunk) => chunk.slice());
+      return whileOpen(capture.export(scopeOf(filter), format), (chunk) => chunk.slice());
     },
-    async close() {
-      closed = true;
-      await trace.source.close();
-    },
+    close: () => capture.close(),
   };
 }

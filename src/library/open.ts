@@ -1,8 +1,8 @@
 import type { ByteSource, ByteStream, Scratch } from '../capture/source';
 import { type Capture, captureOf } from './capture';
 import { type Input, sourceOf } from './inputs';
+import { OpenCapture } from './open-capture';
 import { type Packets, packetStream } from './packets';
-import { readAnalysis } from './read-analysis';
 
 export interface OpenOptions {
   /** Ends the reading early. What was read is kept, and `info.stopped` is true. */
@@ -23,8 +23,14 @@ export type Platform = (inputs: (string | Source)[]) => { sources: Source[]; scr
 
 async function open(platform: Platform, inputs: (string | Source)[], options: OpenOptions): Promise<Capture> {
   const { sources, scratch } = platform(inputs);
+  const progress = (fraction: number | null): void => options.onProgress?.(fraction);
   return captureOf(
-    await readAnalysis(sources, { scratch, signal: options.signal, onProgress: options.onProgress }),
+    await OpenCapture.read(sources, {
+      scratch,
+      signal: options.signal,
+      onExpanding: progress,
+      onReading: progress,
+    }),
   );
 }
 

@@ -5,7 +5,7 @@ import { NFS_PROGRAM } from '../protocols/program-names';
 import { Flag, Transport } from '../trace/layouts';
 import { RowOrder } from '../trace/row-order';
 import type { Kind, Outcome, Trace } from '../trace/trace';
-import { type Pairs, pairsOf } from './hosts';
+import { type Pairs, pairsOf } from './pairs';
 import { resolvePaths } from './paths';
 import type { Paths } from './paths/paths';
 import { RowIndex } from './row-index';

@@ -4,7 +4,7 @@ import { BOTH_SIDES, Flag, INCOMPLETE, MALFORMED } from '../trace/layouts';
 import type { RowOrder } from '../trace/row-order';
 import { failedOutcomes } from '../trace/rows';
 import type { Trace } from '../trace/trace';
-import type { Pairs } from './hosts';
+import type { Pairs } from './pairs';
 
 const UNUSUAL = BOTH_SIDES | INCOMPLETE | MALFORMED | Flag.Encrypted | Flag.ReplyMismatch;
 

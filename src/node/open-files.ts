@@ -1,3 +1,5 @@
+// The engine knows only sources of bytes and a scratch space, so that it runs in a page too. This layer makes those
+// from Node's files, and serves the app on loopback.
 import type { PacketSource } from '../capture/capture';
 import { openPacketSource } from '../capture/open';
 import type { ByteSource, ByteStream, Scratch } from '../capture/source';

@@ -1,5 +1,4 @@
 import { pace } from '../capture/pace';
-import type { Rows } from '../findings/finding';
 import type { StoredExchange } from '../trace/decoded';
 import { readMessages } from '../trace/read-messages';
 import type { Trace } from '../trace/trace';
@@ -20,27 +19,14 @@ export async function reportProgress(progress: Progress, fraction: number): Prom
   progress.onProgress?.(fraction);
 }
 
-export function rowCount(trace: Trace, rows: Rows): number {
-  return rows?.length ?? trace.exchanges.length;
-}
-
-/** The rows at positions `from` up to `to` of a choice. */
-export function rowsBetween(rows: Rows, from: number, to: number): Uint32Array {
-  if (rows) return rows.subarray(from, to);
-  const run = new Uint32Array(to - from);
-  for (let at = 0; at < run.length; at++) run[at] = from + at;
-  return run;
-}
-
 /** The messages of these rows, in their order, a batch at a time. */
 export async function* batchesOf(
   trace: Trace,
-  rows: Rows,
+  rows: Uint32Array,
   progress: Progress = {},
 ): AsyncGenerator<StoredExchange[]> {
-  const count = rowCount(trace, rows);
-  for (let done = 0; done < count; done += BATCH_ROWS) {
-    await reportProgress(progress, done / count);
-    yield await readMessages(trace, rowsBetween(rows, done, Math.min(done + BATCH_ROWS, count)));
+  for (let done = 0; done < rows.length; done += BATCH_ROWS) {
+    await reportProgress(progress, done / rows.length);
+    yield await readMessages(trace, rows.subarray(done, done + BATCH_ROWS));
   }
 }

@@ -1,6 +1,5 @@
 // An exchange as the JSON exports and the library give it. schema/export.schema.json describes the same.
 import type { Analysis } from '../findings/analysis';
-import type { Rows } from '../findings/finding';
 import { decodeExchange } from '../trace/decode';
 import type { DecodedCall, DecodedMessage, DecodedReply, StoredExchange } from '../trace/decoded';
 import { Flag } from '../trace/layouts';
@@ -156,7 +155,7 @@ export function exchangeOf({ trace, paths }: Analysis, stored: StoredExchange): 
 
 export async function* exchangesOf(
   analysis: Analysis,
-  rows: Rows,
+  rows: Uint32Array,
   progress?: Progress,
 ): AsyncGenerator<Exchange> {
   for await (const batch of batchesOf(analysis.trace, rows, progress))

@@ -1,10 +1,12 @@
-// The export formats; docs/export.md describes them. Nothing in them depends on where or when they are made.
-import { sortByWords } from '../base/radix-sort';
+// This layer turns answers into what leaves nfscope: exports, summaries, histories and links. Their shapes are
+// promises to users, so each names its members instead of passing on the model's. Exports stream: rows are decoded
+// a batch at a time into one reused buffer. Text from a capture is escaped here, in the way that its medium needs.
+// docs/export.md describes the formats; nothing in them depends on where or when they are made.
+import { sortedBy } from '../base/radix-sort';
 import type { Analysis } from '../findings/analysis';
-import type { Rows } from '../findings/finding';
 import type { StoredExchange } from '../trace/decoded';
 import { endpointsOf } from '../trace/rows';
-import { BATCH_ROWS, batchesOf, type Progress, reportProgress, rowCount, rowsBetween } from './batches';
+import { BATCH_ROWS, batchesOf, type Progress, reportProgress } from './batches';
 import { ByteBuffer } from './byte-buffer';
 import { captureInfo } from './capture-info';
 import { CSV_HEADER, csvLine } from './csv';
@@ -20,7 +22,7 @@ export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 /** `times` and `utc` are for the snoop format. */
 export interface ExportOptions extends Progress, SnoopOptions {}
 
-type Exporter = (analysis: Analysis, rows: Rows, options: ExportOptions) => AsyncIterable<Uint8Array>;
+type Exporter = (analysis: Analysis, rows: Uint32Array, options: ExportOptions) => AsyncIterable<Uint8Array>;
 
 const SCHEMA = 'nfscope/1';
 const NEWLINE = new Literal('\n');
@@ -53,11 +55,7 @@ const ndjson: Exporter = async function* (analysis, rows, options) {
 const json: Exporter = async function* (analysis, rows, options) {
   const { trace } = analysis;
   const { connection } = trace.exchanges.columns;
-  const chosen = rowsBetween(rows, 0, rowCount(trace, rows)).slice();
-  const grouped = sortByWords(
-    chosen,
-    chosen.map((row) => connection[row]),
-  );
+  const grouped = sortedBy(rows, (row) => connection[row]);
   const out = new JsonBuffer();
   const writer = new ExchangeWriter(analysis, out);
   out.text(`{"schema":"${SCHEMA}","capture":${jsonText(captureInfo(trace))},"conversations":[`);
@@ -109,7 +107,7 @@ const EXPORTERS: Record<ExportFormat, Exporter> = {
 /** A chunk is valid only until the next is asked for. */
 export async function* exportExchanges(
   analysis: Analysis,
-  rows: Rows,
+  rows: Uint32Array,
   format: ExportFormat,
   options: ExportOptions = {},
 ): AsyncGenerator<Uint8Array> {

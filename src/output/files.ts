@@ -1,8 +1,9 @@
 import { highest } from '../base/ranking';
-import type { Analysis } from '../findings/analysis';
-import type { Rows } from '../findings/finding';
 import { lastSeenAs } from '../model/attributes';
-import { listFiles } from '../query/aggregate/files';
+import type { Model } from '../model/model';
+import type { HandleId } from '../protocols/facts';
+import { type FileTotals, listFiles } from '../query/aggregate/files';
+import type { Selection } from '../query/selection';
 
 export interface FileSummary {
   handle: string;
@@ -26,23 +27,26 @@ export interface FileSummary {
 }
 
 /** The files that these rows are about, or all that the capture shows, the most calls first. */
-export function* filesOf({ trace, paths }: Analysis, rows: Rows): Generator<FileSummary> {
+export function* filesOf(selection: Selection): Generator<FileSummary> {
+  const list = listFiles(selection);
+  for (const handle of highest(list.handles, list.calls))
+    yield fileSummaryOf(selection.analysis, list, handle);
+}
+
+export function fileSummaryOf({ trace, paths }: Model, list: FileTotals, handle: HandleId): FileSummary {
   const { handles, hosts } = trace;
-  const list = listFiles(trace, paths, rows);
-  for (const handle of highest(list.handles, list.calls)) {
-    yield {
-      handle: handles.hex(handle)!,
-      server: hosts.text(handles.server(handle)),
-      paths: paths.final(handle),
-      formerPaths: paths.former(handle),
-      ...lastSeenAs(trace, handle),
-      snoopHash: handles.snoopHash(handle),
-      wiresharkHash: `0x${handles.crc32(handle).toString(16).padStart(8, '0')}`,
-      calls: list.calls[handle],
-      failures: list.failures[handle],
-      bytesRead: list.bytesRead[handle],
-      bytesWritten: list.bytesWritten[handle],
-      timeNs: list.time[handle],
-    };
-  }
+  return {
+    handle: handles.hex(handle)!,
+    server: hosts.text(handles.server(handle)),
+    paths: paths.final(handle),
+    formerPaths: paths.former(handle),
+    ...lastSeenAs(trace, handle),
+    snoopHash: handles.snoopHash(handle),
+    wiresharkHash: `0x${handles.crc32(handle).toString(16).padStart(8, '0')}`,
+    calls: list.calls[handle],
+    failures: list.failures[handle],
+    bytesRead: list.bytesRead[handle],
+    bytesWritten: list.bytesWritten[handle],
+    timeNs: list.time[handle],
+  };
 }

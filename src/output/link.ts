@@ -41,7 +41,7 @@ const FORMS = {
   exchange: /^\d{1,10}\.[\da-f]{8}$/i,
   time: /^-?\d{1,20}_-?\d{1,20}$/,
   finding: /^[\w.-]+$/,
-  sort: /^-?[a-z]+$/i,
+  sort: /^-?[a-z][\w.]*$/i,
   data: /^[\w-]+$/,
 };
 

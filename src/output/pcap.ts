@@ -1,9 +1,8 @@
 // The packets of some exchanges, as a capture of their own.
 import type { Packet } from '../capture/capture';
-import type { Rows } from '../findings/finding';
 import { type FrameSet, framesOf } from '../trace/frames';
 import type { Trace } from '../trace/trace';
-import { type Progress, reportProgress, rowCount, rowsBetween } from './batches';
+import { type Progress, reportProgress } from './batches';
 import { ByteBuffer } from './byte-buffer';
 import { type PacketWriter, pcapngWriter, pcapWriter } from './pcap-writers';
 
@@ -43,8 +42,12 @@ async function* scanFrames(trace: Trace, frames: FrameSet, visit: PacketWriter):
 }
 
 /** Plain pcap where it can hold the packets; pcapng where their link types differ or a time is beyond it. */
-export async function* pcapExcerpt(trace: Trace, rows: Rows, progress: Progress): AsyncGenerator<Uint8Array> {
-  const frames = await framesOf(trace, rowsBetween(rows, 0, rowCount(trace, rows)), {
+export async function* pcapExcerpt(
+  trace: Trace,
+  rows: Uint32Array,
+  progress: Progress,
+): AsyncGenerator<Uint8Array> {
+  const frames = await framesOf(trace, rows, {
     signal: progress.signal,
     onProgress: (fraction) => progress.onProgress?.((fraction ?? 0) / 2),
   });
@@ -53,13 +56,13 @@ export async function* pcapExcerpt(trace: Trace, rows: Rows, progress: Progress)
   // The header depends on every packet and comes first, so they are looked at once before they are written.
   const linkTypes = new Set<number>();
   let [hasNanoseconds, fitsPcap, longest] = [false, true, 0];
-  const survey = scanFrames(trace, frames, ({ linkType, seconds, nanoseconds, start, end }) => {
+  const firstScan = scanFrames(trace, frames, ({ linkType, seconds, nanoseconds, start, end }) => {
     linkTypes.add(linkType);
     hasNanoseconds ||= nanoseconds % 1000 !== 0;
     fitsPcap &&= linkTypes.size === 1 && seconds >= 0 && seconds < 2 ** 32;
     longest = Math.max(longest, end - start);
   });
-  for await (const fraction of survey) await reportProgress(progress, 0.5 + fraction * 0.2);
+  for await (const fraction of firstScan) await reportProgress(progress, 0.5 + fraction * 0.2);
 
   const out = new ByteBuffer();
   const [linkType = ETHERNET] = linkTypes;

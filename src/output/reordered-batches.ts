@@ -1,10 +1,11 @@
 // Rows in another order than the file's, such as by conversation. Read a batch at a time, a hundred interleaved
 // conversations would each read the whole file. So a large window of rows is read in the file's order, held
 // packed, and handed on in the order asked for.
+import { numbersBelow } from '../base/lists';
 import { sortByWords } from '../base/radix-sort';
 import type { StoredExchange, StoredMessage } from '../trace/decoded';
 import type { Trace } from '../trace/trace';
-import { BATCH_ROWS, batchesOf, reportProgress, rowsBetween, type Progress } from './batches';
+import { BATCH_ROWS, batchesOf, type Progress, reportProgress } from './batches';
 import { ByteBuffer } from './byte-buffer';
 
 const WINDOW_BYTES = 96 * 2 ** 20;
@@ -69,7 +70,7 @@ export async function* reorderedBatchesOf(
   for (let from = 0; from < rows.length;) {
     const [to, size] = windowFrom(trace, rows, from, windowBytes);
     const window = rows.subarray(from, to);
-    const places = sortByWords(rowsBetween(null, 0, window.length), window.slice());
+    const places = sortByWords(numbersBelow(window.length), window.slice());
     const starts = new Float64Array(window.length);
     held.length = 0;
     held.reserve(size);

@@ -1,5 +1,4 @@
-import type { Analysis } from '../findings/analysis';
-import type { Rows } from '../findings/finding';
+import type { Selection } from '../query/selection';
 import { visible } from './escape';
 import { type FindingSummary, summaryOf } from './summary';
 import { factLines, type FigureTable, latencyTables, noFindings } from './summary-parts';
@@ -36,12 +35,12 @@ function tableBlocks({ title, cells: [heading, ...rows] }: FigureTable): string[
 }
 
 /** The summary as Markdown, for a ticket. */
-export function markdownReport(analysis: Analysis, rows: Rows = null): string {
-  const summary = summaryOf(analysis, rows);
+export function markdownReport(selection: Selection): string {
+  const summary = summaryOf(selection);
   const { findings } = summary;
   const facts = factLines(summary);
   const blocks = [
-    `# NFS capture ${analysis.trace.source.names.map((name) => code(visible(name))).join(', ')}`,
+    `# NFS capture ${selection.analysis.trace.source.names.map((name) => code(visible(name))).join(', ')}`,
     '## Findings',
     ...(findings.length > 0 ? findings.flatMap(findingBlocks) : Object.values(noFindings(summary))),
     '## Capture',

@@ -1,14 +1,12 @@
 // snoop's listing: a line for each call, retransmission and reply, in the order of their frames.
 import { sortByWords } from '../base/radix-sort';
-import type { Rows } from '../findings/finding';
 import { decodeRows } from '../trace/decode';
 import { type Instant, instantAt } from '../trace/time';
 import type { Trace } from '../trace/trace';
-import { rowCount } from './batches';
 import { visible } from './escape';
 
 const SIDES = ['call', 'reply', 'retransmit'] as const;
-export type Side = (typeof SIDES)[number];
+export type LineSide = (typeof SIDES)[number];
 
 export interface SnoopOptions {
   /** Since the line before (the default, as in snoop), since the first packet, or the time of day. */
@@ -19,7 +17,7 @@ export interface SnoopOptions {
 
 export interface SnoopLine {
   row: number;
-  side: Side;
+  side: LineSide;
   frame: number;
   time: string;
   vlan: number | null;
@@ -33,10 +31,10 @@ export interface SnoopLine {
  * One entry for each line: four times a row (or a retransmission's index) plus its side. Only the functions
  * here read the entries.
  */
-export function messageOrder(trace: Trace, rows: Rows): Uint32Array {
+export function messageOrder(trace: Trace, rows: Uint32Array): Uint32Array {
   const { exchanges, retransmissions } = trace;
   const { callFrame, replyFrame } = exchanges.columns;
-  const count = rowCount(trace, rows);
+  const count = rows.length;
   const order = new Uint32Array(count * 2 + retransmissions.length);
   const frames = new Uint32Array(order.length);
   const isChosen = new Uint8Array(exchanges.length);
@@ -47,7 +45,7 @@ export function messageOrder(trace: Trace, rows: Rows): Uint32Array {
     frames[length++] = frame;
   };
   for (let at = 0; at < count; at++) {
-    const row = rows ? rows[at] : at;
+    const row = rows[at];
     isChosen[row] = 1;
     add(row, 0, callFrame[row]);
     add(row, 1, replyFrame[row]);
@@ -57,7 +55,7 @@ export function messageOrder(trace: Trace, rows: Rows): Uint32Array {
   return sortByWords(order.subarray(0, length), frames.subarray(0, length));
 }
 
-export function lineSide(entry: number): Side {
+export function lineSide(entry: number): LineSide {
   return SIDES[entry & 3];
 }
 

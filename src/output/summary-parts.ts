@@ -102,13 +102,17 @@ export function latencyTables({ total, procedures, clients, servers }: Summary):
   if (total.calls === 0) return [];
   const byProcedure = procedures.map((figures): [string, Figures] => [figures.label, figures]);
   const tables = [figureTable('Latency by procedure', 'Procedure', [...byProcedure, ['All', total]])];
-  for (const [role, hosts] of Object.entries({ Client: clients, Server: servers })) {
+  // The headings are the fields' names, which lead from a line to its exchanges.
+  for (const [role, heading, hosts] of [
+    ['client', 'nfs_client', clients],
+    ['server', 'file_server', servers],
+  ] as const) {
     if (hosts.length < 2) continue;
-    const title = `Latency by ${role.toLowerCase()}${hosts.length > MAX_HOST_ROWS ? `, the ${MAX_HOST_ROWS} busiest` : ''}`;
+    const title = `Latency by ${role}${hosts.length > MAX_HOST_ROWS ? `, the ${MAX_HOST_ROWS} busiest` : ''}`;
     tables.push(
       figureTable(
         title,
-        role,
+        heading,
         hosts.slice(0, MAX_HOST_ROWS).map((host) => [host.address, host]),
       ),
     );

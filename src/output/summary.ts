@@ -1,11 +1,11 @@
-import type { Analysis } from '../findings/analysis';
-import type { Finding, Rows, Severity } from '../findings/finding';
-import { cellsOf } from '../query/aggregate/cells';
-import { type GroupLatency, latencyTotals } from '../query/aggregate/statistics';
+import type { Severity } from '../findings/finding';
+import type { Model } from '../model/model';
+import { ALL, type Group, groupsOf } from '../query/aggregate/groups';
+import { concerns } from '../query/evidence';
+import { fieldNamed } from '../query/fields';
+import type { Selection } from '../query/selection';
 import { filterTerm } from '../query/terms';
 import { exchangeId } from '../trace/rows';
-import type { Trace } from '../trace/trace';
-import { rowCount } from './batches';
 import { captureInfo, type CaptureInfo } from './capture-info';
 
 const MAX_EXCHANGE_IDS = 100;
@@ -40,6 +40,8 @@ export interface ProcedureFigures extends Figures {
 
 export interface HostFigures extends Figures {
   address: string;
+  /** Selects its exchanges. */
+  filter: string;
 }
 
 export interface FindingSummary {
@@ -63,14 +65,14 @@ export interface Summary {
   capture: CaptureInfo;
   total: Figures;
   procedures: ProcedureFigures[];
-  /** The hundred busiest of each. */
+  /** The hundred busiest NFS clients and file servers. A callback counts for the client that receives it. */
   clients: HostFigures[];
   servers: HostFigures[];
   failures: { status: string; count: number }[];
   findings: FindingSummary[];
 }
 
-function figuresOf(group: GroupLatency | undefined): Figures {
+function figuresOf(group: Group | undefined): Figures {
   const { calls = 0, failures = 0, bytes = 0, count = 0 } = group ?? {};
   const ns = (name: 'min' | 'mean' | 'p50' | 'p90' | 'p99' | 'max'): number | null =>
     group && count > 0 ? Math.round(group[name]) : null;
@@ -84,24 +86,24 @@ function figuresOf(group: GroupLatency | undefined): Figures {
   return { calls, failures, bytes, count, ...latencies, maxNs: ns('max') };
 }
 
-function procedureFigures(trace: Trace, group: GroupLatency): ProcedureFigures {
-  const { program, version, procedure, name } = trace.kinds[group.key];
+function procedureFigures(model: Model, group: Group): ProcedureFigures {
+  const { program, version, procedure, name } = model.kind(group.row);
   const unknown = { program: null, version: null, procedure: null, name: null };
   return {
-    label: group.label,
+    label: `${group.note} ${group.label}`.trim(),
     ...(program < 0 ? unknown : { program, version, procedure, name }),
     ...figuresOf(group),
   };
 }
 
-function hostFigures(group: GroupLatency): HostFigures {
-  return { address: group.label, ...figuresOf(group) };
+function hostFigures(group: Group): HostFigures {
+  return { address: group.label, filter: group.term, ...figuresOf(group) };
 }
 
-function failuresOf(trace: Trace, rows: Rows): Summary['failures'] {
+function failuresOf({ analysis: { trace }, rows }: Selection): Summary['failures'] {
   const { outcome } = trace.exchanges.columns;
   const counts = new Uint32Array(trace.outcomes.length);
-  for (let at = 0, end = rowCount(trace, rows); at < end; at++) counts[outcome[rows ? rows[at] : at]]++;
+  for (let at = 0; at < rows.length; at++) counts[outcome[rows[at]]]++;
   const byName = new Map<string, number>();
   trace.outcomes.forEach(({ name, failed }, id) => {
     if (failed && counts[id] > 0) byName.set(name, (byName.get(name) ?? 0) + counts[id]);
@@ -110,13 +112,10 @@ function failuresOf(trace: Trace, rows: Rows): Summary['failures'] {
 }
 
 /** The findings with evidence among these rows, and those about the capture. */
-export function findingsOf({ trace, findings }: Analysis, rows: Rows): FindingSummary[] {
-  const isChosen = new Uint8Array(rows ? trace.exchanges.length : 0);
-  rows?.forEach((row) => (isChosen[row] = 1));
-  const applies = ({ category, rows: evidence }: Finding): boolean =>
-    !rows || category === 'capture' || evidence.length === 0 || evidence.some((row) => isChosen[row]);
+export function findingsOf(selection: Selection): FindingSummary[] {
+  const { trace, findings } = selection.analysis;
   return findings
-    .filter(applies)
+    .filter((finding) => concerns(finding, selection))
     .map(({ id, rule, category, severity, title, detail, advice, count, ...finding }) => ({
       ...{ id, rule, category, severity, title, detail, advice, count },
       exchanges: Array.from(finding.rows.subarray(0, MAX_EXCHANGE_IDS), (row) => exchangeId(trace, row)),
@@ -125,17 +124,17 @@ export function findingsOf({ trace, findings }: Analysis, rows: Rows): FindingSu
     }));
 }
 
-export function summaryOf(analysis: Analysis, rows: Rows): Summary {
-  const { trace } = analysis;
-  const limits = { all: 1, procedure: Infinity, client: MAX_HOSTS, server: MAX_HOSTS };
-  const { all, procedure, client, server } = latencyTotals(analysis, rows, cellsOf(trace), limits);
+export function summaryOf(selection: Selection): Summary {
+  const { analysis } = selection;
   return {
-    capture: captureInfo(trace),
-    total: figuresOf(all.at(0)),
-    procedures: procedure.map((group) => procedureFigures(trace, group)),
-    clients: client.map(hostFigures),
-    servers: server.map(hostFigures),
-    failures: failuresOf(trace, rows),
-    findings: findingsOf(analysis, rows),
+    capture: captureInfo(analysis.trace),
+    total: figuresOf(groupsOf(selection, ALL, 1).at(0)),
+    procedures: groupsOf(selection, fieldNamed('proc'), Infinity).map((group) =>
+      procedureFigures(analysis, group),
+    ),
+    clients: groupsOf(selection, fieldNamed('nfs_client'), MAX_HOSTS).map(hostFigures),
+    servers: groupsOf(selection, fieldNamed('file_server'), MAX_HOSTS).map(hostFigures),
+    failures: failuresOf(selection),
+    findings: findingsOf(selection),
   };
 }

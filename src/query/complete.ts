@@ -1,7 +1,8 @@
 import type { Analysis } from '../findings/analysis';
 import type { Span } from './error';
-import type { Field } from './field';
-import { FIELD_NAMES, FIELDS, findField } from './fields';
+import { FILTER_NAMES, findFilterField, USUAL_FILTER_NAMES } from './fields';
+import { matcherOf } from './fields/column';
+import type { Field } from './fields/field';
 import { keywordOf, operatorOf, type Token, tokenize } from './lexer';
 import { operatorsOf } from './parser';
 import { quoteValue } from './terms';
@@ -44,11 +45,11 @@ function best(candidates: Iterable<string>, typed: string): string[] {
 
 function fieldsAndWords(typed: string): Completion[] {
   // Wireshark's names would crowd the list, so they show only when nothing else fits.
-  const own = best([...FIELDS.keys(), ...WORDS.keys()], typed);
-  return (own.length > 0 ? own : best(FIELD_NAMES, typed)).map((text) => ({
+  const own = best([...USUAL_FILTER_NAMES, ...WORDS.keys()], typed);
+  return (own.length > 0 ? own : best(FILTER_NAMES, typed)).map((text) => ({
     text,
     kind: WORDS.has(text) ? 'word' : 'field',
-    about: (WORDS.get(text) ?? findField(text))!.about,
+    about: (WORDS.get(text) ?? findFilterField(text))!.about,
   }));
 }
 
@@ -62,7 +63,7 @@ function expectedAfter(
     if (keyword === 'and' || keyword === 'or' || keyword === '(') {
       state = { wants: 'term' };
     } else if (state.wants === 'term') {
-      const field = token.kind === 'word' ? findField(token.text) : undefined;
+      const field = token.kind === 'word' ? findFilterField(token.text) : undefined;
       if (keyword !== 'not') state = field ? { wants: 'operator', field } : { wants: 'joiner' };
     } else if (state.wants === 'operator' && (operatorOf(token) || keyword === 'not')) {
       if (keyword !== 'not') state = { wants: 'value', field: state.field };
@@ -87,10 +88,12 @@ export function completeFilter(analysis: Analysis, text: string, caret: number):
 
   let items: Completion[];
   if (state.wants === 'operator') {
-    const operators = operatorsOf(state.field).filter((operator) => operator.startsWith(typed.toLowerCase()));
+    const operators = operatorsOf(matcherOf(state.field)).filter((operator) =>
+      operator.startsWith(typed.toLowerCase()),
+    );
     items = operators.map((operator) => ({ text: operator, kind: 'operator', about: '' }));
   } else if ('field' in state) {
-    const values = best(state.field.seen?.(analysis, typed) ?? [], typed);
+    const values = best(matcherOf(state.field).seen?.(analysis, typed) ?? [], typed);
     items = values.map((value) => ({ text: quoteValue(value), kind: 'value', about: '' }));
   } else if (state.wants === 'term') {
     items = !current || current.kind === 'word' ? fieldsAndWords(typed) : [];

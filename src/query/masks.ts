@@ -1,14 +1,13 @@
 // A filter runs a column at a time: each condition is one tight loop that marks a byte per exchange, and
 // whatever is interned is judged once per value and not once per row.
 import { cached } from '../base/cache';
+import type { Ids } from '../base/id-array';
 import type { Analysis } from '../findings/analysis';
 import type { Model } from '../model/model';
 import type { Trace } from '../trace/trace';
 
 /** Sets `mask[row]` to 1 for the rows that it selects, and leaves the others as they are. */
 export type Marker = (analysis: Analysis, mask: Uint8Array) => void;
-
-type IdColumn = Uint8Array | Uint16Array | Uint32Array;
 
 /** Masks are padded to whole words, so that they can be combined four rows at a time. The padding stays 0. */
 function wordsOf(mask: Uint8Array): Int32Array {
@@ -29,9 +28,9 @@ function withMask<T>(marker: Marker, analysis: Analysis, use: (mask: Uint8Array)
   return result;
 }
 
-/** In rising order. */
-export function rowsOf(marker: Marker, analysis: Analysis): Uint32Array {
-  return withMask(marker, analysis, markedRows);
+/** The rows that a filter leaves, in order. */
+export function applyFilter(analysis: Analysis, filter: Marker): Uint32Array {
+  return withMask(filter, analysis, (mask) => analysis.order.marked(mask, countMarks(wordsOf(mask))));
 }
 
 export function anyOf(...markers: Marker[]): Marker {
@@ -78,7 +77,7 @@ export function judge(end: number, holds: (id: number) => boolean, first = 1): U
   return verdicts;
 }
 
-export function markIds(mask: Uint8Array, column: IdColumn, verdicts: Uint8Array): void {
+export function markIds(mask: Uint8Array, column: Ids, verdicts: Uint8Array): void {
   if (!verdicts.includes(1)) return;
   const { length } = mask;
   const whole = length & ~3;
@@ -128,16 +127,4 @@ function countMarks(words: Int32Array): number {
   // The product's top byte is the sum of the four.
   for (let at = 0; at < words.length; at++) count += Math.imul(words[at], 0x01010101) >>> 24;
   return count;
-}
-
-/** The positions of the marks. */
-function markedRows(mask: Uint8Array): Uint32Array {
-  const count = countMarks(wordsOf(mask));
-  const rows = new Uint32Array(count);
-  // No branch on the mark, which would be mispredicted: a row that is not marked is overwritten by the next.
-  for (let row = 0, at = 0; at < count; row++) {
-    rows[at] = row;
-    at += mask[row];
-  }
-  return rows;
 }

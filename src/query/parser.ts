@@ -1,8 +1,9 @@
 import { FilterError, nearest, type Span } from './error';
-import type { Field } from './field';
-import { FIELD_NAMES, findField, MEANT_INSTEAD } from './fields';
-import { keywordOf, operatorOf, OPERATORS, tokenize, type Keyword, type Operator, type Token } from './lexer';
-import { anyOf, both, justOne, not, type Marker } from './masks';
+import { FILTER_NAMES, findFilterField, MEANT_INSTEAD } from './fields';
+import { matcherOf } from './fields/column';
+import { type Keyword, keywordOf, type Operator, operatorOf, OPERATORS, type Token, tokenize } from './lexer';
+import { anyOf, both, justOne, type Marker, not } from './masks';
+import type { Matcher } from './matcher';
 import { isUnit } from './numbers';
 import { search, WORDS } from './words';
 
@@ -12,9 +13,9 @@ const MAX_CONDITIONS = 200;
 const MAX_DEPTH = 32;
 const MISSPELT_SYMBOLS = new Map(Object.entries({ '&': '&&', '|': '||', '===': '==', '!==': '!=' }));
 
-export function operatorsOf(field: Field): Operator[] {
+export function operatorsOf(matcher: Matcher): Operator[] {
   return OPERATORS.filter(
-    (operator) => operator === '!=' || operator === 'in' || field.relations.includes(operator),
+    (operator) => operator === '!=' || operator === 'in' || matcher.relations.includes(operator),
   );
 }
 
@@ -23,7 +24,7 @@ function isValue(token: Token | undefined): token is Token {
 }
 
 function isSearchWord(token: Token | undefined): boolean {
-  return isValue(token) && !keywordOf(token) && (token.kind === 'string' || !findField(token.text));
+  return isValue(token) && !keywordOf(token) && (token.kind === 'string' || !findFilterField(token.text));
 }
 
 /** Recursive descent, from the loosest operator to the tightest: or, xor, and, not. */
@@ -92,8 +93,8 @@ class Parser {
       throw this.next ? this.strayToken(this.next) : new FilterError('This `(` is never closed.', token);
     }
     if (!isValue(token)) throw this.expected('a field or a word');
-    const field = token.kind === 'word' ? findField(token.text) : undefined;
-    return field ? this.comparison(this.condition(), field) : this.words();
+    const field = token.kind === 'word' ? findFilterField(token.text) : undefined;
+    return field ? this.comparison(this.condition(), matcherOf(field)) : this.words();
   }
 
   private condition(): Token {
@@ -114,20 +115,20 @@ class Parser {
       (keywordOf(this.next) === 'not' && keywordOf(this.tokens[this.at + 1]) === 'in')
     ) {
       if (word) throw new FilterError(`\`${token.text}\` stands alone, or after \`not\`.`, this.next!);
-      const meant = MEANT_INSTEAD.get(token.text.toLowerCase()) ?? nearest(token.text, FIELD_NAMES);
+      const meant = MEANT_INSTEAD.get(token.text.toLowerCase()) ?? nearest(token.text, FILTER_NAMES);
       throw new FilterError(`There is no field \`${token.text}\`.`, token, meant);
     }
     const marker = word?.marker ?? search(token.text);
     return isSearchWord(this.next) ? both(marker, this.words()) : marker;
   }
 
-  private comparison(name: Token, field: Field): Marker {
+  private comparison(name: Token, matcher: Matcher): Marker {
     const isExcluded = keywordOf(this.tokens[this.at + 1]) === 'in' && this.take('not');
     const token = this.next;
     const operator = operatorOf(token);
-    const allowed = operatorsOf(field);
+    const allowed = operatorsOf(matcher);
     if (!token || !operator) {
-      if (!isValue(token) || keywordOf(token)) return field.present;
+      if (!isValue(token) || keywordOf(token)) return matcher.present;
       const meant = nearest(token.text, allowed.slice(allowed.indexOf('in')));
       throw this.expected('an operator, such as `==`,', token.kind === 'word' ? meant : undefined);
     }
@@ -138,8 +139,8 @@ class Parser {
       );
     this.at++;
     const values = operator === 'in' ? this.set() : [this.value()];
-    const marker = field.compile(operator === 'in' || operator === '!=' ? '==' : operator, values);
-    return isExcluded || operator === '!=' ? both(field.present, not(marker)) : marker;
+    const marker = matcher.compile(operator === 'in' || operator === '!=' ? '==' : operator, values);
+    return isExcluded || operator === '!=' ? both(matcher.present, not(marker)) : marker;
   }
 
   private set(): Token[] {
@@ -172,8 +173,8 @@ class Parser {
   }
 }
 
-/** Null for a filter with nothing in it. */
-export function parse(text: string): Marker | null {
+/** Null for a filter with nothing in it. Throws a `FilterError` that points at a mistake. */
+export function compileFilter(text: string): Marker | null {
   if (text.length > MAX_LENGTH)
     throw new FilterError(`A filter can be ${MAX_LENGTH} characters long.`, {
       start: MAX_LENGTH,

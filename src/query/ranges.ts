@@ -1,5 +1,8 @@
+import type { Ids } from '../base/id-array';
+import { firstFrom } from '../base/sorting';
+
 export type Range = readonly [low: number, high: number];
-type Column = Uint16Array | Uint32Array | Float64Array;
+export type NumberColumn = Ids | Float64Array;
 
 /** A set of numbers as ranges that include both their ends. NaN is never in it. */
 export class Ranges {
@@ -19,17 +22,12 @@ export class Ranges {
   }
 
   has(value: number): boolean {
-    let [first, last] = [0, this.lows.length - 1];
-    while (first < last) {
-      const middle = (first + last) >>> 1;
-      if (value > this.highs[middle]) first = middle + 1;
-      else last = middle;
-    }
-    return value >= this.lows[first] && value <= this.highs[first];
+    const at = firstFrom(this.highs, value);
+    return value >= this.lows[at];
   }
 
   /** Marks the rows whose value is in the set and is at least `least`. */
-  mark(mask: Uint8Array, column: Column, least = -Infinity): void {
+  mark(mask: Uint8Array, column: NumberColumn, least = -Infinity): void {
     if (this.lows.length === 0) return;
     const low = Math.max(this.lows[0], least);
     const high = this.highs[this.highs.length - 1];
@@ -42,6 +40,6 @@ export class Ranges {
 }
 
 /** With no branch, which a bound amid the values would mispredict at every other row. */
-function markBetween(mask: Uint8Array, column: Column, low: number, high: number): void {
+function markBetween(mask: Uint8Array, column: NumberColumn, low: number, high: number): void {
   for (let row = 0; row < mask.length; row++) mask[row] |= +(column[row] >= low) & +(column[row] <= high);
 }

@@ -3,9 +3,9 @@
 import type { Model } from '../model/model';
 import type { PathId } from '../model/paths/paths';
 import { nameTexts, usedPaths } from './columns';
-import { type Relation, spellingsOf, textTest } from './field';
 import { plainPieces } from './glob';
 import type { Token } from './lexer';
+import { type Relation, spellingsOf, textTest } from './matcher';
 
 export interface TextSearch {
   /** Found in one part of every text that passes. Null if there is no such thing. */

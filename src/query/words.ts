@@ -1,10 +1,10 @@
 // What stands alone in a filter: the words with a meaning of their own, and a search for any other.
-import { Flag } from '../trace/layouts';
+import { Flag, INCOMPLETE, MALFORMED } from '../trace/layouts';
 import { isUnanswered } from '../trace/rows';
-import { byName, byPath } from './fields/files';
+import { byXid } from './fields/exchange';
 import { byHandle, handleLabels, labelled } from './fields/handle';
-import { byXid } from './fields/numbers';
-import { anyOf, byFlag, byKind, byOutcome, not, type Marker } from './masks';
+import { byName, byPath } from './fields/paths';
+import { anyOf, byFlag, byKind, byOutcome, type Marker, not } from './masks';
 import { Ranges } from './ranges';
 import { wordSearch } from './text-search';
 
@@ -21,14 +21,8 @@ export const WORDS: ReadonlyMap<string, { about: string; marker: Marker }> = new
     unanswered: { about: 'A reply is owed, and the capture has none', marker: unanswered },
     retransmitted: { about: 'The call was sent again', marker: retransmitted },
     orphan: { about: 'A reply whose call the capture lacks', marker: not(byFlag(Flag.Call)) },
-    incomplete: {
-      about: 'The capture lacks part of a message',
-      marker: byFlag(Flag.CallIncomplete | Flag.ReplyIncomplete),
-    },
-    malformed: {
-      about: 'A message was sent wrong',
-      marker: byFlag(Flag.CallMalformed | Flag.ReplyMalformed),
-    },
+    incomplete: { about: 'The capture lacks part of a message', marker: byFlag(INCOMPLETE) },
+    malformed: { about: 'A message was sent wrong', marker: byFlag(MALFORMED) },
     encrypted: { about: 'Only the RPC header can be read', marker: byFlag(Flag.Encrypted) },
     callback: { about: 'The file server is the caller', marker: byFlag(Flag.Callback) },
   }),

@@ -1,5 +1,5 @@
 import { LIMITS, type Limits } from '../base/limits';
-import type { PacketSource, CaptureReport } from '../capture/capture';
+import type { CaptureReport, PacketSource } from '../capture/capture';
 import { Buffers } from '../net/buffers';
 import { Network } from '../net/network';
 import type { Message } from '../rpc/message';
@@ -7,21 +7,27 @@ import { rpcOver } from '../rpc/transport-sink';
 import { Catalogue } from './catalogue';
 import { countMessages, countPackets } from './health';
 import { Indexer } from './indexer';
-import { sortByFirstFrame } from './order';
+import { Flag, INCOMPLETE } from './layouts';
+import { isUnanswered } from './rows';
 import { TraceTables } from './tables';
 import type { Trace } from './trace';
 
 export interface IndexOptions {
   /** Ends the pass early; what was read is kept. */
   signal?: AbortSignal;
-  /** The trace is live: its rows can be read and decoded, though they may yet move. */
+  /** The trace is live: its rows can be read and decoded, and keep their numbers. */
   onProgress?: (fraction: number | null, trace: Trace) => void | Promise<void>;
   limits?: Partial<Limits>;
   /** Sees each message, with the frames that carried it. */
   onMessage?: (xid: number, message: Message) => void;
 }
 
-/** The one streaming pass: packets, streams, messages, exchanges. */
+/**
+ * The one pass over a capture: packets become streams, streams messages, and messages exchanges. Each exchange is a
+ * row of typed columns, and what programs report goes into logs beside them, so that the pass makes no object for a
+ * packet. A row keeps only what filters and rules need, and where its messages lie; the rest is decoded on demand,
+ * by reading those bytes again.
+ */
 export async function indexCapture(source: PacketSource, options: IndexOptions = {}): Promise<Trace> {
   const buffers = new Buffers({ ...LIMITS, ...options.limits });
   const catalogue = new Catalogue(buffers);
@@ -37,6 +43,7 @@ export async function indexCapture(source: PacketSource, options: IndexOptions =
     if (indexer.isFull) abort();
     trace.origin = network.clock.origin;
     trace.revision++;
+    settle(trace);
     trace.forecast.factor = fraction ? 1 / fraction : 1;
     countPackets(trace.health, network);
     return options.onProgress?.(fraction, trace);
@@ -55,12 +62,20 @@ export async function indexCapture(source: PacketSource, options: IndexOptions =
   return trace;
 }
 
+function settle(trace: TraceTables): void {
+  const { length, columns } = trace.exchanges;
+  const awaitsMore = (row: number): boolean =>
+    (columns.flags[row] & (Flag.Call | INCOMPLETE)) !== Flag.Call || isUnanswered(trace, row);
+  while (trace.settledRows < length && !awaitsMore(trace.settledRows)) trace.settledRows++;
+}
+
 function conclude(trace: TraceTables, network: Network, report: CaptureReport, buffers: Buffers): void {
   const { health } = trace;
   trace.origin = network.clock.origin;
   trace.revision++;
   trace.hostNames = report.hostNames;
-  sortByFirstFrame(trace);
+  trace.isFinished = true;
+  trace.settledRows = trace.exchanges.length;
   countPackets(health, network);
   countMessages(trace);
   if (network.fragments.headless > 0)

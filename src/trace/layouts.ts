@@ -36,7 +36,7 @@ export const INCOMPLETE = Flag.CallIncomplete | Flag.ReplyIncomplete;
 export const MALFORMED = Flag.CallMalformed | Flag.ReplyMalformed;
 export const BOTH_SIDES = Flag.Call | Flag.Reply;
 
-/** A row for each exchange, in the order of the frames of their first messages. */
+/** A row for each exchange, in the order in which they were read: see `RowOrder`. */
 export const EXCHANGES = {
   /** Of the call or, if that is missing, of the reply. A clock can step back, so it need not rise. */
   time: Float64Array,

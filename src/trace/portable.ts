@@ -117,6 +117,8 @@ export function traceOfExchange(portable: PortableExchange): Trace {
   trace.health.start = time[0] + Math.min(0, latency[0] || 0);
   trace.health.end = time[0] + Math.max(0, latency[0] || 0);
   countMessages(trace);
+  trace.isFinished = true;
+  trace.settledRows = 1;
   return trace;
 }
 

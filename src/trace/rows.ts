@@ -61,6 +61,16 @@ export function endpointsOf(trace: Trace, row: number): Endpoints {
   };
 }
 
+export function endpointText({ address, port }: Endpoint): string {
+  return address.includes(':') ? `[${address}]:${port}` : `${address}:${port}`;
+}
+
+/** `192.0.2.21:800 → 192.0.2.10:2049 TCP`. */
+export function connectionText(trace: Trace, row: number): string {
+  const { client, server, transport } = endpointsOf(trace, row);
+  return `${endpointText(client)} → ${endpointText(server)} ${transport.toUpperCase()}`;
+}
+
 /** 1 for each entry of `Trace.outcomes` that is a failure. */
 export function failedOutcomes(trace: Trace): Uint8Array {
   return Uint8Array.from(trace.outcomes, (outcome) => (outcome.failed ? 1 : 0));

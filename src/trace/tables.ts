@@ -14,6 +14,8 @@ export class TraceTables implements Trace {
   /** Starts as a double, so that the object's shape never changes. */
   origin = -0;
   revision = 0;
+  isFinished = false;
+  settledRows = 0;
   health = emptyHealth();
   hostNames: ReadonlyMap<string, string> = new Map();
   readonly givenPaths = new Map<number, string>();

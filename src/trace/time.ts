@@ -6,6 +6,9 @@ export interface Instant {
   nanoseconds: number;
 }
 
+/** Values of the `time` column. Both ends are included. */
+export type TimeRange = [from: number, to: number];
+
 const NS_PER_SECOND = 1e9;
 
 /** `later` is added after the split into seconds, where rounding cannot lose it. */

@@ -125,6 +125,9 @@ export interface Health {
 export interface Trace {
   /** Rises whenever the tables may have changed. */
   readonly revision: number;
+  readonly isFinished: boolean;
+  /** The watermark: rows below it have both their messages whole, or never will. */
+  readonly settledRows: number;
   readonly source: PacketSource;
   /** The whole second since 1970 that times count from. */
   readonly origin: number;

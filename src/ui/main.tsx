@@ -1,3 +1,5 @@
+// The page. One store holds what the user is looking at, and links are made of it. A view is built when it is chosen:
+// it asks the worker, through `useQuery`, for just what fits the screen, and so holds nothing that grows with a capture.
 import './theme/index.css';
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';

@@ -1,19 +1,19 @@
 import { VIEWS } from '../output/link';
 import { chooseFiles } from './opening/choose-files';
-import { engine } from './state/engine';
+import { ask } from './state/engine';
 import { goTo, reportProblem, select, setTimeRange, showDialog, showFile, useStore } from './state/store';
 
 export const FILTER_ID = 'filter';
 
 async function stepToTrouble(direction: 1 | -1): Promise<void> {
   const { selected, sort } = useStore.getState();
-  const row = await engine.nextTrouble(selected, sort, direction);
+  const row = await ask().nextTrouble(sort, selected, direction);
   if (row !== null) select(row);
 }
 
 async function showSelectedFile(): Promise<void> {
   const { selected } = useStore.getState();
-  const file = selected === null ? 0 : await engine.fileOf(selected);
+  const file = selected === null ? 0 : await ask().fileOf(selected);
   if (file) showFile(file);
 }
 

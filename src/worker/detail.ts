@@ -1,19 +1,21 @@
+import type { Analysis } from '../findings/analysis';
 import type { Finding } from '../findings/finding';
 import { visible } from '../output/escape';
+import { type RowSummary, summarizeRow } from '../output/row-summary';
 import type { HandleId } from '../protocols/facts';
+import { findingsOn } from '../query/evidence';
+import { argumentTerms } from '../query/fields/contents';
 import { filterTerm } from '../query/terms';
 import { decodeExchange } from '../trace/decode';
 import type { DecodedExchange } from '../trace/decoded';
 import { explanationOf } from '../trace/describe';
 import { readMessages } from '../trace/read-messages';
-import { type Endpoint, endpointsOf, xidText } from '../trace/rows';
+import { connectionText, xidText } from '../trace/rows';
 import { callInstant, isoTime } from '../trace/time';
 import type { Trace } from '../trace/trace';
 import type { FieldNode } from '../xdr';
-import { describeRow, type ExchangeRow, findingsOf, type Shown } from './exchange-list';
-import type { FieldTable } from './field-table';
+import type { FlatTree } from './flat-tree';
 import { flattenFields } from './flatten-fields';
-import { argumentTerms } from './row-terms';
 
 export interface MessageBytes {
   name: 'Call' | 'Reply';
@@ -26,9 +28,9 @@ export interface MessageBytes {
   elidedAt: number;
 }
 
-/** All that the detail pane shows. Its text is safe to show, but for that of the fields. */
+/** All that the detail pane shows. Its text is safe to show, but for that of the summary and the fields. */
 export interface Detail {
-  cells: ExchangeRow;
+  summary: RowSummary;
   /** `NFS v3`. */
   program: string;
   file: HandleId;
@@ -37,24 +39,16 @@ export interface Detail {
   /** The other half of a one-way call and its answer. */
   related: { row: number; label: string } | null;
   facts: { text: string; term?: string }[];
-  fields: FieldTable;
+  fields: FlatTree;
   messages: MessageBytes[];
-}
-
-export function endpointText({ address, port }: Endpoint): string {
-  return address.includes(':') ? `[${address}]:${port}` : `${address}:${port}`;
 }
 
 function factsOf(trace: Trace, row: number, { call }: DecodedExchange): Detail['facts'] {
   const { connection, xid, callFrame, replyFrame } = trace.exchanges.columns;
-  const { client, server, transport } = endpointsOf(trace, row);
   const frames = [callFrame[row], replyFrame[row]].filter(Boolean);
   const { uid, machinename } = call?.auth ?? {};
   return [
-    {
-      text: `${endpointText(client)} → ${endpointText(server)} ${transport.toUpperCase()}`,
-      term: filterTerm('connection', connection[row]),
-    },
+    { text: connectionText(trace, row), term: filterTerm('connection', connection[row]) },
     { text: `XID ${xidText(xid[row])}`, term: filterTerm('xid', xidText(xid[row])) },
     { text: `${isoTime(callInstant(trace, row)).replace('T', ' ').slice(0, -4)} UTC` },
     { text: `${frames.length > 1 ? 'frames' : 'frame'} ${frames.join(', ')}` },
@@ -75,15 +69,15 @@ function relatedTo(trace: Trace, row: number): Detail['related'] {
   if (other < 0) return null;
   return {
     row: other,
-    label: `${other > row ? 'Answered by' : 'The answer to'} ${trace.kinds[kind[other]].name}`,
+    label: `${trace.kinds[kind[row]].action !== 'lock-result' ? 'Answered by' : 'The answer to'} ${trace.kinds[kind[other]].name}`,
   };
 }
 
-export async function detailOf(shown: Shown, row: number): Promise<Detail> {
-  const { trace, paths } = shown;
+export async function exchangeDetail(analysis: Analysis, row: number): Promise<Detail> {
+  const { trace } = analysis;
   const [stored] = await readMessages(trace, [row]);
   const decoded = decodeExchange(trace, stored, { fields: true });
-  const kind = trace.kinds[trace.exchanges.columns.kind[row]];
+  const kind = analysis.kind(row);
   const sides = [
     { name: 'Call' as const, message: stored.call, side: decoded.call },
     { name: 'Reply' as const, message: stored.reply, side: decoded.reply },
@@ -97,17 +91,17 @@ export async function detailOf(shown: Shown, row: number): Promise<Detail> {
       children: side.fields,
     })),
     {
-      mainOperations: [kind.name, trace.outcomes[trace.exchanges.columns.outcome[row]].failedOperation ?? ''],
-      ownTerms: argumentTerms(trace, row),
+      mainOperations: [kind.name, analysis.outcome(row).failedOperation ?? ''],
+      ownTerms: argumentTerms(analysis, row),
     },
   );
 
   return {
-    cells: describeRow(shown, row, decoded),
+    summary: summarizeRow(analysis, row),
     program: kind.program < 0 ? '' : `${kind.programName} v${kind.version}`,
-    file: paths?.fileOf(row) ?? 0,
+    file: trace.isFinished ? analysis.paths.fileOf(row) : 0,
     explanation: explanationOf(trace, row, decoded).map(visible),
-    findings: findingsOf(shown, row).map(({ id, severity, title }) => ({
+    findings: findingsOn(analysis, row).map(({ id, severity, title }) => ({
       id,
       severity,
       title: visible(title),

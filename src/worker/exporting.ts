@@ -1,14 +1,13 @@
 import { pace } from '../capture/pace';
-import type { Rows } from '../findings/finding';
-import { exportExchanges, type ExportFormat } from '../output/export';
+import type { Analysis } from '../findings/analysis';
+import type { OpenCapture } from '../library/open-capture';
+import type { ExportFormat } from '../output/export';
 import type { HandleId } from '../protocols/facts';
-import { applyFilter, compileFilter } from '../query/filter';
+import type { Scope } from '../query/selection';
 import { handleTerm } from '../query/terms';
-import { endpointsOf, exchangeId } from '../trace/rows';
-import { endpointText } from './detail';
+import { endpointsOf, endpointText, exchangeId } from '../trace/rows';
 import { reportClock } from './loading';
-import { termsOf } from './row-terms';
-import type { Scope } from './scope';
+import { termsOf } from './views/table';
 
 export type ExportScope = 'all' | 'filtered' | 'conversation' | 'handle' | 'exchange';
 
@@ -29,60 +28,67 @@ export interface ExportRequest {
   target: FileSystemFileHandle | null;
 }
 
-type Candidates = Partial<Record<ExportScope, Omit<ExportChoice, 'count'> & { rows(): Rows }>>;
+export type ExportListener = (fraction: number | null, bytes: number) => void;
 
-function candidatesOf(scope: Scope, selected: number | null, chosenFile: HandleId | null): Candidates {
-  const { analysis, filter, timeRange } = scope;
+type Candidates = Partial<Record<ExportScope, Omit<ExportChoice, 'count'> & { scope: Scope }>>;
+
+function candidatesOf(
+  analysis: Analysis,
+  scope: Scope,
+  selected: number | null,
+  chosenFile: HandleId | null,
+): Candidates {
   const { trace, paths } = analysis;
-  const matching =
-    (term = '') =>
-    (): Rows =>
-      applyFilter(analysis, compileFilter(term));
-  const candidates: Candidates = { all: { about: '', tag: '', rows: () => null } };
-  if (filter || timeRange) {
-    const about = [filter, timeRange && 'the chosen time'].filter(Boolean).join(', in ');
-    candidates.filtered = { about, tag: 'filtered', rows: () => scope.rows };
+  const candidates: Candidates = { all: { about: '', tag: '', scope: {} } };
+  if (scope.filter || scope.timeRange) {
+    const about = [scope.filter, scope.timeRange && 'the chosen time'].filter(Boolean).join(', in ');
+    candidates.filtered = { about, tag: 'filtered', scope };
   }
   const file = chosenFile ?? (selected === null ? 0 : paths.fileOf(selected));
-  const fileTerm = handleTerm(trace, file);
-  if (fileTerm) {
-    const path = paths.at(file, selected ?? trace.exchanges.length);
-    candidates.handle = { about: path, tag: path.slice(path.lastIndexOf('/') + 1), rows: matching(fileTerm) };
+  const filter = handleTerm(trace, file);
+  if (filter) {
+    const path = paths.at(file, selected ?? Infinity);
+    candidates.handle = { about: path, tag: path.slice(path.lastIndexOf('/') + 1), scope: { filter } };
   }
   if (selected !== null) {
     const { client, server } = endpointsOf(trace, selected);
     const id = exchangeId(trace, selected);
+    const terms = termsOf(analysis, selected);
     candidates.conversation = {
       about: `${endpointText(client)} → ${endpointText(server)}`,
       tag: `${client.address}-${client.port}`,
-      rows: matching(termsOf(analysis, selected).conversation),
+      scope: { filter: terms.conversation },
     };
-    candidates.exchange = { about: id, tag: id, rows: () => Uint32Array.of(selected) };
+    candidates.exchange = { about: id, tag: id, scope: { filter: terms.exchange } };
   }
   return candidates;
 }
 
-/** The scopes that can be exported from where the user is. */
+/** What can be exported from where the user is. */
 export function exportChoices(
+  capture: OpenCapture,
   scope: Scope,
   selected: number | null,
   file: HandleId | null,
 ): Partial<Record<ExportScope, ExportChoice>> {
-  const total = scope.analysis.trace.exchanges.length;
-  const entries = Object.entries(candidatesOf(scope, selected, file));
+  const entries = Object.entries(candidatesOf(capture.analysis, scope, selected, file));
   return Object.fromEntries(
-    entries.map(([name, { rows, ...choice }]) => [name, { ...choice, count: rows()?.length ?? total }]),
+    entries.map(([name, { scope, ...choice }]) => [
+      name,
+      { ...choice, count: capture.select(scope).rows.length },
+    ]),
   );
 }
 
 /** No string or array ever holds the export: it goes to the file, or to Blobs, which the browser moves to disk. */
 export async function runExport(
+  capture: OpenCapture,
   scope: Scope,
   request: ExportRequest,
   signal: AbortSignal,
-  listener: (fraction: number | null, bytes: number) => void,
+  listener: ExportListener,
 ): Promise<Blob | 'saved' | 'stopped'> {
-  const candidate = candidatesOf(scope, request.selected, request.file)[request.scope];
+  const candidate = candidatesOf(capture.analysis, scope, request.selected, request.file)[request.scope];
   if (!candidate) throw new Error('There is nothing of that kind to export.');
   const file = await request.target?.createWritable();
   const parts: Blob[] = [];
@@ -90,10 +96,7 @@ export async function runExport(
   let bytes = 0;
   const onProgress = (fraction: number | null): void => void (isDue() && listener(fraction, bytes));
   try {
-    for await (const chunk of exportExchanges(scope.analysis, candidate.rows(), request.format, {
-      signal,
-      onProgress,
-    })) {
+    for await (const chunk of capture.export(candidate.scope, request.format, { signal, onProgress })) {
       if (file) await file.write(chunk as Uint8Array<ArrayBuffer>);
       else parts.push(new Blob([chunk as Uint8Array<ArrayBuffer>]));
       bytes += chunk.length;

@@ -1,7 +1,7 @@
 import { CREATE_MODES, STABILITIES } from '../protocols/facts';
 import { filterTerm } from '../query/terms';
 import type { FieldNode } from '../xdr';
-import type { FieldTable } from './field-table';
+import type { FlatTree } from './flat-tree';
 
 /** The filter's field for a field of a message, by the name that the RFCs give it. */
 const HEADER_FIELDS = new Map(
@@ -71,7 +71,7 @@ function startsOpen({ name, text, children }: FieldNode, mainOperations: string[
 }
 
 /** Each root is a message, and its children are the sections. The depth is that of our schemas, so recursion is safe. */
-export function flattenFields(roots: FieldNode[], context: Context): FieldTable {
+export function flattenFields(roots: FieldNode[], context: Context): FlatTree {
   const parent: number[] = [];
   const after: number[] = [];
   const start: number[] = [];

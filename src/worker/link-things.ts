@@ -1,6 +1,7 @@
 /** Between the rows and handle numbers of this opening, and the names by which links know them. */
 import type { Analysis } from '../findings/analysis';
-import type { LinkState } from '../output/link';
+import { LinkError, type LinkState } from '../output/link';
+import { LINK_REVEALS, packLinkData } from '../output/link-data';
 import type { HandleId } from '../protocols/facts';
 import { exchangeId, findExchange } from '../trace/rows';
 import type { Trace } from '../trace/trace';
@@ -47,4 +48,20 @@ export function findThings({ trace, findings }: Analysis, link: LinkState): Foun
     link.finding && !findings.some(({ id }) => id === link.finding) && 'a finding',
   ].find(Boolean);
   return { selected: row < 0 ? null : row, file, missing: missing || null };
+}
+
+export interface Packed {
+  data?: string;
+  reveals?: string[];
+  /** Why there is no `data`. */
+  problem?: string;
+}
+
+export async function packForLink(analysis: Analysis, row: number): Promise<Packed> {
+  try {
+    return { data: await packLinkData(analysis, row), reveals: [LINK_REVEALS] };
+  } catch (error) {
+    if (error instanceof LinkError) return { problem: error.message };
+    throw error;
+  }
 }

@@ -1,10 +1,7 @@
-import { openPacketSource } from '../capture/open';
 import type { ByteSource } from '../capture/source';
-import { type Analysis, analyze } from '../findings/analysis';
-import { indexCapture } from '../trace/index-capture';
-import type { Trace } from '../trace/trace';
+import { OpenCapture } from '../library/open-capture';
 import { fileSource } from './file-source';
-import type { Input, Preparation } from './messages';
+import type { CaptureInput, Preparation } from './messages';
 import { browserScratch } from './scratch';
 import { fetchInput } from './url-source';
 
@@ -15,10 +12,10 @@ const NEARLY_READ = 0.25;
 
 export interface LoadingListener {
   preparing(news: Preparation): void;
-  /** The trace is live. For a large capture the first report comes as soon as it has a row. */
-  reading(trace: Trace, fraction: number | null): void | Promise<void>;
-  /** The pass is over, and rows have their final places. */
-  read(trace: Trace): void;
+  /** The capture is live. For a large capture the first report comes as soon as it has a row. */
+  reading(capture: OpenCapture, fraction: number | null): void | Promise<void>;
+  /** The pass is over, and the rules are about to run. */
+  read(capture: OpenCapture): void;
 }
 
 /** Tells whether it is time for another report. */
@@ -31,12 +28,12 @@ export function reportClock(): () => boolean {
   };
 }
 
-/** From files or addresses to an analysis. `files` are the inputs, if all of them are at hand. */
+/** From files or addresses to an open capture. `files` are the inputs, if all of them are at hand. */
 export async function load(
-  inputs: Input[],
+  inputs: CaptureInput[],
   signal: AbortSignal,
   listener: LoadingListener,
-): Promise<{ analysis: Analysis; files: File[] }> {
+): Promise<{ capture: OpenCapture; files: File[] }> {
   const newsIsDue = reportClock();
   let fetched = 0;
   const onBytes = (count: number): void => {
@@ -47,31 +44,19 @@ export async function load(
   for (const input of inputs)
     found.push(input instanceof File ? input : await fetchInput(input, signal, onBytes));
   const sources = found.map((each) => (each instanceof File ? fileSource(each) : each));
-  const capture = await openPacketSource(sources, {
+  const readingIsDue = reportClock();
+  const started = performance.now();
+  const capture = await OpenCapture.read(sources, {
     scratch: browserScratch(),
     signal,
-    onProgress: (expanded) => void (newsIsDue() && listener.preparing({ expanded })),
+    onExpanding: (expanded) => void (newsIsDue() && listener.preparing({ expanded })),
+    onReading(fraction, live) {
+      // Rows that would be there only for a blink, before the finished capture, are not worth showing.
+      const isSlow = performance.now() - started > BLINK_MS;
+      const worthShowing = isSlow || (live.trace.exchanges.length > 0 && (fraction ?? 0) < NEARLY_READ);
+      return worthShowing && readingIsDue() ? listener.reading(live, fraction) : undefined;
+    },
+    onRead: listener.read,
   });
-
-  try {
-    const started = performance.now();
-    const readingIsDue = reportClock();
-    const trace = await indexCapture(capture, {
-      signal,
-      onProgress(fraction, live) {
-        // Rows that would be there only for a blink, before the finished capture, are not worth showing.
-        const isSlow = performance.now() - started > BLINK_MS;
-        const worthShowing = isSlow || (live.exchanges.length > 0 && (fraction ?? 0) < NEARLY_READ);
-        return worthShowing && readingIsDue() ? listener.reading(live, fraction) : undefined;
-      },
-    });
-    listener.read(trace);
-    return {
-      analysis: await analyze(trace),
-      files: found.every((each) => each instanceof File) ? found : [],
-    };
-  } catch (error) {
-    await capture.close();
-    throw error;
-  }
+  return { capture, files: found.every((each) => each instanceof File) ? found : [] };
 }

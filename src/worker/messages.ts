@@ -1,16 +1,28 @@
 /** What the page and the worker both speak of. */
 import type { LinkState } from '../output/link';
+import type { Field } from '../query/fields/field';
+import type { Scope } from '../query/selection';
 
-/** Nanoseconds since the trace's origin. */
-export type TimeRange = [from: number, to: number];
+/** What a question is about. */
+export interface Subject extends Scope {
+  /** The `serial` of an open capture. */
+  capture: number;
+}
+
+/** A column of the table of exchanges, as the catalogue of fields has it. */
+export interface TableColumn extends Pick<Field, 'type'> {
+  id: string;
+  heading: string;
+  characters: number;
+}
 
 export type Sort = NonNullable<LinkState['sort']>;
 
 /** A file of a capture, at hand or to be fetched. Only a `foreign` one may come from another origin. */
-export type Input = File | { url: string; foreign: boolean };
+export type CaptureInput = File | { url: string; foreign: boolean };
 
 export interface CaptureStatus {
-  /** Differs for each opening, also of the same capture. */
+  /** Chosen by the page. It differs for each opening, also of the same capture. */
   serial: number;
   /** While `reading` and `analyzing` there are rows, but no paths or findings. */
   phase: 'reading' | 'analyzing' | 'ready';
@@ -30,8 +42,9 @@ export interface CaptureStatus {
   /** Every call, callbacks too, came from one address, or went to one. */
   oneCaller: boolean;
   oneCallee: boolean;
-  /** Of the clients and servers, in characters. */
-  longestAddress: number;
+  columns: TableColumn[];
+  /** `id` is for links, and `field` for questions. */
+  groupings: { id: string; heading: string; field: string }[];
   /** Those that are errors or warnings. */
   findings: number;
   /** Why some of the input was not read. */
@@ -59,8 +72,12 @@ export interface Opened {
   capture: CaptureStatus;
   /** The inputs, if all of them are at hand. */
   files: File[];
-  /** Where the exchange that was looked at during the pass has ended up. */
-  selected: number | null;
+}
+
+/** Indexes from `start` up to, but not including, `end`. */
+export interface ListRange {
+  start: number;
+  end: number;
 }
 
 /** How many rows a list asks for before it has measured itself: a large screenful, and a margin. */

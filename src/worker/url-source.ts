@@ -1,9 +1,9 @@
 import { CaptureError } from '../capture/capture';
 import { heldRead } from '../capture/held-read';
 import type { ByteSource, Cursor } from '../capture/source';
-import type { Input } from './messages';
+import type { CaptureInput } from './messages';
 
-type Address = Exclude<Input, File>;
+type Address = Exclude<CaptureInput, File>;
 
 /** A smaller file is fetched whole. A larger one stays on its server, if that gives ranges, and is read in place. */
 const LARGEST_DOWNLOAD = 32e6;

@@ -11,7 +11,10 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { openCapture } from '../../src/index.node';
 import { expanded, packetAt, pcapFile, scanned } from '../capture/support';
+import { Client } from '../model/client';
+import { Scenario } from '../support/scenario';
 import { labCapture } from '../support/traces';
 import { build, CLI, cli, start, startCli, temporaryFolder } from './support';
 
@@ -163,6 +166,51 @@ describe('summary and files', () => {
     expect(await output({ CI: 'true' })).not.toContain(ESCAPE);
     expect(await output({ FORCE_COLOR: '1' })).toContain(ESCAPE);
     expect(await output({ FORCE_COLOR: '1', NO_COLOR: '1' })).not.toContain(ESCAPE);
+  });
+});
+
+describe('files --history', () => {
+  const REMOVED = '/srv/export/shared/data/results.csv';
+
+  it('tells of a file by a path that it no longer has', async () => {
+    const { status, stdout } = await cli(['files', STALE, '--history', REMOVED]);
+    expect(status).toBe(0);
+    expect(lines(stdout)[0]).toContain(`${REMOVED}  removed file`);
+    expect(stdout).toMatch(/^ +\d+ .* READ +STALE /m);
+  });
+
+  it('gives as JSON what the library gives, under a filter too', async () => {
+    const capture = await openCapture(STALE);
+    for (const filter of ['', 'status == STALE', 'port == 1']) {
+      const { stdout } = await cli(['files', STALE, '--history', REMOVED, '--json', '--filter', filter]);
+      expect(JSON.parse(stdout)).toEqual(await capture.history(REMOVED, filter));
+    }
+    const [{ operations }] = await capture.history(REMOVED, 'status == STALE');
+    expect(operations).toMatchObject([{ procedure: 'READ', status: 'STALE' }]);
+    expect(await capture.history('/no/such/file')).toEqual([]);
+    await capture.close();
+  });
+
+  it("offers the server's path for a client's", async () => {
+    const { status, stdout, stderr } = await cli(['files', STALE, '--history', '/mnt/data/results.csv']);
+    expect([status, stdout]).toEqual([2, '']);
+    expect(stderr).toContain(REMOVED);
+  });
+
+  it('escapes control characters, and takes a path as the list shows it', async () => {
+    const scenario = new Scenario();
+    const client = new Client(scenario);
+    client.mount('/export', 1);
+    client.create(1, `a${ESCAPE}[2J`, 2);
+    const { status, stdout } = await cli([
+      'files',
+      file('escape.pcap', scenario.pcap()),
+      '--history',
+      '/export/a\\x1b[2J',
+    ]);
+    expect(status).toBe(0);
+    expect(stdout).toContain('created as a\\x1b[2J');
+    expect(stdout).not.toContain(ESCAPE);
   });
 });
 

@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
+import { analysisOf } from '../../src/findings/analysis';
 import { lastSeenAs } from '../../src/model/attributes';
 import { FileTree, TREE_TOP } from '../../src/query/aggregate/file-tree';
 import { listFiles, rankFiles } from '../../src/query/aggregate/files';
+import { selectionOf } from '../../src/query/selection';
 import { play, TOP } from './play';
 
 const [DIR, LOG, GONE, IDLE, UNNAMED] = [2, 3, 4, 5, 6];
@@ -27,8 +29,9 @@ function outline(tree: FileTree, node = TREE_TOP, indent = ''): string[] {
 }
 
 it('totals each handle, and lists those that were only seen', async () => {
-  const { trace, paths, id } = await played;
-  const list = listFiles(trace, paths, null);
+  const { trace, id } = await played;
+  const all = selectionOf(analysisOf(trace));
+  const list = listFiles(all);
   const totals = (file: number) =>
     [list.calls, list.failures, list.bytesRead, list.bytesWritten, list.time].map(
       (column) => column[id(file)],
@@ -36,8 +39,8 @@ it('totals each handle, and lists those that were only seen', async () => {
   expect([...list.handles]).toEqual([TOP, DIR, GONE, LOG, IDLE, UNNAMED].map(id));
   expect(totals(LOG)).toEqual([4, 0, 40, 100, 800_000]);
   expect(totals(GONE)).toEqual([3, 1, 0, 0, 600_000]);
-  expect([...rankFiles(list, 'bytes')]).toEqual([UNNAMED, LOG].map(id));
-  expect([...rankFiles(list, 'calls', 2)]).toEqual([LOG, GONE].map(id));
+  expect([...rankFiles(all, 'bytes', Infinity).first]).toEqual([UNNAMED, LOG].map(id));
+  expect([...rankFiles(all, 'calls', 2).first]).toEqual([LOG, GONE].map(id));
   expect([lastSeenAs(trace, id(UNNAMED)), lastSeenAs(trace, id(IDLE))]).toEqual([
     { type: 'file', size: 500 },
     { type: null, size: null },
@@ -45,8 +48,8 @@ it('totals each handle, and lists those that were only seen', async () => {
 });
 
 it('builds the tree, in which a file with two names counts once', async () => {
-  const { trace, paths, id, label } = await played;
-  const tree = new FileTree(trace, paths, null, listFiles(trace, paths, null));
+  const { trace, id, label } = await played;
+  const tree = new FileTree(selectionOf(analysisOf(trace)));
   expect(outline(tree)).toEqual([
     '192.0.2.10 11',
     '  / 10',
@@ -59,7 +62,7 @@ it('builds the tree, in which a file with two names counts once', async () => {
     '      idle 0',
     `  ${label(UNNAMED)} 1`,
   ]);
-  const trail = tree.trailTo(id(LOG));
+  const trail = tree.trailTo(tree.nodeOf(id(LOG)));
   expect(trail.map((node) => tree.entry(node).path)).toEqual([
     '',
     '/',
@@ -70,10 +73,10 @@ it('builds the tree, in which a file with two names counts once', async () => {
 });
 
 it('keeps only the way to the files of the chosen rows', async () => {
-  const { trace, paths, id } = await played;
-  const rows = Uint32Array.of(4);
-  const list = listFiles(trace, paths, rows);
-  const tree = new FileTree(trace, paths, rows, list);
+  const { trace, id } = await played;
+  const chosen = { analysis: analysisOf(trace), rows: Uint32Array.of(4) };
+  const list = listFiles(chosen);
+  const tree = new FileTree(chosen);
   expect([...list.handles]).toEqual([id(GONE)]);
   expect(outline(tree).map((line) => line.trim())).toEqual([
     '192.0.2.10 1',
@@ -82,5 +85,5 @@ it('keeps only the way to the files of the chosen rows', async () => {
     'var 1',
     'log 1 removed',
   ]);
-  expect(tree.trailTo(id(LOG))).toEqual([]);
+  expect(tree.trailTo(tree.nodeOf(id(LOG)))).toEqual([]);
 });

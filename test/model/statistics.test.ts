@@ -2,10 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { valueAtRank } from '../../src/base/percentiles';
 import { highest } from '../../src/base/ranking';
+import { analysisOf } from '../../src/findings/analysis';
 import { nfs3 } from '../../src/protocols/nfs3';
-import { cellsOf } from '../../src/query/aggregate/cells';
-import { groupsOf } from '../../src/query/aggregate/groupings';
-import { latencyByGroup, latencyTotals } from '../../src/query/aggregate/statistics';
+import { ALL, groupsOf } from '../../src/query/aggregate/groups';
+import { fieldNamed } from '../../src/query/fields';
+import { distinctValues } from '../../src/query/fields/column';
+import { selectionOf } from '../../src/query/selection';
 import { labTrace } from '../support/traces';
 import { Client } from './client';
 import { analysed, play, TOP } from './play';
@@ -27,12 +29,17 @@ const STORM = {
   PATHCONF: [1, 660, 660, 660],
 };
 
+function groupsBy(trace, name, rows = null, limit = Infinity) {
+  const analysis = analysisOf(trace);
+  const selection = rows ? { analysis, rows } : selectionOf(analysis);
+  return groupsOf(selection, name === 'all' ? ALL : fieldNamed(name), limit);
+}
+
 it("equals tshark's table for the metadata storm", async () => {
-  const { trace, paths } = analysed(await labTrace('v3-metadata-storm'));
-  const ours = latencyByGroup(trace, paths, null, 'procedure')
-    .filter(({ label }) => label.startsWith('NFSv3 '))
+  const ours = groupsBy(await labTrace('v3-metadata-storm'), 'proc')
+    .filter(({ note }) => note === 'NFSv3')
     .map(({ label, count, min, max, mean }) => [
-      label.slice('NFSv3 '.length),
+      label,
       [count, min / 1000, max / 1000, Math.round(mean / 1000)],
     ]);
   expect(Object.fromEntries(ours)).toEqual(STORM);
@@ -48,8 +55,8 @@ describe('groups', () => {
     scenario.connect(nfs3).call('NULL');
   });
   const totals = async (grouping, rows = null, limit?: number) => {
-    const { trace, paths } = await played;
-    const groups = latencyByGroup(trace, paths, rows, grouping, limit);
+    const { trace } = await played;
+    const groups = groupsBy(trace, grouping, rows, limit);
     return groups.map(({ label, calls, count, failures, bytes }) => [label, calls, count, failures, bytes]);
   };
 
@@ -61,7 +68,7 @@ describe('groups', () => {
     ]);
     expect(await totals('server', null, 1)).toEqual([['192.0.2.10', 6, 5, 1, 150]]);
     expect(await totals('file', null, 1)).toEqual([['/export/a', 4, 4, 1, 150]]);
-    expect(await totals('stability')).toEqual([
+    expect(await totals('stable')).toEqual([
       ['FILE_SYNC', 2, 2, 1, 50],
       ['UNSTABLE', 1, 1, 0, 100],
     ]);
@@ -75,18 +82,18 @@ describe('groups', () => {
   });
 
   it('have no figures without a reply', async () => {
-    const { trace, paths } = await played;
-    const [group] = latencyByGroup(trace, paths, Uint32Array.of(6), 'procedure');
-    expect(group).toMatchObject({ label: 'NFSv3 NULL', row: 6, min: NaN, mean: NaN, p50: NaN, max: NaN });
+    const { trace } = await played;
+    const [group] = groupsBy(trace, 'proc', Uint32Array.of(6));
+    expect(group).toMatchObject({ label: 'NULL', row: 6, min: NaN, mean: NaN, p50: NaN, max: NaN });
   });
 });
 
 it('gives percentiles by nearest rank', async () => {
-  const { trace, paths } = await play((_, scenario) => {
+  const { trace } = await play((_, scenario) => {
     const nfs = scenario.connect(nfs3);
     for (let turn = 0; turn < 200; turn++) nfs.call('NULL').reply({}, { latency: 1 + ((turn * 77) % 200) });
   });
-  const [group] = latencyByGroup(trace, paths, null, 'procedure');
+  const [group] = groupsBy(trace, 'proc');
   expect(group).toMatchObject({ min: 1e6, p50: 100e6, p90: 180e6, p99: 198e6, max: 200e6, mean: 100.5e6 });
 });
 
@@ -105,11 +112,11 @@ it('selects what a sort would', () => {
 });
 
 it.each(['all', 'connection', 'file'])('has the percentiles that a sort gives, by %s', async (grouping) => {
-  const { trace, paths, rows } = analysed(await labTrace('v3-metadata-storm'));
+  const { trace, rows } = analysed(await labTrace('v3-metadata-storm'));
   const { latency } = trace.exchanges.columns;
-  const { keys } = groupsOf(trace, paths, grouping);
+  const { keys } = distinctValues(analysisOf(trace), grouping === 'all' ? ALL : fieldNamed(grouping));
   const chosen = Uint32Array.from(rows.filter((row) => row % 3 > 0));
-  const groups = latencyByGroup(trace, paths, chosen, grouping);
+  const groups = groupsBy(trace, grouping, chosen);
   expect(groups.length).toBeGreaterThan(0);
   for (const { key, p50, p90, p99 } of groups) {
     const sorted = Float64Array.from(
@@ -120,22 +127,3 @@ it.each(['all', 'connection', 'file'])('has the percentiles that a sort gives, b
     expect([p50, p90, p99]).toEqual([50, 90, 99].map(nearest));
   }
 });
-
-it.each(['v40-tour', 'v3-locks', 'v3-stale-handle'])(
-  'gives the totals of %s together as it does one by one',
-  async (name) => {
-    const analysis = analysed(await labTrace(name));
-    const cells = cellsOf(analysis.trace);
-    expect(cells).not.toBeNull();
-    const odd = Uint32Array.from(analysis.rows.filter((row) => row % 2));
-    for (const [rows, limit] of [
-      [null, Infinity],
-      [odd, 1],
-    ]) {
-      const limits = { all: 1, procedure: limit, client: limit, server: limit };
-      expect(latencyTotals(analysis, rows, cells, limits)).toEqual(
-        latencyTotals(analysis, rows, null, limits),
-      );
-    }
-  },
-);

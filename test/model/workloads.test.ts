@@ -3,7 +3,8 @@ import { filterForCopy } from '../../bench/multiply';
 import { atMost, median, ratioAtMost } from '../../bench/report';
 import { BULK, MANY_FILES, V4 } from '../../bench/workloads';
 import { analyze } from '../../src/findings/analysis';
-import { applyFilter, compileFilter } from '../../src/query/filter';
+import { applyFilter } from '../../src/query/masks';
+import { compileFilter } from '../../src/query/parser';
 import { traceOf } from '../support/traces';
 
 function made(workload, units: number) {

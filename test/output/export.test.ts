@@ -155,7 +155,7 @@ describe('every format', () => {
   it('comes in chunks, and can be left early', async () => {
     const storm = await labAnalysis('v3-metadata-storm');
     for (const format of ['ndjson', 'pcap']) {
-      const chunks = exportExchanges(storm, null, format);
+      const chunks = exportExchanges(storm, storm.order.rows, format);
       expect((await chunks.next()).value.length).toBeLessThan(5 * 2 ** 20);
       expect((await chunks.return()).done).toBe(true);
     }

@@ -31,7 +31,8 @@ function outcomeOf(work) {
 async function expectFastEqualsPlain(analysis) {
   const fast = await exportedLines(analysis, 'ndjson');
   let row = 0;
-  for await (const exchange of exchangesOf(analysis, null)) expect(fast[row++]).toBe(jsonText(exchange));
+  for await (const exchange of exchangesOf(analysis, analysis.order.rows))
+    expect(fast[row++]).toBe(jsonText(exchange));
   expect(fast).toHaveLength(row);
 }
 

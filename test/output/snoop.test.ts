@@ -36,7 +36,7 @@ describe("snoop's listing", () => {
   it('gives any window of lines as the whole has them', async () => {
     const vlan = await labAnalysis('v3-vlan');
     const whole = await exportedLines(vlan, 'snoop');
-    const window = await snoopLines(vlan.trace, messageOrder(vlan.trace, null), 11, 30);
+    const window = await snoopLines(vlan.trace, messageOrder(vlan.trace, vlan.order.rows), 11, 30);
     expect(window.map(snoopText)).toEqual(whole.slice(11, 30));
     expect(whole[11]).toMatch(/^ *\d+ +\d\.\d{5} VLAN#\d+: /);
   });

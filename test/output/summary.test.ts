@@ -9,6 +9,7 @@ import { markdownReport } from '../../src/output/report';
 import { summaryOf } from '../../src/output/summary';
 import { summaryText } from '../../src/output/summary-text';
 import { nfs3 } from '../../src/protocols/nfs3';
+import { selectionOf } from '../../src/query/selection';
 import { Scenario } from '../support/scenario';
 import { analysisOf, exportedExchanges, labAnalysis, select } from './support';
 
@@ -19,7 +20,7 @@ const { truth } = JSON.parse(
 
 describe('the summary', () => {
   it('counts as tshark does', async () => {
-    const { capture, total, procedures, failures } = summaryOf(await labAnalysis('v3-tcp-tour'), null);
+    const { capture, total, procedures, failures } = summaryOf(selectionOf(await labAnalysis('v3-tcp-tour')));
     expect([capture.packets, capture.exchanges]).toEqual([truth.frames.total, truth.rpc.distinct_calls]);
     const nfs = procedures
       .filter(({ program }) => program === 100003)
@@ -31,16 +32,26 @@ describe('the summary', () => {
 
   it('gives each finding a filter for exactly its exchanges', async () => {
     const analysis = await labAnalysis('v3-stale-handle');
-    const { findings } = summaryOf(analysis, null);
+    const { findings } = summaryOf(selectionOf(analysis));
     expect(findings[0].rule).toBe('stale-handle');
     for (const { filter, exchanges } of findings)
       expect((await exportedExchanges(analysis, filter)).map(({ id }) => id)).toEqual(exchanges);
   });
 
+  it('gives each host a filter for exactly the calls that it counts', async () => {
+    const analysis = await labAnalysis('v42-tour');
+    const { clients, servers } = summaryOf(selectionOf(analysis));
+    for (const { filter, calls } of [...clients, ...servers])
+      expect(select(analysis, filter), filter).toHaveLength(calls);
+    // By tshark, 192.0.2.21 sends 247 calls and is called back 3 times.
+    expect(clients[0]).toMatchObject({ filter: 'nfs_client == 192.0.2.21', calls: 250 });
+    expect(select(analysis, 'client == 192.0.2.21')).toHaveLength(247);
+  });
+
   it('keeps, under a filter, the findings with evidence in it and those about the capture', async () => {
     const rulesOf = async (name, filter) => {
       const analysis = await labAnalysis(name);
-      return summaryOf(analysis, select(analysis, filter)).findings.map(({ rule }) => rule);
+      return summaryOf(selectionOf(analysis, { filter })).findings.map(({ rule }) => rule);
     };
     expect(await rulesOf('v3-stale-handle', 'status == STALE')).toEqual(['stale-handle']);
     expect(await rulesOf('v3-midstream-snaplen', 'xid == 1')).toContain('snap-length');
@@ -49,7 +60,7 @@ describe('the summary', () => {
   it('says that a capture is healthy, and what was checked', async () => {
     const scenario = new Scenario();
     scenario.connect(nfs3).call('NULL').reply();
-    const text = summaryText(summaryOf(await analysisOf(scenario.pcap()), null), plain);
+    const text = summaryText(summaryOf(selectionOf(await analysisOf(scenario.pcap()))), plain);
     expect(text).toMatch(/^Findings\n {2}Nothing wrong was found in 1 exchange\.\n {2}Checked for: .*stale/i);
     expect(text).toMatch(/NFSv3 NULL +1 +0 +200 µs/);
   });
@@ -66,8 +77,8 @@ describe('text from a capture', async () => {
 
   it('cannot steer a terminal', () => {
     const texts = [
-      summaryText(summaryOf(analysis, null), plain, 1000),
-      [...filesText(filesOf(analysis, null), plain)].join(''),
+      summaryText(summaryOf(selectionOf(analysis)), plain, 1000),
+      [...filesText(filesOf(selectionOf(analysis)), plain)].join(''),
     ];
     for (const text of texts) {
       expect(text).toContain('`|\\n# \\x1b[2J');
@@ -76,7 +87,7 @@ describe('text from a capture', async () => {
   });
 
   it('is no markup in the report', () => {
-    const report = markdownReport(analysis);
+    const report = markdownReport(selectionOf(analysis));
     expect(report).toContain('onerror');
     expect(report.replace(/(`+)[^\n]+?(?<!`)\1(?!`)/g, '')).not.toMatch(/[<>[\]`]|\n# /);
   });
@@ -96,7 +107,7 @@ describe('text from a capture', async () => {
 
 describe('the list of files', () => {
   it('has each file under its real path', async () => {
-    const files = [...filesOf(await labAnalysis('v3-tcp-tour'), null)];
+    const files = [...filesOf(selectionOf(await labAnalysis('v3-tcp-tour')))];
     for (const { handle, path } of truth.final_paths)
       expect(files.find((file) => file.handle === handle).paths).toContain(path);
     expect(files.find(({ paths }) => paths[0] === '/srv/export/big.dat')).toMatchObject({

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { analyze } from '../../src/findings/analysis';
 import { exportExchanges } from '../../src/output/export';
-import { applyFilter, compileFilter } from '../../src/query/filter';
+import { selectionOf } from '../../src/query/selection';
 import { labTrace, traceOf } from '../support/traces';
 
 export const LAB_CAPTURES = ['../../samples', '../captures']
@@ -20,7 +20,7 @@ export async function analysisOf(bytes) {
 }
 
 export function select(analysis, filter) {
-  return applyFilter(analysis, compileFilter(filter));
+  return selectionOf(analysis, { filter }).rows;
 }
 
 export async function exported(analysis, format, filter = '', options = {}) {

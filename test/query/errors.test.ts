@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { completeFilter } from '../../src/query/complete';
-import { FIELD_NAMES } from '../../src/query/fields';
-import { applyFilter, compileFilter, FilterError } from '../../src/query/filter';
+import { FilterError } from '../../src/query/error';
+import { FILTER_NAMES } from '../../src/query/fields';
 import { compileGlob } from '../../src/query/glob';
+import { compileFilter } from '../../src/query/parser';
+import { selectionOf } from '../../src/query/selection';
 import { labAnalysis } from '../output/support';
 
 function errorOf(text) {
@@ -56,6 +58,7 @@ describe('a mistake', () => {
     ['time > 2026-02-30', '2026-02-30', 'no such time'],
     ['path matches "\\.o$"', '"\\.o$"', 'glob'],
     ['handle == big.dat', 'big.dat', 'hex'],
+    ['finding == \\', '\\', 'a rule'],
     ['constructor == 1', 'constructor', 'no field'],
   ])('in `%s` is explained', (text, wrong, words) => {
     const error = errorOf(text);
@@ -77,12 +80,12 @@ describe('a mistake', () => {
         ' ',
       );
     const piece = fc.oneof(
-      fc.constantFrom(...FIELD_NAMES),
+      fc.constantFrom(...FILTER_NAMES),
       fc.constantFrom(...pieces),
       fc.string({ maxLength: 3 }),
     );
     const comparison = fc.tuple(
-      fc.constantFrom(...FIELD_NAMES),
+      fc.constantFrom(...FILTER_NAMES),
       fc.constantFrom(...pieces.slice(0, 6)),
       piece,
     );
@@ -90,7 +93,7 @@ describe('a mistake', () => {
       const text = parts.join(' ');
       const error = errorOf(text);
       if (error) expect(error.start <= error.end && error.end <= text.length).toBe(true);
-      else applyFilter(analysis, compileFilter(text));
+      else selectionOf(analysis, { filter: text });
       expect(completeFilter(analysis, text, text.length).end).toBe(text.length);
     });
     fc.assert(property, { seed: 3, numRuns: 1500 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { applyFilter, compileFilter } from '../../src/query/filter';
 import { nfs3 } from '../../src/protocols/nfs3';
+import { selectionOf } from '../../src/query/selection';
 import { analysisOf, exportedExchanges, labAnalysis, select } from '../output/support';
 import { Scenario } from '../support/scenario';
 
@@ -77,9 +77,9 @@ describe('the grammar', () => {
   });
 
   it('gives all rows for an empty filter, and narrows to a time range', () => {
-    expect(select(tour, ' \n')).toBeNull();
+    expect(select(tour, ' \n')).toHaveLength(tour.length);
     const { time } = tour.trace.exchanges.columns;
-    expect([...applyFilter(tour, compileFilter(''), [time[10], time[12]])]).toEqual([10, 11, 12]);
+    expect([...selectionOf(tour, { timeRange: [time[10], time[12]] }).rows]).toEqual([10, 11, 12]);
   });
 });
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { radixOrder } from '../../src/base/radix-sort';
+import { OpenCapture } from '../../src/library/open-capture';
 import { nfs3 } from '../../src/protocols/nfs3';
-import { sortRows } from '../../src/query/sort';
 import { analysisOf, labAnalysis, select } from '../output/support';
 import { Scenario } from '../support/scenario';
 
@@ -11,6 +11,10 @@ function plainOrder(items, keyOf, descending) {
   const isKnown = (item) => keyOf(item) !== null && !Number.isNaN(keyOf(item));
   const compare = (a, b) => (keyOf(a) < keyOf(b) ? -1 : keyOf(a) > keyOf(b) ? 1 : 0) * (descending ? -1 : 1);
   return [...items.filter(isKnown).sort(compare), ...items.filter((item) => !isKnown(item))];
+}
+
+function sorted({ trace }, column, descending, filter = '') {
+  return new OpenCapture(trace).sorted({ filter }, { column, descending });
 }
 
 describe('sorting', () => {
@@ -43,19 +47,19 @@ describe('sorting', () => {
       procedure: (row) => trace.kinds[kind[row]].name,
     };
     for (const [column, keyOf] of Object.entries(keys))
-      expect([...sortRows(analysis, rows, column, descending)], column).toEqual(
+      expect([...sorted(analysis, column, descending, 'program == NFS')], column).toEqual(
         plainOrder([...rows], keyOf, descending),
       );
-    expect(sortRows(analysis, rows, 'no such column', descending)).toEqual(rows);
+    expect(sorted(analysis, 'no such column', descending, 'program == NFS')).toEqual(rows);
   });
 
   it('puts failures first, and addresses in the order of their bytes', async () => {
     const tour = await labAnalysis('v3-tcp-tour');
-    expect(sortRows(tour, null, 'status', false).slice(0, 27).sort()).toEqual(select(tour, 'failed'));
-    expect(tour.trace.exchanges.columns.offset[sortRows(tour, null, 'detail', true)[0]]).toBe(5368713216);
+    expect(sorted(tour, 'status', false).slice(0, 27).sort()).toEqual(select(tour, 'failed'));
+    expect(tour.trace.exchanges.columns.offset[sorted(tour, 'detail', true)[0]]).toBe(5368713216);
     const scenario = new Scenario();
     for (const client of ['192.0.2.100', '192.0.2.9', '192.0.2.20'])
       scenario.connect(nfs3, { client }).call('NULL').reply();
-    expect([...sortRows(await analysisOf(scenario.pcap()), null, 'client', false)]).toEqual([1, 2, 0]);
+    expect([...sorted(await analysisOf(scenario.pcap()), 'client', false)]).toEqual([1, 2, 0]);
   });
 });

@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { listFiles } from '../../src/query/aggregate/files';
 import { completeFilter } from '../../src/query/complete';
-import { FIELDS } from '../../src/query/fields';
+import { FILTER_NAMES } from '../../src/query/fields';
 import { tokenize } from '../../src/query/lexer';
+import { selectionOf } from '../../src/query/selection';
 import { andFilters, filterTerm, handleTerm, kindTerm, quoteValue, statusWord } from '../../src/query/terms';
 import { toText } from '../../src/xdr';
 import { labAnalysis, select } from '../output/support';
@@ -39,7 +40,7 @@ describe('filter on this', () => {
         const rows = rowsWhere(analysis, (row) => trace.outcomes[outcome[row]].short === known.short);
         expect(select(analysis, filterTerm('status', statusWord(known))), known.name).toEqual(rows);
       }
-      const files = listFiles(trace, paths, null);
+      const files = listFiles(selectionOf(analysis));
       for (const handle of files.handles.subarray(0, 50))
         expect(select(analysis, handleTerm(trace, handle, 'file'))).toHaveLength(files.calls[handle]);
       for (const row of rowsWhere(analysis, (at) => paths.of(at) !== null).subarray(0, 300))
@@ -79,7 +80,7 @@ describe('completion', async () => {
 
   it('offers only values that are valid', async () => {
     for (const analysis of [tour, await labAnalysis('v41-tour')]) {
-      for (const field of FIELDS.keys()) {
+      for (const field of FILTER_NAMES) {
         const text = `${field} == `;
         for (const item of completeFilter(analysis, text, text.length).items)
           expect(() => select(analysis, text + item.text), text + item.text).not.toThrow();

@@ -2,9 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { nfs3 } from '../../src/protocols/nfs3';
 import { completeFilter } from '../../src/query/complete';
+import { fieldNamed } from '../../src/query/fields';
 import { compileGlob } from '../../src/query/glob';
 import { NameTexts } from '../../src/query/name-texts';
-import { sortRows } from '../../src/query/sort';
+import { selectionOf } from '../../src/query/selection';
+import { sortedRows } from '../../src/query/sort';
 import { filterTerm } from '../../src/query/terms';
 import { NameTable } from '../../src/trace/interned';
 import { viewOf } from '../../src/xdr';
@@ -57,7 +59,9 @@ describe('a search by parts', async () => {
   });
 
   it('sorts as the whole texts do', () => {
-    expect([...sortRows(analysis, null, 'path', false)].map(pathOf)).toEqual(rows.map(pathOf).sort());
+    expect([...sortedRows(selectionOf(analysis), fieldNamed('path'), false)].map(pathOf)).toEqual(
+      rows.map(pathOf).sort(),
+    );
   });
 
   it('completes from the middle of a path', () => {

@@ -7,6 +7,7 @@ import { analyze } from '../../src/findings/analysis';
 import { EXPORT_FORMATS, exportExchanges } from '../../src/output/export';
 import { filesOf } from '../../src/output/files';
 import { summaryOf } from '../../src/output/summary';
+import { selectionOf } from '../../src/query/selection';
 import { decodeRows } from '../../src/trace/decode';
 import { detailOf, explanationOf } from '../../src/trace/describe';
 import { Flag } from '../../src/trace/layouts';
@@ -126,11 +127,15 @@ export async function runCase(seed: number): Promise<number> {
   await checkRows(trace, random);
   const analysis = await analyze(trace);
   assert.deepEqual(failedChecks(analysis), []);
-  const summary = summaryOf(analysis, null);
-  assert.doesNotMatch(JSON.stringify([summary.findings, [...filesOf(analysis, null)]]), /undefined|NaN/);
+  const summary = summaryOf(selectionOf(analysis));
+  assert.doesNotMatch(
+    JSON.stringify([summary.findings, [...filesOf(selectionOf(analysis))]]),
+    /undefined|NaN/,
+  );
   const format = EXPORT_FORMATS[random(EXPORT_FORMATS.length)];
   const chunks = [];
-  for await (const chunk of exportExchanges(analysis, null, format)) chunks.push(Buffer.from(chunk));
+  for await (const chunk of exportExchanges(analysis, analysis.order.rows, format))
+    chunks.push(Buffer.from(chunk));
   if (format === 'json') JSON.parse(Buffer.concat(chunks).toString());
   assert.ok(process.memoryUsage().arrayBuffers - allocatedBefore < MOST_ALLOCATED, 'too much was allocated');
   return trace.exchanges.length;

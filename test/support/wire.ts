@@ -1,5 +1,6 @@
 // NFSv3 messages written word by word from RFC 1813, and TCP streams of them, for tests of the layers below NFS.
 import { decodeRows } from '../../src/trace/decode';
+import { RowOrder } from '../../src/trace/row-order';
 import { type Endpoint, pcapOf, TcpFlag, tcpFrame } from './packets';
 import { authBytes, callMessage, replyMessage, words } from './rpc-messages';
 import { traceOf } from './traces';
@@ -81,15 +82,15 @@ export async function readFrames(frames, { snapLength, linkType, ...options } = 
 }
 
 export async function exchangesIn(trace) {
-  const rows = Array.from({ length: trace.exchanges.length }, (_, row) => row);
+  const rows = [...new RowOrder(trace).rows];
   const { xid, callFrame, replyFrame, retransmits, latency, outcome } = trace.exchanges.columns;
-  return (await decodeRows(trace, rows)).map((decoded, row) => ({
+  return (await decodeRows(trace, rows)).map((decoded, at) => ({
     ...decoded,
-    xid: xid[row],
-    frames: [callFrame[row], replyFrame[row]],
-    retransmits: retransmits[row],
-    latency: latency[row],
-    status: trace.outcomes[outcome[row]].name,
+    xid: xid[rows[at]],
+    frames: [callFrame[rows[at]], replyFrame[rows[at]]],
+    retransmits: retransmits[rows[at]],
+    latency: latency[rows[at]],
+    status: trace.outcomes[outcome[rows[at]]].name,
   }));
 }
 

@@ -246,5 +246,5 @@ test('when a message behind a hole is read late, the logs still point at their o
   ];
   const { trace, exchanges } = await readFrames(frames);
   expect(exchanges.map(({ xid }) => xid)).toEqual([2, 3]);
-  expect(trace.attributeChanges.columns.row[0]).toBe(1);
+  expect(trace.exchanges.columns.xid[trace.attributeChanges.columns.row[0]]).toBe(3);
 });

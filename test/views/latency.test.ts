@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { nfs3 } from '../../src/protocols/nfs3';
+import { LATENCY_EDGES } from '../../src/query/aggregate/latency-buckets';
+import { GROUPINGS } from '../../src/query/fields';
 import { andFilters } from '../../src/query/terms';
 import { FIGURES } from '../../src/ui/charts/group-figures';
 import { bandTerm } from '../../src/ui/charts/latency-axis';
-import { LATENCY_EDGES, rangeOfBins } from '../../src/worker/views/bins';
+import { rangeOfBins } from '../../src/worker/views/bins';
 import { labViews, scriptedViews, sum, truthOf } from './scope';
 
 const STORM = 'v3-metadata-storm';
@@ -50,13 +52,12 @@ describe('the heat map', () => {
 });
 
 describe('groups', () => {
-  const GROUPINGS = ['all', 'procedure', 'client', 'server', 'connection', 'file', 'stability'];
-
   // v41-tour has callbacks, and v3-locks has hosts that call each other.
   it.each(['v3-tcp-tour', 'v3-locks', 'v41-tour'])('lead to exactly their exchanges in %s', async (name) => {
     const { views, rows } = await labViews(name);
-    for (const grouping of GROUPINGS) {
-      for (const { group, histogram } of views.distributions(grouping, 40).distributions) {
+    for (const grouping of [null, ...GROUPINGS.map(({ field }) => field.name)]) {
+      for (const group of views.groups(grouping, 40).groups) {
+        const { histogram } = group;
         const within = (term) => rows([group.term, term].filter(Boolean).join(' && '));
         expect(within(''), group.term).toHaveLength(group.calls);
         expect(within('failed'), group.term).toHaveLength(group.failures);
@@ -72,7 +73,7 @@ describe('groups', () => {
 
   it('lead from each figure to the exchanges behind it', async () => {
     const { views, rows } = await labViews(STORM);
-    const getattr = views.groups('procedure', 1).groups[0];
+    const getattr = views.groups('proc', 1).groups[0];
     const counts = Object.fromEntries(
       Object.entries(FIGURES).map(([name, { value, term }]) => [
         name,
@@ -86,7 +87,7 @@ describe('groups', () => {
 
   it('say when there are more than were asked for', async () => {
     const { views } = await labViews(STORM);
-    expect([views.groups('procedure', 3).more, views.groups('client', 1).more]).toEqual([true, false]);
+    expect([views.groups('proc', 3).more, views.groups('client', 1).more]).toEqual([true, false]);
   });
 });
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { MinHeap } from '../../src/base/min-heap';
+import { LATENCY_EDGES, latencyBucket } from '../../src/query/aggregate/latency-buckets';
 import { markNear, markToward } from '../../src/ui/charts/geometry';
 import { exactly } from '../../src/ui/charts/latency-axis';
 import { timeTicks } from '../../src/ui/charts/ticks';
-import { bandStarts, LATENCY_EDGES, latencyBucket, rangeOfBins, timeBins } from '../../src/worker/views/bins';
-import { MinHeap } from '../../src/worker/views/min-heap';
-import { intersection } from '../../src/worker/views/sorted-rows';
+import { bandStarts, rangeOfBins, timeBins } from '../../src/worker/views/bins';
 
 const check = (property) => fc.assert(property, { seed: 1, numRuns: 300 });
 const anySize = fc
@@ -85,17 +85,6 @@ describe('marks', () => {
     expect(markToward([speck, block, beside], block, { x: 0, y: -1 })).toBe(speck);
     expect(markToward([speck, block, beside], beside, { x: 1, y: 0 })).toBeNull();
   });
-});
-
-it('intersects rising rows', () => {
-  const rows = fc
-    .uniqueArray(fc.nat(300), { maxLength: 200, size: 'max' })
-    .map((values) => Uint32Array.from(values).sort());
-  check(
-    fc.property(rows, rows, (one, other) => {
-      expect([...intersection(one, other)]).toEqual([...one].filter((row) => other.includes(row)));
-    }),
-  );
 });
 
 it('gives back from a heap in rising order', () => {

@@ -1,22 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { analyze } from '../../src/findings/analysis';
-import { Scope } from '../../src/worker/scope';
-import { createViewQueries } from '../../src/worker/views';
+import { OpenCapture } from '../../src/library/open-capture';
+import { questionsAbout } from '../../src/worker/questions';
 import { Scenario } from '../support/scenario';
 import { labTrace, traceOf } from '../support/traces';
 
 export const MS = 1e6;
 
-/** The views' queries on a trace, as the page would have them under a filter and a time range. */
+/** The views' questions on a trace, as the page would have them under a filter and a time range. */
 async function viewsOf(trace) {
-  const whole = new Scope(await analyze(trace));
-  const under = (filter = '', timeRange = null) => {
-    const scope = whole.with(filter, timeRange);
-    return createViewQueries(() => scope);
-  };
-  const rows = (filter, timeRange = null) => [
-    ...(whole.with(filter, timeRange).rows ?? Array(trace.exchanges.length).keys()),
-  ];
+  await analyze(trace);
+  const capture = new OpenCapture(trace);
+  const under = (filter = '', timeRange = null) => questionsAbout(capture, { filter, timeRange });
+  const rows = (filter, timeRange = null) => [...capture.select({ filter, timeRange }).rows];
   return { trace, span: [trace.health.start, trace.health.end], views: under(), under, rows };
 }
 

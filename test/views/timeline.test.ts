@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { nfs3 } from '../../src/protocols/nfs3';
-import { CLASSES } from '../../src/worker/views/classes';
+import { CLASSES } from '../../src/query/classes';
 import { labViews, MS, scriptedViews, sum, truthOf } from './scope';
 
 /** A long call with two short ones inside it, and then one that gets no reply. */
@@ -19,7 +19,7 @@ function overlapping(scenario) {
 describe('the waterfall', () => {
   it('puts calls that are in flight together on tracks of their own', async () => {
     const { views, span } = await scriptedViews(overlapping);
-    const { lanes, bars, selected } = views.flight(span, 'client', 100, 2);
+    const { lanes, bars, selected } = views.timeline(span, 'nfs_client', 100, 2);
     expect(lanes).toMatchObject([{ label: '192.0.2.21', count: 4, tracks: 2 }]);
     expect(
       bars.map(({ track, start, end, failures, unanswered }) => [
@@ -40,14 +40,14 @@ describe('the waterfall', () => {
   it('shows a call that was sent before the range and is still in flight', async () => {
     const { under, span } = await scriptedViews(overlapping);
     const range = [span[0] + 50 * MS, span[0] + 60 * MS];
-    const { bars, load } = under('', range).flight(range, 'connection', 10, null);
+    const { bars, load } = under('', range).timeline(range, 'connection', 10, null);
     expect(bars.map(({ row }) => row)).toEqual([0]);
     expect(new Set(load.inFlight)).toEqual(new Set([1]));
   });
 
   it('accounts for every exchange with bars that the width bounds', async () => {
     const { views, span } = await labViews('v3-metadata-storm');
-    const { lanes, bars } = views.flight(span, 'connection', 100, null);
+    const { lanes, bars } = views.timeline(span, 'connection', 100, null);
     expect(sum(bars.map(({ count }) => count))).toBe(truthOf('v3-metadata-storm').rpc.distinct_calls);
     expect(bars.length).toBeLessThanOrEqual(2 * 100 * sum(lanes.map(({ tracks }) => tracks)));
   });
@@ -59,7 +59,7 @@ describe('the waterfall', () => {
         for (let call = 0; call < (host === 80 ? 3 : 1); call++) nfs.call('NULL').reply();
       }
     });
-    const { lanes } = views.flight(span, 'client', 100, null);
+    const { lanes } = views.timeline(span, 'nfs_client', 100, null);
     expect([lanes[0], lanes.at(-1)]).toMatchObject([
       { label: '198.51.100.80', count: 3 },
       { label: '17 others', count: 17, term: '' },
@@ -74,7 +74,7 @@ describe('the waterfall', () => {
       scenario.wait(-3000);
       nfs.call('NULL').reply();
     });
-    const { bars, load } = views.flight(span, 'client', 100, null);
+    const { bars, load } = views.timeline(span, 'nfs_client', 100, null);
     expect(bars.map(({ row, track }) => [row, track])).toEqual([
       [1, 0],
       [0, 0],
@@ -86,13 +86,13 @@ describe('the waterfall', () => {
 describe('the load', () => {
   it('counts the calls in flight in each stretch', async () => {
     const { views, span } = await scriptedViews(overlapping);
-    const { load } = views.flight([span[0], span[0] + 120 * MS - 1], 'client', 6, null);
+    const { load } = views.timeline([span[0], span[0] + 120 * MS - 1], 'nfs_client', 6, null);
     expect([...load.inFlight]).toEqual([2, 2, 1, 1, 1, 0]);
   });
 
   it.each([7, 400])('keeps every byte when it spreads them over %d bins', async (bins) => {
     const { views, span } = await labViews('v3-server-reboot');
-    const { load } = views.flight(span, 'client', bins, null);
+    const { load } = views.timeline(span, 'nfs_client', bins, null);
     // The sum of nfs.count3 over the replies to WRITE, as tshark decodes them.
     expect(sum(load.written)).toBeCloseTo(2_593_760, 0);
     expect(sum(load.read)).toBe(0);

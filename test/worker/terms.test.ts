@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { analyze } from '../../src/findings/analysis';
-import { applyFilter, compileFilter } from '../../src/query/filter';
-import { detailOf } from '../../src/worker/detail';
-import { fieldAtByte, fieldText, hasChildren, lineage } from '../../src/worker/field-table';
-import { termsOf } from '../../src/worker/row-terms';
+import { selectionOf } from '../../src/query/selection';
+import { exchangeDetail } from '../../src/worker/detail';
+import { fieldAtByte, hasChildren, lineage, treeText } from '../../src/worker/flat-tree';
+import { termsOf } from '../../src/worker/views/table';
 import { labTrace } from '../support/traces';
 
 describe.each([
@@ -16,10 +16,10 @@ describe.each([
 ])('in %s', async (name) => {
   const analysis = await analyze(await labTrace(name));
   const rows = Array.from({ length: analysis.trace.exchanges.length }, (_, row) => row);
-  const details = await Promise.all(rows.map((row) => detailOf(analysis, row)));
+  const details = await Promise.all(rows.map((row) => exchangeDetail(analysis, row)));
   const known = new Map();
   const matches = (term) =>
-    known.get(term) ?? known.set(term, new Set(applyFilter(analysis, compileFilter(term)))).get(term);
+    known.get(term) ?? known.set(term, new Set(selectionOf(analysis, { filter: term }).rows)).get(term);
 
   test('filtering on any cell keeps its row', () => {
     const terms = rows.flatMap((row) =>
@@ -36,9 +36,9 @@ describe.each([
       Array.from({ length: fields.length }, (_, field) => ({
         row,
         at: lineage(fields, field)
-          .map((each) => fieldText(fields, each, 'name'))
+          .map((each) => treeText(fields, each, 'name'))
           .join('.'),
-        term: fieldText(fields, field, 'term'),
+        term: treeText(fields, field, 'term'),
       })).filter(({ term }) => term),
     );
     expect(terms.length).toBeGreaterThan(rows.length * 3);
@@ -49,11 +49,11 @@ describe.each([
 
   test('the first byte of any field leads back to it', () => {
     const strays = [];
-    for (const { fields, cells } of details) {
+    for (const { fields, summary } of details) {
       for (let field = 0; field < fields.length; field++) {
         if (hasChildren(fields, field) || fields.start[field] >= fields.end[field]) continue;
         if (fieldAtByte(fields, lineage(fields, field)[0], fields.start[field]) !== field)
-          strays.push([cells.frame, fieldText(fields, field, 'name')]);
+          strays.push([summary.row, treeText(fields, field, 'name')]);
       }
     }
     expect(strays).toEqual([]);

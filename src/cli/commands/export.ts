@@ -1,11 +1,11 @@
-import { exportExchanges, type ExportFormat } from '../../output/export';
+import type { ExportFormat } from '../../output/export';
 import type { SnoopOptions } from '../../output/snoop';
 import { fileWriter, print } from '../output';
-import { readChoice } from '../read';
+import { readCapture } from '../read';
 import { UsageError } from '../status';
 import { clearProgress, showProgress } from '../terminal';
 
-export interface ExportOptions {
+export interface ExportFlags {
   format: ExportFormat;
   filter?: string;
   output?: string;
@@ -14,16 +14,16 @@ export interface ExportOptions {
 
 export async function runExport(
   files: string[],
-  { format, filter, output = '-', times }: ExportOptions,
+  { format, filter, output = '-', times }: ExportFlags,
 ): Promise<void> {
   if (times && format !== 'snoop') throw new UsageError('--times is for --format snoop.');
   const toFile = output !== '-' && output !== '/dev/stdout';
   if (format === 'pcap' && !toFile && process.stdout.isTTY)
     throw new UsageError('A pcap file is not for a terminal; name a file with -o, or pipe it.');
   const write = toFile ? fileWriter(output, files) : print;
-  const { analysis, rows } = await readChoice(files, filter);
+  const capture = await readCapture(files, filter);
   // On standard output, a line of progress could land amid the export, also at the far end of a pipe.
   const onProgress = toFile ? (fraction: number) => showProgress('Writing', fraction) : undefined;
-  await write(exportExchanges(analysis, rows, format, { onProgress, times }));
+  await write(capture.export({ filter }, format, { onProgress, times }));
   clearProgress();
 }

@@ -1,13 +1,19 @@
+import { countOf } from '../../base/units';
+import type { OpenCapture } from '../../library/open-capture';
 import { jsonText } from '../../output/escape';
-import { type FileSummary, filesOf } from '../../output/files';
+import type { FileSummary } from '../../output/files';
 import { filesText } from '../../output/files-text';
+import type { StreamedHistory } from '../../output/history';
+import { historyText } from '../../output/history-text';
 import { batched, print } from '../output';
-import { readChoice } from '../read';
-import { colorsFor } from '../terminal';
+import { readCapture } from '../read';
+import { UsageError } from '../status';
+import { colorsFor, tell } from '../terminal';
 
-export interface FilesOptions {
+export interface FilesFlags {
   json?: boolean;
   filter?: string;
+  history?: string;
 }
 
 function* jsonArray(files: Iterable<FileSummary>): Generator<string> {
@@ -20,8 +26,50 @@ function* jsonArray(files: Iterable<FileSummary>): Generator<string> {
   yield '\n]\n';
 }
 
-export async function runFiles(files: string[], { json, filter }: FilesOptions): Promise<void> {
-  const { analysis, rows } = await readChoice(files, filter);
-  const list = filesOf(analysis, rows);
-  await print(batched(json ? jsonArray(list) : filesText(list, colorsFor(process.stdout))));
+/** An operation to a line. */
+async function* historiesJson(histories: StreamedHistory[]): AsyncGenerator<string> {
+  for (const [at, { operations, ...head }] of histories.entries()) {
+    yield `${at === 0 ? '[' : ','}\n${jsonText(head).slice(0, -1)},"operations":[`;
+    let separator = '\n';
+    for await (const batch of operations) {
+      yield separator + batch.map((operation) => jsonText(operation)).join(',\n');
+      separator = ',\n';
+    }
+    yield '\n]}';
+  }
+  yield '\n]\n';
+}
+
+async function* historiesText(histories: StreamedHistory[]): AsyncGenerator<string> {
+  for (const history of histories) {
+    if (history !== histories[0]) yield '\n';
+    yield* historyText(history, colorsFor(process.stdout));
+  }
+}
+
+const MOST_SUGGESTED = 5;
+
+/** People often give the client's own path, of which the capture knows only the end. */
+function noSuchFile(capture: OpenCapture, path: string): UsageError {
+  const lastName = (text: string): string | undefined => text.split('/').findLast(Boolean);
+  const alike = new Set<string>();
+  for (const { paths, formerPaths } of capture.files({})) {
+    for (const had of [...paths, ...formerPaths]) if (lastName(had) === lastName(path)) alike.add(`  ${had}`);
+    if (alike.size >= MOST_SUGGESTED) break;
+  }
+  const hint =
+    alike.size > 0 ? "Paths are the server's; these end alike:" : '`nfscope files` lists those that it does.';
+  return new UsageError(`The capture shows no file handle with the path ${path}. ${hint}`, [...alike]);
+}
+
+export async function runFiles(files: string[], { json, filter, history }: FilesFlags): Promise<void> {
+  const capture = await readCapture(files, filter);
+  if (history === undefined) {
+    const list = capture.files({ filter });
+    return print(batched(json ? jsonArray(list) : filesText(list, colorsFor(process.stdout))));
+  }
+  const histories = capture.histories({ filter }, history);
+  if (histories.length === 0) throw noSuchFile(capture, history);
+  if (histories.length > 1) tell('note', `${countOf(histories.length, 'file')} had that path.`);
+  await print(json ? historiesJson(histories) : historiesText(histories));
 }

@@ -19,7 +19,7 @@ import { tell } from '../terminal';
 const USUAL_PORT = 8049;
 const CHECK_MILLISECONDS = 1000;
 
-export interface OpenOptions {
+export interface OpenFlags {
   port?: number;
   open: boolean;
 }
@@ -56,7 +56,7 @@ async function listen(appFolder: string, captures: ByteSource[], port?: number):
   });
 }
 
-export async function runOpen(files: string[], options: OpenOptions, appFolder: string): Promise<void> {
+export async function runOpen(files: string[], options: OpenFlags, appFolder: string): Promise<void> {
   const { sources, scratch } = nodeInputs(inputsOf(files));
   const captures = await collect(sources, scratch);
   if (captures.length > 0) await check(captures);

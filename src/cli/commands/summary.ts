@@ -1,24 +1,23 @@
 import { countOf } from '../../base/units';
 import { SEVERITIES, type Severity } from '../../findings/finding';
 import { jsonText } from '../../output/escape';
-import { summaryOf } from '../../output/summary';
 import { summaryText } from '../../output/summary-text';
 import { print } from '../output';
-import { readChoice } from '../read';
+import { readCapture } from '../read';
 import { Status } from '../status';
 import { colorsFor, tell } from '../terminal';
 
 const WIDEST_TEXT = 110;
 
-export interface SummaryOptions {
+export interface SummaryFlags {
   json?: boolean;
   filter?: string;
   failOn?: Severity;
 }
 
-export async function runSummary(files: string[], { json, filter, failOn }: SummaryOptions): Promise<void> {
-  const { analysis, rows } = await readChoice(files, filter);
-  const summary = summaryOf(analysis, rows);
+export async function runSummary(files: string[], { json, filter, failOn }: SummaryFlags): Promise<void> {
+  const capture = await readCapture(files, filter);
+  const summary = capture.summary({ filter });
   const width = process.stdout.columns ? Math.min(process.stdout.columns, WIDEST_TEXT) : undefined;
   const text = json ? jsonText(summary, 2) : summaryText(summary, colorsFor(process.stdout), width).trimEnd();
   await print([`${text}\n`]);

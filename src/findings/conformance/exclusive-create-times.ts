@@ -9,6 +9,7 @@ import { EXCLUSIVE_CREATE } from '../thresholds';
 
 const EXCLUSIVE = CREATE_MODES.indexOf('EXCLUSIVE') + 1;
 
+/** A server may keep the verifier in the times, so the client must set them (RFC 1813, 3.3.8; RFC 8881, 18.16). */
 export const exclusiveCreateTimes: Rule = {
   name: 'exclusive-create-times',
   checks: "Create verifiers left in a file's times",

@@ -10,6 +10,7 @@ const DIRECTIONS: Direction[] = ['read', 'write'];
 /** Which file system a file lies on is told from at most this many of the server's offers. */
 const OFFERS_COMPARED = 16;
 
+/** A server states the largest READ and WRITE that it takes (RFC 1813, 3.3.19; RFC 8881, 5.8.2). */
 export const fsinfoLimits: Rule = {
   name: 'fsinfo-limits',
   checks: 'Transfer sizes of zero, or over the limit',

@@ -16,6 +16,7 @@ interface Clash {
   values: [number, number];
 }
 
+/** Equal handles from one server are one file (RFC 1813, 2.6; RFC 8881, 4.2.1). */
 export const identityChanged: Rule = {
   name: 'identity-changed',
   checks: 'Handles with two fileids or types',

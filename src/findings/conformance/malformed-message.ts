@@ -7,6 +7,7 @@ import type { Case, Description, Rule } from '../rule';
 
 type Side = 'call' | 'reply';
 
+/** A message is its procedure's XDR and nothing more (RFC 5531, 9; RFC 4506, 4). */
 export const malformedMessage: Rule = {
   name: 'malformed-message',
   checks: 'Malformed messages',

@@ -14,6 +14,7 @@ const GUARDED = CREATE_MODES.indexOf('GUARDED') + 1;
 const UNSEEN =
   'Another client, or a process on the server, could explain it: the capture would not show them.';
 
+/** GUARDED fails on a name that exists, and REMOVE ends one (RFC 1813, 3.3.8 and 3.3.12; RFC 8881, 18.16 and 18.25). */
 export const namespaceInconsistent: Rule = {
   name: 'namespace-inconsistent',
   checks: 'Names that contradict earlier replies',

@@ -10,6 +10,7 @@ import type { Rule } from '../rule';
 import { RESIZE_RACE } from '../thresholds';
 import { type Fault, faultCases } from './faults';
 
+/** `count` is the data's length, and `eof` says that it reaches the size (RFC 1813, 3.3.6; RFC 8881, 18.22). */
 export const readInconsistent: Rule = {
   name: 'read-inconsistent',
   checks: 'READ replies that contradict themselves',

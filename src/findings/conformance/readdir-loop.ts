@@ -14,6 +14,7 @@ interface Loop {
   what(): string;
 }
 
+/** A cookie leads on to the entries after its own (RFC 1813, 3.3.16 and 3.3.17; RFC 8881, 18.23). */
 export const readdirLoop: Rule = {
   name: 'readdir-loop',
   checks: 'Listings that repeat or make no progress',

@@ -7,6 +7,7 @@ import type { Description, Rule } from '../rule';
 
 const OPERATIONS_SHOWN = 16;
 
+/** A COMPOUND has a result for each operation that ran, in order (RFC 8881, 16.2). */
 export const replyMismatch: Rule = {
   name: 'reply-mismatch',
   checks: 'NFSv4 replies for other operations',

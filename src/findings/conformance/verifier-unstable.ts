@@ -5,6 +5,7 @@ import { verifierHistories } from '../../model/verifiers';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 
+/** A verifier holds until uncommitted data may be lost (RFC 1813, 3.3.7 and 3.3.21; RFC 8881, 18.32). */
 export const verifierUnstable: Rule = {
   name: 'verifier-unstable',
   checks: 'Write verifiers that do not hold still',

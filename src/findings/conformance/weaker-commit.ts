@@ -5,6 +5,7 @@ import { phrasesOf } from '../phrases';
 import type { Rule } from '../rule';
 import { faultCases } from './faults';
 
+/** `committed` is at least as strong as `stable` (RFC 1813, 3.3.7; RFC 8881, 18.32). */
 export const weakerCommit: Rule = {
   name: 'weaker-commit',
   checks: 'Writes acknowledged wrongly',

@@ -1,5 +1,6 @@
 import { distribute, medianOf, where } from '../../base/lists';
 import { countOf, formatDuration } from '../../base/units';
+import { CallsInFlight } from '../../model/in-flight';
 import type { Model } from '../../model/model';
 import { percent, phrasesOf } from '../phrases';
 import type { Case, Rule } from '../rule';
@@ -24,22 +25,11 @@ export const concurrencyCeiling: Rule = {
   },
 };
 
-/** For each row, the calls in flight once it was sent. */
-function levelsOf(model: Model, rows: Uint32Array): Uint32Array {
-  const { callFrame, replyFrame } = model.columns;
-  const replies = rows.map((row) => replyFrame[row]).sort();
-  const levels = new Uint32Array(rows.length);
-  for (let at = 0, answered = 0; at < rows.length; at++) {
-    while (answered < at && replies[answered] < callFrame[rows[at]]) answered++;
-    levels[at] = at + 1 - answered;
-  }
-  return levels;
-}
-
 function caseOf(model: Model, all: Uint32Array): Case[] {
   const say = phrasesOf(model);
   const { columns } = model;
-  const levels = levelsOf(model, all);
+  const inFlight = new CallsInFlight(model);
+  const levels = all.map((row) => inFlight.add(row));
   const ceiling = levels.reduce((most, level) => Math.max(most, level), 0);
   // Replies come in batches, so a full table is often seen a slot or two short.
   const rows = all.filter((_, at) => levels[at] >= ceiling - (ceiling >> 3));

@@ -1,5 +1,6 @@
 import { cached } from '../../base/cache';
-import { groupBy, numbersBelow, where } from '../../base/lists';
+import { groupBy, indexesWhere, numbersBelow, where } from '../../base/lists';
+import { firstWhere } from '../../base/sorting';
 import { type HandleId, StateKind, type TokenId } from '../../protocols/facts';
 import type { Model } from '../model';
 import { addHold, emptyHolds, endHold, HoldKind, type Holds, HoldStatus, NO_ROW } from './hold-table';
@@ -72,3 +73,21 @@ export const holdsOf = cached((model: Model, file: HandleId): { holds: Holds; wa
   restartUpTo(notices.length);
   return { holds, waits: waits.finish() };
 });
+
+const holdsByState = cached((model: Model, file: HandleId): Map<TokenId, Uint32Array> => {
+  const { length, columns } = holdsOf(model, file).holds;
+  const had = indexesWhere(
+    length,
+    (hold) => columns.state[hold] !== 0 && columns.status[hold] !== HoldStatus.Denied,
+  );
+  return new Map(
+    groupBy(had, (hold) => columns.state[hold]).map((holds) => [columns.state[holds[0]], holds]),
+  );
+});
+
+/** The hold whose stateid a row presents, or -1. One owner's locks share theirs, so it is the last before the row. */
+export function holdUsedBy(model: Model, file: HandleId, row: number): number {
+  const holds = holdsByState(model, file).get(model.columns.state[row]) ?? [-1];
+  const { grantedRow } = holdsOf(model, file).holds.columns;
+  return holds[firstWhere(1, holds.length, (at) => model.order.precedes(row, grantedRow[holds[at]])) - 1];
+}

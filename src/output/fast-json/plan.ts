@@ -21,7 +21,7 @@ export const Op = {
 } as const;
 
 /** Writes some fixed text, then a value. All steps are of one class, so that the loop over them sees one shape. */
-export class Step {
+export class PlanStep {
   /** A length or a maximum. */
   size = 0;
   /** By the word that was read. The first few are in an array too, which is quicker to ask. */
@@ -38,7 +38,7 @@ export class Step {
   ) {}
 }
 
-export type Plan = readonly Step[];
+export type Plan = readonly PlanStep[];
 
 /** For a shape that only its own code can read. */
 export class NoPlan extends Error {}
@@ -47,7 +47,7 @@ const FIRST_CASES = 32;
 
 /** Joins the fixed text between two values into one piece, however many braces and names it spans. */
 class Planner {
-  private readonly steps: Step[] = [];
+  private readonly steps: PlanStep[] = [];
   private pending = '';
 
   finish(): Plan {
@@ -140,8 +140,8 @@ class Planner {
     return this.step(op, { cases, firstCases, inner });
   }
 
-  private step(op: number, details: Partial<Step> = {}): this {
-    this.steps.push(Object.assign(new Step(new Literal(this.pending), op), details));
+  private step(op: number, details: Partial<PlanStep> = {}): this {
+    this.steps.push(Object.assign(new PlanStep(new Literal(this.pending), op), details));
     this.pending = '';
     return this;
   }

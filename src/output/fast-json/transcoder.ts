@@ -1,10 +1,10 @@
 import { MAX_LIST_LENGTH, padded, XdrError, XdrReader, type Fields, type Schema } from '../../xdr';
 import { Literal, type JsonBuffer } from './json-buffer';
-import { armsOf, messagePlan, NoPlan, Op, type Plan, type Step } from './plan';
+import { armsOf, messagePlan, NoPlan, Op, type Plan, type PlanStep } from './plan';
 
 const COMMA = new Literal(',');
 
-function choose(step: Step, word: number): Plan {
+function choose(step: PlanStep, word: number): Plan {
   const plan = (word < step.firstCases.length ? step.firstCases[word] : step.cases.get(word)) ?? step.inner;
   if (plan === undefined) throw new XdrError('invalid');
   return plan;
@@ -16,7 +16,7 @@ function peek(reader: XdrReader): number {
   return word;
 }
 
-function writeList(step: Step, reader: XdrReader, out: JsonBuffer, starts: Int32Array): void {
+function writeList(step: PlanStep, reader: XdrReader, out: JsonBuffer, starts: Int32Array): void {
   const count = step.op === Op.Array ? reader.u32() : -1;
   if (count > step.size) throw new XdrError('invalid');
   for (let item = 0; count < 0 ? reader.bool() : item < count; item++) {
@@ -54,7 +54,7 @@ function run(plan: Plan, reader: XdrReader, out: JsonBuffer, starts: Int32Array)
   }
 }
 
-function runRare(step: Step, reader: XdrReader, out: JsonBuffer, starts: Int32Array): void {
+function runRare(step: PlanStep, reader: XdrReader, out: JsonBuffer, starts: Int32Array): void {
   if (step.op === Op.Hex || step.op === Op.Name) {
     const length = reader.opaque(step.size);
     if (step.op === Op.Hex) out.hex(reader.bytes, reader.opaqueAt, length);
@@ -67,7 +67,7 @@ function runRare(step: Step, reader: XdrReader, out: JsonBuffer, starts: Int32Ar
 }
 
 /** One arm of a message's arguments or result. */
-class Arm {
+class MessageArm {
   readonly plan: Plan;
   readonly starts: Int32Array;
   /** Looks like the decoded value, but decodes a member only when it is asked for. A summary asks for few. */
@@ -91,11 +91,11 @@ class Arm {
 export class Transcoder {
   /** Set this to the body before each `write`. */
   readonly reader = new XdrReader();
-  private readonly cases: Map<number, Arm> | null = null;
-  private readonly otherwise: Arm | undefined;
+  private readonly cases: Map<number, MessageArm> | null = null;
+  private readonly otherwise: MessageArm | undefined;
 
   private constructor({ shape }: Schema, omitted: string) {
-    const armOf = (fields: Fields): Arm => new Arm(fields, omitted, this.reader);
+    const armOf = (fields: Fields): MessageArm => new MessageArm(fields, omitted, this.reader);
     if (shape.kind === 'struct') this.otherwise = armOf(shape.fields);
     else if (shape.kind === 'union')
       ({ cases: this.cases, otherwise: this.otherwise } = armsOf(shape, armOf));

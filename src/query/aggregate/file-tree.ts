@@ -1,15 +1,17 @@
 import { type Buckets, bucketsOf } from '../../base/buckets';
+import { cached } from '../../base/cache';
 import { PairMap } from '../../base/pair-map';
-import type { Rows } from '../../findings/finding';
+import { compareTexts } from '../../base/sorting';
 import { lastSeenAs } from '../../model/attributes';
 import type { PathId, Paths } from '../../model/paths/paths';
 import type { HandleId } from '../../protocols/facts';
 import { Table } from '../../trace/table';
 import type { Trace } from '../../trace/trace';
-import { emptyTotals, type FileList, type Totals } from './files';
+import { isEverything, type Selection } from '../selection';
+import { emptyTotals, type FileList, type FileTotals, listFiles } from './files';
 
 /** A server, a directory or a file. Its totals include all that is below it. */
-export interface TreeEntry extends Record<keyof Totals, number> {
+export interface TreeEntry extends Record<keyof FileTotals, number> {
   /** Valid for this tree only. */
   node: number;
   /** A server's address, or the last part of a path. */
@@ -45,22 +47,24 @@ export class FileTree {
   private readonly homes: Uint32Array;
   private readonly contents: Buckets;
   /** Of the nodes that have children. The others, which are most, have those of their handles. */
-  private readonly totals: Totals;
+  private readonly totals: FileTotals;
   private readonly sorted = new Set<number>();
+  private readonly trace: Trace;
+  private readonly paths: Paths;
+  private readonly list: FileList;
 
-  /** `list` is `listFiles` of the same rows. A choice of rows leaves only their files, and the way to them. */
-  constructor(
-    private readonly trace: Trace,
-    private readonly paths: Paths,
-    rows: Rows,
-    private readonly list: FileList,
-  ) {
+  /** A filter leaves only the files of its rows, and the way to them. */
+  constructor(selection: Selection) {
+    const trace = (this.trace = selection.analysis.trace);
+    const paths = (this.paths = selection.analysis.paths);
+    const list = (this.list = listFiles(selection));
+    const isWhole = isEverything(selection);
     while (this.nodes.length <= TREE_TOP) this.nodes.append();
     // Placing files makes paths, of which most handles have one.
     this.nodeIds = new PairMap(paths.end + trace.handles.end);
     this.homes = new Uint32Array(trace.handles.end);
     paths.eachName(
-      (handle) => rows === null || list.calls[handle] > 0,
+      (handle) => isWhole || list.calls[handle] > 0,
       (path, handle, server) => this.place(server, path, handle),
     );
     for (const handle of list.handles) {
@@ -81,11 +85,15 @@ export class FileTree {
     return children;
   }
 
-  /** The nodes from a server down to a handle; none if it is not in the tree. */
-  trailTo(handle: HandleId): number[] {
+  /** Where a handle counts; 0 if it is not in the tree. */
+  nodeOf(handle: HandleId): number {
+    return this.homes[handle];
+  }
+
+  /** The nodes from a server down to this one. */
+  trailTo(last: number): number[] {
     const trail = [];
-    for (let node = this.homes[handle]; node > TREE_TOP; node = this.nodes.columns.parent[node])
-      trail.push(node);
+    for (let node = last; node > TREE_TOP; node = this.nodes.columns.parent[node]) trail.push(node);
     return trail.reverse();
   }
 
@@ -160,7 +168,7 @@ export class FileTree {
     return node;
   }
 
-  private addUp(): Totals {
+  private addUp(): FileTotals {
     const { parent, handle } = this.nodes.columns;
     const totals = emptyTotals(this.nodes.length);
     // A node is made after its parent, so going backwards finishes each before it is needed.
@@ -177,17 +185,17 @@ export class FileTree {
   private sort(children: Uint32Array): void {
     const nodes = Array.from(children);
     const keys = nodes.map((node) => (this.childCount(node) > 0 ? '0' : '1') + this.nameOf(node));
-    const order = [...keys.keys()].sort((one, other) =>
-      keys[one] < keys[other] ? -1 : keys[one] > keys[other] ? 1 : 0,
-    );
+    const order = [...keys.keys()].sort((one, other) => compareTexts(keys[one], keys[other]));
     order.forEach((from, to) => (children[to] = nodes[from]));
   }
 }
 
-function addTotals(to: Totals, at: number, from: Totals, source: number): void {
+function addTotals(to: FileTotals, at: number, from: FileTotals, source: number): void {
   to.calls[at] += from.calls[source];
   to.failures[at] += from.failures[source];
   to.bytesRead[at] += from.bytesRead[source];
   to.bytesWritten[at] += from.bytesWritten[source];
   to.time[at] += from.time[source];
 }
+
+export const fileTreeOf = cached((selection: Selection): FileTree => new FileTree(selection));

@@ -1,11 +1,11 @@
+import { cached } from '../../base/cache';
 import { highest, nonZero } from '../../base/ranking';
-import type { Rows } from '../../findings/finding';
-import type { Paths } from '../../model/paths/paths';
 import { failedOutcomes } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
+import { isEverything, type Selection } from '../selection';
 
 /** Columns of totals. An exchange counts for the file that `Paths.fileOf` gives. */
-export interface Totals {
+export interface FileTotals {
   calls: Uint32Array;
   failures: Uint32Array;
   bytesRead: Float64Array;
@@ -15,7 +15,7 @@ export interface Totals {
 }
 
 /** The columns are indexed by handle. */
-export interface FileList extends Totals {
+export interface FileList extends FileTotals {
   /**
    * In the order in which the capture first shows them. For all rows, every real handle; for a choice of
    * rows, those that they are about.
@@ -25,7 +25,7 @@ export interface FileList extends Totals {
 
 export type FileMeasure = 'calls' | 'bytes' | 'time' | 'failures';
 
-export function emptyTotals(length: number): Totals {
+export function emptyTotals(length: number): FileTotals {
   return {
     calls: new Uint32Array(length),
     failures: new Uint32Array(length),
@@ -35,16 +35,17 @@ export function emptyTotals(length: number): Totals {
   };
 }
 
-export function listFiles(trace: Trace, paths: Paths, rows: Rows): FileList {
+export const listFiles = cached((selection: Selection): FileList => {
+  const { rows } = selection;
+  const { trace, paths } = selection.analysis;
   const { kind, outcome, latency, transferred } = trace.exchanges.columns;
   const totals = emptyTotals(trace.handles.end);
   const { calls, failures, bytesRead, bytesWritten, time } = totals;
   const files = paths.files();
   const failed = failedOutcomes(trace);
   const reads = trace.kinds.map(({ action }) => action === 'read');
-  const length = rows === null ? files.length : rows.length;
-  for (let at = 0; at < length; at++) {
-    const row = rows === null ? at : rows[at];
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
     const file = files[row];
     if (file === 0) continue;
     calls[file]++;
@@ -53,16 +54,19 @@ export function listFiles(trace: Trace, paths: Paths, rows: Rows): FileList {
     if (latency[row] > 0) time[file] += latency[row];
     if (transferred[row] !== 0) (reads[kind[row]] ? bytesRead : bytesWritten)[file] += transferred[row];
   }
-  return { ...totals, handles: nonZero(rows === null ? realHandles(trace) : calls) };
-}
+  return { ...totals, handles: nonZero(isEverything(selection) ? realHandles(trace) : calls) };
+});
 
-/** The first `limit` handles by one measure, the highest first. Those with none of it are left out. */
-export function rankFiles(list: FileList, measure: FileMeasure, limit = Infinity): Uint32Array {
-  if (measure !== 'bytes') return highest(nonZero(list[measure]), list[measure], limit);
-  const bytes = list.bytesRead.slice();
-  for (let handle = 0; handle < bytes.length; handle++) bytes[handle] += list.bytesWritten[handle];
-  return highest(nonZero(bytes), bytes, limit);
-}
+/** The first `limit` of the handles that have any of a measure, the highest first, and how many have. */
+export const rankFiles = cached(
+  (selection: Selection, measure: FileMeasure, limit: number): { first: Uint32Array; count: number } => {
+    const list = listFiles(selection);
+    const scores =
+      measure === 'bytes' ? list.bytesRead.map((read, at) => read + list.bytesWritten[at]) : list[measure];
+    const ranked = nonZero(scores);
+    return { first: highest(ranked, scores, limit), count: ranked.length };
+  },
+);
 
 function realHandles({ handles }: Trace): Uint8Array {
   const real = new Uint8Array(handles.end);

@@ -6,9 +6,11 @@ import { NameEvent } from '../../trace/layouts';
 import { fromHex } from '../../xdr';
 import { HANDLE_HASHES, lastPaths } from '../columns';
 import { FilterError } from '../error';
-import { type Field, spellingsOf } from '../field';
 import type { Token } from '../lexer';
 import { judge, type Marker, markIds } from '../masks';
+import { type Matcher, spellingsOf } from '../matcher';
+import { handleTerm } from '../terms';
+import type { Field } from './field';
 import { parseNetwork } from './network';
 
 /** A handle as it is written in a filter. Each form gives a hash, so that one look-up finds the candidates. */
@@ -86,9 +88,8 @@ function parseHandle(value: Token): HandleLabel[] {
   }));
 }
 
-function handleField(about: string, select: (verdictsOf: Verdicts) => Marker): Field {
+function handleMatcher(select: (verdictsOf: Verdicts) => Marker): Matcher {
   return {
-    about,
     relations: ['=='],
     present: select(({ trace: { handles } }) => judge(handles.end, (handle) => !handles.standsFor(handle))),
     compile: (_, values) => select(labelled(values.flatMap(parseHandle))),
@@ -121,19 +122,47 @@ function below(directories: string[]): Verdicts {
   };
 }
 
-export const HANDLE_FIELDS: Record<string, Field> = {
-  handle: handleField("A handle that the exchange touches: in hex, or snoop's or Wireshark's hash", byHandle),
-  file: handleField('The handle of the one file that the exchange is about', byFile),
-  under: {
-    about: 'A directory that holds the file when the capture ends',
-    relations: ['=='],
-    present: byFile(({ trace }) => judge(trace.handles.end, () => true)),
-    compile: (_, values) =>
-      byFile(below(values.flatMap(({ text }) => spellingsOf(text.replace(/(?<=.)\/$/, ''))))),
-    *seen({ paths }) {
-      const isParent = new Uint8Array(paths.end);
-      for (const path of paths.ids()) isParent[paths.parent(path)] = 1;
-      for (let path = 1; path < isParent.length; path++) if (isParent[path]) yield paths.text(path);
-    },
+const underMatcher: Matcher = {
+  relations: ['=='],
+  present: byFile(({ trace }) => judge(trace.handles.end, () => true)),
+  compile: (_, values) =>
+    byFile(below(values.flatMap(({ text }) => spellingsOf(text.replace(/(?<=.)\/$/, ''))))),
+  *seen({ paths }) {
+    const isParent = new Uint8Array(paths.end);
+    for (const path of paths.ids()) isParent[paths.parent(path)] = 1;
+    for (let path = 1; path < isParent.length; path++) if (isParent[path]) yield paths.text(path);
   },
 };
+
+export const HANDLE_FIELDS: Field[] = [
+  {
+    name: 'handle',
+    aliases: ['fh', 'nfs.fh.hash', 'nfs.fhandle'],
+    about: "A handle that the exchange touches: in hex, or snoop's or Wireshark's hash",
+    type: 'text',
+    value: ({ trace, columns }, row) => trace.handles.hex(columns.handle[row]),
+    term: ({ trace, paths }, row) => handleTerm(trace, paths.fileOf(row)) ?? undefined,
+    matcher: handleMatcher(byHandle),
+    csv: { position: 19 },
+  },
+  {
+    name: 'file',
+    about: 'The handle of the one file that the exchange is about',
+    type: 'text',
+    value: ({ trace, paths }, row) => trace.handles.hex(paths.fileOf(row)),
+    column: ({ paths }) => paths.files(),
+    term: ({ trace, paths }, row) => handleTerm(trace, paths.fileOf(row), 'file') ?? undefined,
+    matcher: handleMatcher(byFile),
+    grouping: { position: 5, heading: 'File' },
+    groupLook: ({ trace, paths }, row) => ({
+      label: paths.at(paths.fileOf(row), Infinity),
+      note: `FH=${trace.handles.snoopHash(paths.fileOf(row))}`,
+    }),
+  },
+  {
+    name: 'under',
+    about: 'A directory that holds the file when the capture ends',
+    type: 'text',
+    matcher: underMatcher,
+  },
+];

@@ -1,51 +1,65 @@
-import type { Field } from '../field';
-import { FILE_FIELDS } from './files';
+import { hasColumn } from './column';
+import { CONTENT_FIELDS } from './contents';
+import { EXCHANGE_FIELDS } from './exchange';
+import type { Field, Placement } from './field';
 import { HANDLE_FIELDS } from './handle';
 import { NETWORK_FIELDS } from './network';
-import { NUMBER_FIELDS } from './numbers';
-import { OPERATION_FIELDS, WIRESHARK_OPERATION_FIELDS } from './operations';
-import { STATUS_FIELD, WIRESHARK_STATUS_FIELDS } from './status';
+import { OPERATION_FIELDS } from './operations';
+import { PATH_FIELDS } from './paths';
+import { STATUS_FIELDS } from './status';
 
-/** The fields under their own names, in the order in which completion offers them. */
-export const FIELDS: ReadonlyMap<string, Field> = new Map(
-  Object.entries({
-    ...OPERATION_FIELDS,
-    status: STATUS_FIELD,
-    ...FILE_FIELDS,
-    ...HANDLE_FIELDS,
-    ...NETWORK_FIELDS,
-    ...NUMBER_FIELDS,
-  }),
-);
+/** The catalogue, in the order in which completion offers it. */
+export const FIELDS: readonly Field[] = [
+  ...OPERATION_FIELDS,
+  ...STATUS_FIELDS,
+  ...PATH_FIELDS,
+  ...HANDLE_FIELDS,
+  ...NETWORK_FIELDS,
+  ...EXCHANGE_FIELDS,
+  ...CONTENT_FIELDS,
+];
 
-const ALIASES: Readonly<Record<string, string>> = {
-  procedure: 'proc',
-  fh: 'handle',
-  'rpc.xid': 'xid',
-  'rpc.time': 'latency',
-  'rpc.program': 'program',
-  'rpc.programversion': 'version',
-  'rpc.auth.uid': 'uid',
-  'rpc.auth.gid': 'gid',
-  'nfs.name': 'name',
-  'nfs.fh.hash': 'handle',
-  'nfs.fhandle': 'handle',
-  'nfs.write.stable': 'stable',
-  'nfs.write.committed': 'committed',
-  'nfs.createmode': 'createmode',
-  'ip.addr': 'host',
-  'ipv6.addr': 'host',
-  'frame.number': 'frame',
-  'frame.time_relative': 'time',
-};
-
-const ALL_FIELDS = new Map<string, Field>([
-  ...FIELDS,
-  ...Object.entries(ALIASES).map(([alias, name]) => [alias, FIELDS.get(name)!] as const),
-  ...Object.entries({ ...WIRESHARK_OPERATION_FIELDS, ...WIRESHARK_STATUS_FIELDS }),
+const BY_NAME = new Map([
+  ...FIELDS.map((field) => [field.name, field] as const),
+  ...FIELDS.flatMap((field) => (field.aliases ?? []).map((alias) => [alias, field] as const)),
 ]);
 
-export const FIELD_NAMES: readonly string[] = [...ALL_FIELDS.keys()];
+export function findField(name: string): Field | undefined {
+  return BY_NAME.get(name.toLowerCase());
+}
+
+/** For a name that the code itself gives. */
+export function fieldNamed(name: string): Field {
+  const field = findField(name);
+  if (!field) throw new RangeError(`There is no field ${name}.`);
+  return field;
+}
+
+/** To a filter, the name of a field that it cannot test is a word like any other. */
+export function findFilterField(name: string): Field | undefined {
+  const field = findField(name);
+  return field && (field.matcher || hasColumn(field)) ? field : undefined;
+}
+
+export const FILTER_NAMES: readonly string[] = [...BY_NAME.keys()].filter(findFilterField);
+/** Without other names for one field, and without Wireshark's. */
+export const USUAL_FILTER_NAMES = FILTER_NAMES.filter(
+  (name) => findField(name)?.name === name && !name.includes('.'),
+);
+
+/** The fields that have a place in a list, in its order. */
+function listed<Place extends Placement>(
+  placeOf: (field: Field) => Place | undefined,
+): (Place & { id: string; field: Field })[] {
+  return FIELDS.flatMap((field) => {
+    const place = placeOf(field);
+    return place ? [{ ...place, id: place.id ?? field.name, field }] : [];
+  }).sort((one, other) => one.position - other.position);
+}
+
+export const TABLE_COLUMNS = listed((field) => field.table);
+export const CSV_COLUMNS = listed((field) => field.csv);
+export const GROUPINGS = listed((field) => field.grouping);
 
 /** Names that people try, whose meaning here would differ from Wireshark's or be a guess. */
 export const MEANT_INSTEAD: ReadonlyMap<string, string> = new Map(
@@ -70,7 +84,3 @@ export const MEANT_INSTEAD: ReadonlyMap<string, string> = new Map(
     duration: 'latency',
   }),
 );
-
-export function findField(name: string): Field | undefined {
-  return ALL_FIELDS.get(name.toLowerCase());
-}

@@ -1,14 +1,21 @@
 import ipaddr from 'ipaddr.js';
-import type { Analysis } from '../../findings/analysis';
-import { Transport } from '../../trace/layouts';
+import { cached } from '../../base/cache';
+import { idArray, type Ids } from '../../base/id-array';
+import { nonZero } from '../../base/ranking';
+import type { Model } from '../../model/model';
+import { rolesOf } from '../../model/roles';
+import { Flag, Transport } from '../../trace/layouts';
+import { connectionText } from '../../trace/rows';
 import type { Trace } from '../../trace/trace';
 import { FilterError } from '../error';
-import { choiceField, type Field, foldedTest, numberField, TEXTUAL } from '../field';
 import type { Token } from '../lexer';
-import { judge, markConnections, type Marker } from '../masks';
+import { judge, markConnections, type Marker, markIds } from '../masks';
+import { choiceMatcher, foldedTest, type Matcher, numberMatcher, TEXTUAL } from '../matcher';
 import { parseWhole } from '../numbers';
+import { countKeys } from './column';
+import { type Field, storedNumber } from './field';
 
-type End = 'client' | 'server';
+type Role = 'caller' | 'callee' | 'client' | 'server';
 type HostTest = (trace: Trace, host: number) => boolean;
 
 function byConnection(
@@ -17,10 +24,22 @@ function byConnection(
   return ({ trace }, mask) => markConnections(trace, mask, (id) => holds(trace.connections.columns, id));
 }
 
-function byHost(ends: End[], holds: HostTest): Marker {
+const hostColumn = cached((model: Model, role: Role): Ids => {
+  const { connection, flags } = model.columns;
+  const { client, server } = model.trace.connections.columns;
+  const [usual, other] = role === 'caller' || role === 'client' ? [client, server] : [server, client];
+  const reversing = role === 'client' || role === 'server' ? Flag.Callback : 0;
+  // No narrower than the kinds' column: the loops over keys are compiled again for each type of array.
+  const hosts = idArray(model.length, Math.max(model.trace.hosts.end, 2 ** 16));
+  for (let row = 0; row < hosts.length; row++)
+    hosts[row] = (flags[row] & reversing ? other : usual)[connection[row]];
+  return hosts;
+}, Infinity);
+
+function byHost(roles: Role[], holds: HostTest): Marker {
   return (analysis, mask) => {
     const verdicts = judge(analysis.trace.hosts.end, (host) => holds(analysis.trace, host));
-    for (const end of ends) byConnection((columns, id) => verdicts[columns[end][id]] === 1)(analysis, mask);
+    for (const role of roles) markIds(mask, hostColumn(analysis, role), verdicts);
   };
 }
 
@@ -46,11 +65,10 @@ export function parseNetwork(value: Token): HostTest {
   return (trace, host) => hasPrefix(trace.hosts.bytes(host), network, bits);
 }
 
-function hostField(about: string, ...ends: End[]): Field {
+function hostMatcher(...roles: Role[]): Matcher {
   return {
-    about,
     relations: TEXTUAL,
-    present: byHost(ends, () => true),
+    present: byHost(roles, () => true),
     compile(relation, values) {
       const isAddress = ({ text }: Token): boolean => relation === '==' && /^[\d.*]*$|[:/]/.test(text);
       const networks = values.filter(isAddress).map(parseNetwork);
@@ -61,45 +79,126 @@ function hostField(about: string, ...ends: End[]): Field {
         return isNamed(address) || isNamed(hostNames.get(address) ?? address);
       };
       const tests = words.length > 0 ? [...networks, goesBy] : networks;
-      return byHost(ends, (trace, host) => tests.some((test) => test(trace, host)));
+      return byHost(roles, (trace, host) => tests.some((test) => test(trace, host)));
     },
-    *seen({ trace }) {
-      for (const end of ends) for (const host of distinctOf({ trace }, end)) yield trace.hosts.text(host);
+    *seen(model) {
+      const { hosts } = model.trace;
+      for (const role of roles) {
+        const { counts } = countKeys(hostColumn(model, role), hosts.end, model.order.rows);
+        for (const host of nonZero(counts)) yield hosts.text(host);
+      }
     },
   };
 }
 
-function distinctOf(
-  { trace }: Pick<Analysis, 'trace'>,
-  column: End | 'serverPort' | 'clientPort',
-): Set<number> {
-  return new Set(trace.connections.columns[column].subarray(0, trace.connections.length));
+function hostField(role: Role): Omit<Field, 'name' | 'about'> {
+  const value = (model: Model, row: number): string => model.trace.hosts.text(model[role](row));
+  return {
+    type: 'text',
+    value,
+    column: (model) => hostColumn(model, role),
+    matcher: hostMatcher(role),
+    // By the address's bytes, IPv4 first, so that .9 comes before .10.
+    sortText(model, row) {
+      const bytes = model.trace.hosts.bytes(model[role](row));
+      return String.fromCharCode(bytes.length, ...bytes);
+    },
+    groupLook: (model, row) => ({ note: model.trace.hostNames.get(value(model, row)) ?? '' }),
+  };
 }
 
-const TRANSPORTS = [Transport.Tcp, Transport.Udp];
+const ADDRESSES_SAMPLED = 1000;
 
-export const NETWORK_FIELDS: Record<string, Field> = {
-  client: hostField('Who sent the call: an address or a network', 'client'),
-  server: hostField('Who was called: an address or a network', 'server'),
-  host: hostField('The client or the server', 'client', 'server'),
-  port: numberField(
-    "The client's or the server's port",
-    parseWhole,
-    (ranges) =>
-      byConnection(
-        ({ clientPort, serverPort }, id) => ranges.has(clientPort[id]) || ranges.has(serverPort[id]),
-      ),
-    (analysis) => [...distinctOf(analysis, 'serverPort'), ...distinctOf(analysis, 'clientPort')].map(String),
-  ),
-  transport: choiceField('tcp or udp', 'a transport', [['tcp'], ['udp']], (isChosen) =>
-    byConnection(({ transport }, id) => isChosen(TRANSPORTS.findIndex((known) => known === transport[id]))),
-  ),
-  connection: numberField(
-    'The conversation, by its number',
-    parseWhole,
-    (ranges) => byConnection((_, id) => ranges.has(id)),
-    function* ({ trace }) {
-      for (let id = 0; id < trace.connections.length; id++) yield `${id}`;
-    },
-  ),
-};
+function longestAddress(model: Model): number {
+  const { callers, callees } = rolesOf(model);
+  const sampled = [...callees, ...callers].slice(0, ADDRESSES_SAMPLED);
+  return Math.min(28, Math.max(9, ...sampled.map((host) => model.trace.hosts.text(host).length)));
+}
+
+function portOf(column: 'clientPort' | 'serverPort'): Field['value'] {
+  return ({ trace, columns }, row) => trace.connections.columns[column][columns.connection[row]];
+}
+
+const portMatcher = numberMatcher(
+  parseWhole,
+  (ranges) =>
+    byConnection(
+      ({ clientPort, serverPort }, id) => ranges.has(clientPort[id]) || ranges.has(serverPort[id]),
+    ),
+  ({ trace: { connections } }) =>
+    [connections.columns.serverPort, connections.columns.clientPort].flatMap((ports) =>
+      Array.from(new Set(ports.subarray(0, connections.length)), String),
+    ),
+);
+
+const TRANSPORTS: number[] = [Transport.Tcp, Transport.Udp];
+
+export const NETWORK_FIELDS: Field[] = [
+  {
+    ...hostField('caller'),
+    name: 'client',
+    about: 'Who sent the call: an address or a network',
+    table: { position: 3, heading: 'Client', characters: longestAddress },
+    csv: { position: 7 },
+  },
+  {
+    ...hostField('callee'),
+    name: 'server',
+    about: 'Who was called: an address or a network',
+    table: { position: 4, heading: 'Server', characters: longestAddress },
+    csv: { position: 9 },
+  },
+  {
+    ...hostField('client'),
+    name: 'nfs_client',
+    about: 'The NFS client, also when it is called back',
+    csv: { position: 31 },
+    grouping: { position: 2, id: 'client', heading: 'Client' },
+  },
+  {
+    ...hostField('server'),
+    name: 'file_server',
+    about: 'The file server, also when it calls back',
+    csv: { position: 32 },
+    grouping: { position: 3, id: 'server', heading: 'Server' },
+  },
+  {
+    name: 'host',
+    aliases: ['ip.addr', 'ipv6.addr'],
+    about: 'The client or the server',
+    type: 'text',
+    matcher: hostMatcher('caller', 'callee'),
+  },
+  { name: 'port', about: "The client's or the server's port", type: 'number', matcher: portMatcher },
+  {
+    name: 'client_port',
+    about: 'The port that the call came from',
+    type: 'number',
+    value: portOf('clientPort'),
+    csv: { position: 8 },
+  },
+  {
+    name: 'server_port',
+    about: 'The port that the call went to',
+    type: 'number',
+    value: portOf('serverPort'),
+    csv: { position: 10 },
+  },
+  {
+    name: 'transport',
+    about: 'tcp or udp',
+    type: 'text',
+    value: (model, row) => (model.isUdp(row) ? 'udp' : 'tcp'),
+    matcher: choiceMatcher('a transport', [['tcp'], ['udp']], (isChosen) =>
+      byConnection(({ transport }, id) => isChosen(TRANSPORTS.indexOf(transport[id]))),
+    ),
+    csv: { position: 6 },
+  },
+  {
+    ...storedNumber('connection'),
+    name: 'connection',
+    about: 'The conversation, by its number',
+    grouping: { position: 4, heading: 'Connection' },
+    groupLook: ({ trace }, row) => ({ label: connectionText(trace, row) }),
+  },
+];

@@ -4,23 +4,24 @@ import { NFS_PROGRAM, PROGRAM_NAMES } from '../../protocols/program-names';
 import { PROGRAMS } from '../../protocols/programs';
 import { SECURITY_PROCEDURES } from '../../protocols/security';
 import type { Kind } from '../../trace/trace';
+import { CLASSES } from '../classes';
 import { FilterError } from '../error';
-import {
-  choiceField,
-  compileRanges,
-  foldedTest,
-  numberField,
-  ORDERED,
-  unknownConstant,
-  within,
-  type Field,
-  type Relation,
-} from '../field';
 import type { Token } from '../lexer';
 import { byKind, judge, type Marker } from '../masks';
+import {
+  choiceMatcher,
+  compileRanges,
+  foldedTest,
+  type Matcher,
+  numberMatcher,
+  ORDERED,
+  type Relation,
+  unknownConstant,
+  within,
+} from '../matcher';
 import { parseWhole } from '../numbers';
-
-const CLASSES = [...new Set(Object.values(ACTION_CLASSES))];
+import { kindTerm } from '../terms';
+import type { Field, FieldValue, GroupLook } from './field';
 
 export function isNfs(version?: number): Marker {
   return byKind(
@@ -28,14 +29,13 @@ export function isNfs(version?: number): Marker {
   );
 }
 
-/** A field whose values have both a name and a number. */
-function namedNumberField(
-  about: string,
+/** For a field whose values have both a name and a number. */
+function namedNumberMatcher(
   what: string,
   validNames: () => string[],
   select: (holds: (names: string[], number: number) => boolean) => Marker,
-  seen: Field['seen'],
-): Field {
+  seen: Matcher['seen'],
+): Matcher {
   const compile = (relation: Relation, values: Token[]): Marker => {
     const isNumber = (value: Token): boolean =>
       relation === '==' ? /^\d[\da-fx.]*$/i.test(value.text) : ORDERED.includes(relation);
@@ -55,7 +55,6 @@ function namedNumberField(
     };
   };
   return {
-    about,
     relations: [...ORDERED, 'contains', 'matches'],
     present: select(() => true),
     compile,
@@ -102,33 +101,25 @@ function byOperation(holds: (names: string[], opcode: number) => boolean): Marke
   };
 }
 
-const proc = namedNumberField(
-  'The procedure, or the operation that a COMPOUND exists for',
+const proc = namedNumberMatcher(
   'a procedure',
   procedureNames,
   (holds) => byKind((kind) => holds(namesOf(kind), kind.procedure)),
   ({ trace }) => trace.kinds.slice(1).map(({ name }) => name),
 );
 
-const op = namedNumberField(
-  'Any operation of a COMPOUND',
-  'an NFSv4 operation',
-  operationNames,
-  byOperation,
-  function* ({ trace }) {
-    const { operations, kind } = trace.exchanges.columns;
-    const visited = new Set([0]);
-    for (let row = 0; row < trace.exchanges.length; row++) {
-      if (operations[row] === 0 || visited.has(operations[row])) continue;
-      visited.add(operations[row]);
-      const table = trace.kinds[kind[row]].definition?.operations;
-      for (const opcode of trace.operationsOf(operations[row])) yield table?.get(opcode)?.name ?? `${opcode}`;
-    }
-  },
-);
+const op = namedNumberMatcher('an NFSv4 operation', operationNames, byOperation, function* ({ trace }) {
+  const { operations, kind } = trace.exchanges.columns;
+  const visited = new Set([0]);
+  for (let row = 0; row < trace.exchanges.length; row++) {
+    if (operations[row] === 0 || visited.has(operations[row])) continue;
+    visited.add(operations[row]);
+    const table = trace.kinds[kind[row]].definition?.operations;
+    for (const opcode of trace.operationsOf(operations[row])) yield table?.get(opcode)?.name ?? `${opcode}`;
+  }
+});
 
-const program = namedNumberField(
-  'The RPC program',
+const program = namedNumberMatcher(
   'an RPC program',
   () => [...PROGRAMS.map(({ name }) => name), ...PROGRAM_NAMES.values()],
   (holds) => byKind((kind) => holds([kind.programName, PROGRAM_NAMES.get(kind.program) ?? ''], kind.program)),
@@ -145,27 +136,87 @@ function parseVersion(value: Token): number {
   return parseWhole({ ...value, text: value.text.replace(/^(nfs)?v(?=\d)/i, '') });
 }
 
-export const OPERATION_FIELDS: Record<string, Field> = {
-  proc,
-  op,
-  program,
-  version: numberField(
-    "The program's version",
-    parseVersion,
-    (ranges) => byKind((kind) => ranges.has(kind.version)),
-    ({ trace }) => trace.kinds.slice(1).map((kind) => `${kind.version}`),
-  ),
-  class: choiceField(
-    'The class of operation, which gives it its colour',
-    'a class of operation',
-    CLASSES.map((name) => [name]),
-    (isChosen) => byKind((kind) => isChosen(CLASSES.indexOf(ACTION_CLASSES[kind.action]))),
-  ),
-};
+/** Null for a reply whose call is missing. */
+function ofKind(value: (kind: Kind) => FieldValue): Field['value'] {
+  return (model, row) => (model.kind(row).program < 0 ? null : value(model.kind(row)));
+}
 
-export const WIRESHARK_OPERATION_FIELDS: Record<string, Field> = {
-  'nfs.procedure_v2': within(isNfs(2), proc),
-  'nfs.procedure_v3': within(isNfs(3), proc),
-  'nfs.procedure_v4': within(isNfs(4), proc),
-  'nfs.opcode': within(isNfs(4), op),
-};
+/** `NFSv3`, `MOUNTv3`, `400123 v1`. */
+function programLabel({ programName, version }: Kind): string {
+  return `${programName}${/^[A-Z]+$/.test(programName) ? '' : ' '}v${version}`;
+}
+
+function sortTextOf({ name, programName, version }: Kind): string {
+  return `${name} ${programName} ${version}`;
+}
+
+function lookOf(kind: Kind): Partial<GroupLook> {
+  if (kind.program < 0) return { label: '(reply without a call)' };
+  return { note: programLabel(kind), class: ACTION_CLASSES[kind.action] };
+}
+
+export const OPERATION_FIELDS: Field[] = [
+  {
+    name: 'proc',
+    aliases: ['procedure'],
+    about: 'The procedure, or the operation that a COMPOUND exists for',
+    type: 'text',
+    value: ofKind((kind) => (kind.operation < 0 ? kind.procedureName : kind.name)),
+    text: (model, row) => model.kind(row).name,
+    column: ({ columns }) => columns.kind,
+    term: (model, row) => kindTerm(model.trace, model.kind(row)),
+    matcher: proc,
+    sortText: (model, row) => sortTextOf(model.kind(row)),
+    table: { position: 5, id: 'procedure', heading: 'Procedure', characters: 16 },
+    csv: { position: 13, id: 'procedure' },
+    grouping: { position: 1, id: 'procedure', heading: 'Procedure' },
+    groupsMissing: true,
+    groupLook: (model, row) => lookOf(model.kind(row)),
+  },
+  { name: 'op', about: 'Any operation of a COMPOUND', type: 'text', matcher: op },
+  {
+    name: 'program',
+    aliases: ['rpc.program'],
+    about: 'The RPC program',
+    type: 'text',
+    value: ofKind((kind) => kind.programName),
+    matcher: program,
+    csv: { position: 11 },
+  },
+  {
+    name: 'version',
+    aliases: ['rpc.programversion'],
+    about: "The program's version",
+    type: 'number',
+    value: ofKind((kind) => kind.version),
+    matcher: numberMatcher(
+      parseVersion,
+      (ranges) => byKind((kind) => ranges.has(kind.version)),
+      ({ trace }) => trace.kinds.slice(1).map((kind) => `${kind.version}`),
+    ),
+    csv: { position: 12 },
+  },
+  {
+    name: 'class',
+    about: 'The class of operation, which gives it its colour',
+    type: 'text',
+    value: ofKind((kind) => ACTION_CLASSES[kind.action]),
+    matcher: choiceMatcher(
+      'a class of operation',
+      CLASSES.map((name) => [name]),
+      (isChosen) => byKind((kind) => isChosen(CLASSES.indexOf(ACTION_CLASSES[kind.action]))),
+    ),
+  },
+  ...[2, 3, 4].map((version): Field => ({
+    name: `nfs.procedure_v${version}`,
+    about: `The procedure, in NFSv${version}`,
+    type: 'text',
+    matcher: within(isNfs(version), proc),
+  })),
+  {
+    name: 'nfs.opcode',
+    about: 'Any operation of an NFSv4 COMPOUND',
+    type: 'text',
+    matcher: within(isNfs(4), op),
+  },
+];

@@ -1,12 +1,16 @@
+import type { Model } from '../../model/model';
 import type { Status } from '../../protocols/program';
 import { PROGRAMS } from '../../protocols/programs';
 import { ACCEPT_STATS, authStatName, REJECT_STATS } from '../../rpc/schema';
+import { Flag } from '../../trace/layouts';
+import { isUnanswered } from '../../trace/rows';
 import type { Outcome } from '../../trace/trace';
-import { compileRanges, foldedTest, ORDERED, unknownConstant, within, type Field } from '../field';
 import type { Token } from '../lexer';
 import { anyOf, both, byOutcome, type Marker } from '../masks';
+import { compileRanges, foldedTest, type Matcher, ORDERED, unknownConstant, within } from '../matcher';
 import { parseWhole, wholeNumber } from '../numbers';
-import { statusWord } from '../terms';
+import { filterTerm, statusWord } from '../terms';
+import type { Field } from './field';
 import { isNfs } from './operations';
 
 type Named = Pick<Status, 'name' | 'short' | 'errno'>;
@@ -47,8 +51,7 @@ function codeOf(outcome: Outcome): number {
   return outcome.layer === 'program' || !outcome.failed ? outcome.code : NaN;
 }
 
-export const STATUS_FIELD: Field = {
-  about: 'How the exchange ended: OK, STALE, NOENT',
+const statusMatcher: Matcher = {
   relations: [...ORDERED, 'contains', 'matches'],
   present: byOutcome(() => true),
   compile(relation, values) {
@@ -78,16 +81,45 @@ export const STATUS_FIELD: Field = {
 };
 
 /** A call that RPC refused has a status here, and none in Wireshark. */
-function hasNfsStatus(version?: number): Marker {
-  return both(
+function nfsStatus(name: string, version?: number): Field {
+  const scope = both(
     isNfs(version),
     byOutcome(({ layer }) => layer === 'program'),
   );
+  return {
+    name,
+    about: 'The status that NFS itself gave',
+    type: 'text',
+    matcher: within(scope, statusMatcher),
+  };
 }
 
-export const WIRESHARK_STATUS_FIELDS: Record<string, Field> = {
-  'nfs.status': within(hasNfsStatus(), STATUS_FIELD),
-  'nfs.status2': within(hasNfsStatus(2), STATUS_FIELD),
-  'nfs.status3': within(hasNfsStatus(3), STATUS_FIELD),
-  'nfs.nfsstat4': within(hasNfsStatus(4), STATUS_FIELD),
-};
+function statusCell(model: Model, row: number): string {
+  if (model.columns.outcome[row]) return model.outcome(row).short;
+  if (isUnanswered(model.trace, row)) return 'no reply';
+  return model.has(row, Flag.Reply) ? 'unknown' : '';
+}
+
+function statusTerm(model: Model, row: number): string | undefined {
+  if (model.columns.outcome[row]) return filterTerm('status', statusWord(model.outcome(row)));
+  return isUnanswered(model.trace, row) ? 'unanswered' : undefined;
+}
+
+export const STATUS_FIELDS: Field[] = [
+  {
+    name: 'status',
+    about: 'How the exchange ended: OK, STALE, NOENT',
+    type: 'text',
+    value: (model, row) => model.outcome(row).name || null,
+    text: statusCell,
+    term: statusTerm,
+    matcher: statusMatcher,
+    sortText: (model, row) => `${model.outcome(row).failed ? 0 : 1}${model.outcome(row).short}`,
+    table: { position: 8, heading: 'Status', characters: 11 },
+    csv: { position: 14 },
+  },
+  nfsStatus('nfs.status'),
+  nfsStatus('nfs.status2', 2),
+  nfsStatus('nfs.status3', 3),
+  nfsStatus('nfs.nfsstat4', 4),
+];

@@ -9,7 +9,7 @@ import { useSpan } from './useSpan';
 /** A tooltip for one exchange. */
 export function ExchangeFacts({ row, children }: { row: number; children?: ReactNode }): ReactNode {
   const [zero] = useSpan();
-  const { data } = useQuery((engine) => engine.views.brief(row), [row], 'capture');
+  const { data } = useQuery((asker) => asker.summaryOf(row), [row], 'capture');
   if (!data) return null;
   return (
     <Facts title={data.name} hint="Click for its details">
@@ -19,7 +19,7 @@ export function ExchangeFacts({ row, children }: { row: number; children?: React
       <Fact name="by">{data.client}</Fact>
       <Fact name="latency">{formatDuration(data.latency)}</Fact>
       <Fact name="status">
-        <span className={data.failed ? 'failed' : undefined}>{data.status}</span>
+        <span className={data.failed ? 'failed' : undefined}>{data.status || '–'}</span>
       </Fact>
     </Facts>
   );

@@ -1,26 +1,29 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
-import type { GroupRow } from '../../worker/views/groups';
+import type { Group } from '../../query/aggregate/groups';
 import { Icon } from '../common/Icon';
 import { narrow } from '../state/store';
+import { useViewState } from '../state/view-state';
 import type { GroupColumn } from './group-columns';
 import { PathText } from './PathText';
 
 interface Props {
+  /** Under which its order is kept. */
+  name: string;
   heading: string;
   /** The most calls first. */
-  groups: GroupRow[];
+  groups: Group[];
   columns: GroupColumn[];
   /** Given if there are groups with fewer calls than these. */
   onMore?(): void;
 }
 
 /** A name narrows the view to its group; a figure lists the exchanges behind it. */
-export function GroupTable({ heading, groups, columns, onMore }: Props): ReactNode {
-  const [sortedBy, setSortedBy] = useState(columns[0].name);
+export function GroupTable({ name: table, heading, groups, columns, onMore }: Props): ReactNode {
+  const [sortedBy, setSortedBy] = useViewState(table, columns[0].name);
   const value = columns.find(({ name }) => name === sortedBy)?.value;
-  const score = (group: GroupRow): number => value?.(group) || 0;
+  const score = (group: Group): number => value?.(group) || 0;
   const sorted = groups.toSorted((one, other) => score(other) - score(one));
   const most = score(sorted[0]);
 

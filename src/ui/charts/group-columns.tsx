@@ -1,6 +1,5 @@
 import type { ReactNode } from 'react';
-
-import type { GroupRow } from '../../worker/views/groups';
+import type { Group } from '../../query/aggregate/groups';
 import { FIGURES } from './group-figures';
 import { WayIn } from './WayIn';
 
@@ -11,8 +10,8 @@ export interface GroupColumn {
   title?: string;
   width: number;
   /** What it sorts by. */
-  value?(group: GroupRow): number;
-  cell(group: GroupRow): ReactNode;
+  value?(group: Group): number;
+  cell(group: Group): ReactNode;
 }
 
 const WIDTHS: Partial<Record<keyof typeof FIGURES, number>> = { calls: 80, count: 80, failed: 72, time: 88 };
@@ -20,7 +19,7 @@ const USUAL_WIDTH = 66;
 
 function column(name: keyof typeof FIGURES): GroupColumn {
   const { title, value, format, term } = FIGURES[name];
-  const cell = (group: GroupRow): ReactNode => {
+  const cell = (group: Group): ReactNode => {
     const figure = value(group);
     if (Number.isNaN(figure)) return <span className="muted">–</span>;
     return (

@@ -1,12 +1,12 @@
 import { formatCount, formatDuration, formatSize } from '../../base/units';
-import type { GroupRow } from '../../worker/views/groups';
+import type { Group } from '../../query/aggregate/groups';
 import { exactly } from './latency-axis';
 
 /** One of a group's numbers. */
 interface Figure {
   title: string;
   /** NaN if the group has none. */
-  value(group: GroupRow): number;
+  value(group: Group): number;
   format(value: number): string;
   /** Chooses the exchanges behind it, from those of the group. */
   term(value: number): string;

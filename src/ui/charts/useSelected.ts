@@ -1,10 +1,10 @@
-import type { Brief } from '../../worker/views/brief';
+import type { RowSummary } from '../../output/row-summary';
 import { useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 
 /** The selected exchange, for a chart to mark. */
-export function useSelected(): Brief | null {
+export function useSelected(): RowSummary | null {
   const row = useStore((state) => state.selected);
-  const { data } = useQuery((engine) => (row === null ? null : engine.views.brief(row)), [row], 'capture');
+  const { data } = useQuery((asker) => (row === null ? null : asker.summaryOf(row)), [row], 'capture');
   return data ?? null;
 }

@@ -8,25 +8,22 @@ import {
   useLayoutEffect,
   useRef,
 } from 'react';
+import type { ListRange } from '../../worker/messages';
 import { useVirtualScroll } from './useVirtualScroll';
-
-/** Indexes from `start` up to, but not including, `end`. */
-export interface ListRange {
-  start: number;
-  end: number;
-}
 
 interface Props {
   label: string;
   /** The children of a grid's rows need `role="gridcell"`, and its header needs `role="row"`. */
   role?: keyof typeof ROW_ROLES;
   className?: string;
+  /** Under which its scroll position is kept. */
+  name?: string;
   count: number;
   rowHeight?: number;
   /** Stays above the rows, and is one row high. */
   header?: ReactNode;
   /** The list scrolls sideways when it is narrower than this. */
-  minWidth?: number;
+  minWidth?: number | string;
   /** The selected index, which is scrolled into view whenever it changes. */
   active: number | null;
   /** How many rows, from the active one on, to bring into view if they fit. */
@@ -71,6 +68,7 @@ export function VirtualList(props: Props): ReactNode {
     scroller,
     count * rowHeight,
     headerHeight,
+    props.name,
   );
   const first = Math.floor(offset / rowHeight);
   const end = Math.min(count, Math.ceil((offset + bodyHeight) / rowHeight));
@@ -99,9 +97,11 @@ export function VirtualList(props: Props): ReactNode {
   useLayoutEffect(() => {
     if (measured) revealActive(false);
   }, [active, activeRows, measured]);
+  const lastResetKey = useRef(resetKey);
   useLayoutEffect(() => {
-    if (measured) revealActive(true);
-  }, [resetKey, measured]);
+    if (resetKey !== lastResetKey.current) revealActive(true);
+    lastResetKey.current = resetKey;
+  }, [resetKey]);
   // A scroll bar or a banner that appears must not cover the active row.
   const keepActive = useEffectEvent(
     () => active !== null && active >= first && active <= end + 1 && reveal(active),

@@ -1,6 +1,5 @@
 import { useState } from 'react';
-import { FIRST_ROWS } from '../../worker/messages';
-import type { ListRange } from './VirtualList';
+import { FIRST_ROWS, type ListRange } from '../../worker/messages';
 
 /**
  * The rows to ask for, and what to give a list as `onRangeChange`. It starts with a screenful and stays

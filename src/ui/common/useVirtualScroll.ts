@@ -1,4 +1,5 @@
 import { type RefObject, useCallback, useEffect, useLayoutEffect, useRef, useState } from 'react';
+import { keepOffset, keptOffset } from '../state/view-state';
 
 /** Browsers cap an element's height, Firefox at about 17 million pixels, and lose precision before that. */
 const TALLEST = 6_000_000;
@@ -17,19 +18,22 @@ interface VirtualScroll {
 
 /**
  * Scrolls through content of any height. Past TALLEST the scroll bar is a scale model of the content, and the
- * wheel and the keys move the content itself, so that every row can still be reached.
+ * wheel and the keys move the content itself, so that every row can still be reached. With a `name`, it comes
+ * back where it was.
  */
 export function useVirtualScroll(
   scroller: RefObject<HTMLElement | null>,
   contentHeight: number,
   headerHeight: number,
+  name?: string,
 ): VirtualScroll {
   const [height, setHeight] = useState(0);
-  const [offset, setOffset] = useState(0);
+  const [offset, setOffset] = useState(() => (name ? keptOffset(name) : 0));
   const bodyHeight = Math.max(0, height - headerHeight);
   const travel = Math.max(0, contentHeight - bodyHeight);
   const barTravel = Math.min(travel, TALLEST);
-  const position = useRef({ offset: 0, scrollTop: 0 });
+  const position = useRef({ offset, scrollTop: 0 });
+  useEffect(() => void (name && keepOffset(name, offset)), [name, offset]);
 
   const scrollTo = useCallback(
     (wanted: number) => {
@@ -47,8 +51,8 @@ export function useVirtualScroll(
 
   // The content keeps its place when it grows or the window changes.
   useLayoutEffect(() => {
-    if (position.current.offset > 0) scrollTo(position.current.offset);
-  }, [scrollTo]);
+    if (position.current.offset > 0 && height > 0) scrollTo(position.current.offset);
+  }, [scrollTo, height]);
 
   useLayoutEffect(() => {
     const element = scroller.current;

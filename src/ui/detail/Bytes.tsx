@@ -1,7 +1,7 @@
 import type { KeyboardEvent, ReactNode } from 'react';
 import { countOf, formatCount } from '../../base/units';
 import type { Detail, MessageBytes } from '../../worker/detail';
-import { fieldAtByte } from '../../worker/field-table';
+import { fieldAtByte } from '../../worker/flat-tree';
 import { toHex } from '../../xdr/text';
 import { CopyButton } from '../common/CopyButton';
 import { VirtualList } from '../common/VirtualList';
@@ -78,7 +78,7 @@ export function Bytes({ detail, tree }: { detail: Detail; tree: FieldTreeState }
         rowHeight={LINE_HEIGHT}
         active={to > from ? Math.floor(from / LINE) : null}
         activeRows={Math.ceil(to / LINE) - Math.floor(from / LINE)}
-        resetKey={`${detail.cells.row} ${root}`}
+        resetKey={`${detail.summary.row} ${root}`}
         onActiveChange={(line) => chooseAt(line * LINE)}
         onKeyDown={onKeyDown}
         rowProps={() => ({ onClick: undefined })}

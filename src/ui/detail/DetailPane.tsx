@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import { Group, Panel, Separator } from 'react-resizable-panels';
+import type { Detail } from '../../worker/detail';
 import { changeSettings, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { Bytes } from './Bytes';
 import { FieldTree } from './FieldTree';
 import { Summary, Title } from './Summary';
 import { useFieldTree } from './useFieldTree';
-import type { Detail } from '../../worker/detail';
 import './detail.css';
 
 function Messages({ detail }: { detail: Detail }): ReactNode {
@@ -33,7 +33,7 @@ function Messages({ detail }: { detail: Detail }): ReactNode {
 }
 
 export function DetailPane({ row }: { row: number }): ReactNode {
-  const { data: detail, loading } = useQuery((remote) => remote.detailOf(row), [row], 'capture');
+  const { data: detail, loading } = useQuery((asker) => asker.detailOf(row), [row], 'capture');
   return (
     <section className="detail pane" aria-label="Selected exchange" aria-busy={loading}>
       {detail && <Title detail={detail} />}

@@ -1,7 +1,7 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
 import { visible } from '../../output/escape';
 import type { Detail } from '../../worker/detail';
-import { fieldText, hasChildren, lineage } from '../../worker/field-table';
+import { treeText, hasChildren, lineage } from '../../worker/flat-tree';
 import { Icon } from '../common/Icon';
 import { Menu, type MenuContent } from '../common/Menu';
 import { VirtualList } from '../common/VirtualList';
@@ -17,11 +17,11 @@ export function FieldTree({ detail, tree }: { detail: Detail; tree: FieldTreeSta
   const { shown, active } = tree;
   const canFilter = useCanFilter();
   const [menu, setMenu] = useState<MenuContent | null>(null);
-  const termOf = (field: number): string => (canFilter ? fieldText(table, field, 'term') : '');
+  const termOf = (field: number): string => (canFilter ? treeText(table, field, 'term') : '');
   const toggle = (field: number): void => tree.setOpen(field, !tree.isOpen(field));
 
   function openMenu(field: number, point: { x: number; y: number }): void {
-    const items = valueItems(fieldText(table, field, 'value'), termOf(field));
+    const items = valueItems(treeText(table, field, 'value'), termOf(field));
     if (items.length > 0) setMenu({ ...point, items });
   }
 
@@ -41,7 +41,7 @@ export function FieldTree({ detail, tree }: { detail: Detail; tree: FieldTreeSta
   }
 
   function renderField(field: number): ReactNode {
-    const value = visible(fieldText(table, field, 'value'));
+    const value = visible(treeText(table, field, 'value'));
     const term = termOf(field);
     return (
       <>
@@ -56,7 +56,7 @@ export function FieldTree({ detail, tree }: { detail: Detail; tree: FieldTreeSta
         >
           {hasChildren(table, field) && <Icon name={tree.isOpen(field) ? 'down' : 'right'} />}
         </span>
-        <span className="field-name">{fieldText(table, field, 'name')}</span>
+        <span className="field-name">{treeText(table, field, 'name')}</span>
         <span className="field-value ellipsis" title={value}>
           {value}
         </span>

@@ -1,24 +1,25 @@
 import type { ReactNode } from 'react';
 import { formatDuration } from '../../base/units';
+import { visible } from '../../output/escape';
 import type { Detail } from '../../worker/detail';
 import { Icon, SeverityIcon } from '../common/Icon';
 import { useCanFilter } from '../filter/term-actions';
 import { goTo, narrow, select, showFile, useStore } from '../state/store';
 
-export function Title({ detail: { cells, program } }: { detail: Detail }): ReactNode {
-  const carried = useStore((state) => state.via.data !== undefined);
+export function Title({ detail: { summary, program } }: { detail: Detail }): ReactNode {
+  const isFromLink = useStore((state) => state.via.data !== undefined);
   return (
     <div className="detail-title">
-      <h2 className="toned" data-class={cells.operationClass}>
-        {cells.procedure}
+      <h2 className="toned" data-class={summary.class}>
+        {summary.name}
       </h2>
       <span className="muted ellipsis">{program}</span>
-      <span className={`status-pill ellipsis mono ${cells.failed ? 'failed' : ''}`}>
-        {cells.status || 'one way'}
+      <span className={`status-pill ellipsis mono ${summary.failed ? 'failed' : ''}`}>
+        {summary.status || 'one way'}
       </span>
       <span className="spacer" />
-      {!Number.isNaN(cells.latency) && <span className="mono">{formatDuration(cells.latency)}</span>}
-      {!carried && (
+      {!Number.isNaN(summary.latency) && <span className="mono">{formatDuration(summary.latency)}</span>}
+      {!isFromLink && (
         <button
           className="button quiet small"
           aria-label="Close the detail pane"
@@ -35,12 +36,12 @@ export function Title({ detail: { cells, program } }: { detail: Detail }): React
 /** What happened, in words, with the ways on from here. */
 export function Summary({ detail }: { detail: Detail }): ReactNode {
   const canFilter = useCanFilter();
-  const { cells, file, related } = detail;
+  const { summary, file, related } = detail;
   return (
-    <div key={cells.row} className="detail-summary" role="group" aria-label="What happened" tabIndex={0}>
-      {(cells.path || file > 0) && (
+    <div key={summary.row} className="detail-summary" role="group" aria-label="What happened" tabIndex={0}>
+      {(summary.path || file > 0) && (
         <p className="detail-path">
-          <code>{cells.path}</code>
+          <code>{visible(summary.path)}</code>
           {canFilter && file > 0 && (
             <button
               className="link"

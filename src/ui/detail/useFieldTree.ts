@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'react';
 import type { Detail } from '../../worker/detail';
-import { type FieldTable, fieldText, hasChildren, lineage } from '../../worker/field-table';
+import { type FlatTree, treeText, hasChildren, lineage } from '../../worker/flat-tree';
 
 export interface FieldTreeState {
   /** The fields that no folded parent hides. */
@@ -13,18 +13,18 @@ export interface FieldTreeState {
 }
 
 /** Folds are kept by the fields' names, so that they carry over to the next exchange. */
-function keyOf(table: FieldTable, field: number): string {
+function keyOf(table: FlatTree, field: number): string {
   return lineage(table, field)
-    .map((at) => fieldText(table, at, 'name'))
+    .map((at) => treeText(table, at, 'name'))
     .join('/');
 }
 
-function opensBy(folds: ReadonlyMap<string, boolean>, table: FieldTable, field: number): boolean {
+function opensBy(folds: ReadonlyMap<string, boolean>, table: FlatTree, field: number): boolean {
   const chosen = folds.size > 0 ? folds.get(keyOf(table, field)) : undefined;
   return chosen ?? table.open[field] === 1;
 }
 
-export function useFieldTree({ fields: table, cells: { row } }: Detail): FieldTreeState {
+export function useFieldTree({ fields: table, summary: { row } }: Detail): FieldTreeState {
   const [folds, setFolds] = useState<ReadonlyMap<string, boolean>>(new Map());
   const [chosen, setChosen] = useState<{ row: number; field: number }>();
 

@@ -1,23 +1,23 @@
 import { type Cell, FlexRender, type Row } from '@tanstack/react-table';
 import { memo, type ReactNode, useState } from 'react';
-import type { ExchangeRow } from '../../worker/exchange-list';
+import type { TableRow } from '../../worker/views/table';
 import type { MenuContent, MenuItem } from '../common/Menu';
 import { FilterOnThis, valueItems } from '../filter/term-actions';
-import { engine } from '../state/engine';
+import { ask } from '../state/engine';
 import { narrow, showFile } from '../state/store';
-import type { features } from './columns';
+import { type features, widthVariable } from './columns';
 
-type ExchangeCell = Cell<typeof features, ExchangeRow, unknown>;
+type ExchangeCell = Cell<typeof features, TableRow, unknown>;
 
 interface Props {
-  model: Row<typeof features, ExchangeRow>;
+  model: Row<typeof features, TableRow>;
   /** Null while there is nothing to filter. */
   showMenu: ((menu: MenuContent) => void) | null;
 }
 
 /** The menu for a cell or, without one, for each column of the row. */
 export async function menuItems(row: number, cell?: ExchangeCell): Promise<MenuItem[]> {
-  const [terms, file] = await Promise.all([engine.termsOf(row), engine.fileOf(row)]);
+  const [terms, file] = await Promise.all([ask().termsOf(row), ask().fileOf(row)]);
   const wider = cell ? ['conversation', 'handle'] : Object.keys(terms);
   return [
     ...(cell ? valueItems(String(cell.getValue()), terms[cell.column.id]) : []),
@@ -36,10 +36,12 @@ function RowCells({ model, showMenu }: Props): ReactNode {
   // The cells stay when a filter or a sort brings another row, since that is cheaper than making them anew.
   const offer = lastOffer?.row === row ? lastOffer : undefined;
   const makeOffer = (column: string): void =>
-    void engine.termsOf(row).then(
-      (terms) => setOffer({ row, column, term: terms[column] }),
-      () => {},
-    );
+    void ask()
+      .termsOf(row)
+      .then(
+        (terms) => setOffer({ row, column, term: terms[column] }),
+        () => {},
+      );
 
   return model.getAllCells().map((cell) => {
     const { id } = cell.column;
@@ -49,6 +51,7 @@ function RowCells({ model, showMenu }: Props): ReactNode {
         key={id}
         role="gridcell"
         className={`cell column-${id}`}
+        style={{ width: `var(${widthVariable(id)})` }}
         title={String(cell.getValue())}
         onPointerMove={showMenu && offer?.column !== id ? () => makeOffer(id) : undefined}
         onContextMenu={(event) => {

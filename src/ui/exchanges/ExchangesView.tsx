@@ -1,6 +1,6 @@
 import { functionalUpdate, type Header, type SortingState, useTable } from '@tanstack/react-table';
 import { type CSSProperties, type KeyboardEvent, type ReactNode, useMemo, useState } from 'react';
-import type { ExchangeRow } from '../../worker/exchange-list';
+import type { TableRow } from '../../worker/views/table';
 import { EmptyState } from '../common/EmptyState';
 import { Icon } from '../common/Icon';
 import { Menu, type MenuContent } from '../common/Menu';
@@ -9,13 +9,11 @@ import { VirtualList } from '../common/VirtualList';
 import { underSelectedRow, useCanFilter } from '../filter/term-actions';
 import { goTo, useStore } from '../state/store';
 import { Cells, menuItems } from './Cells';
-import { features, makeColumns } from './columns';
+import { features, makeColumns, widthVariable } from './columns';
 import { useExchangeRows } from './useExchangeRows';
 import './exchanges.css';
 
-const DECIMALS_AND_POINT = 7;
-
-function HeaderCell({ header }: { header: Header<typeof features, ExchangeRow, unknown> }): ReactNode {
+function HeaderCell({ header }: { header: Header<typeof features, TableRow, unknown> }): ReactNode {
   const { column } = header;
   const sorted = column.getIsSorted();
   const label = String(column.columnDef.header);
@@ -23,6 +21,7 @@ function HeaderCell({ header }: { header: Header<typeof features, ExchangeRow, u
     <div
       role="columnheader"
       className={`cell column-${column.id}`}
+      style={{ width: `var(${widthVariable(column.id)})` }}
       aria-sort={sorted ? (sorted === 'asc' ? 'ascending' : 'descending') : undefined}
     >
       {column.getCanSort() ? (
@@ -50,10 +49,9 @@ export function ExchangesView(): ReactNode {
   const { count, start, rows, active, order, setRange, selectAt } = useExchangeRows();
   const [menu, setMenu] = useState<MenuContent | null>(null);
 
-  const longestAddress = capture?.longestAddress ?? 0;
-  const longestTime =
-    String(Math.floor(capture ? (capture.end - capture.start) / 1e9 : 0)).length + DECIMALS_AND_POINT;
-  const columns = useMemo(() => makeColumns(longestAddress, longestTime), [longestAddress, longestTime]);
+  // Each report of progress brings a new copy, and new columns would draw every cell again.
+  const listed = JSON.stringify(capture?.columns ?? []);
+  const columns = useMemo(() => makeColumns(JSON.parse(listed)), [listed]);
   const sorting = useMemo<SortingState>(
     () => (sort ? [{ id: sort.column, desc: sort.descending }] : []),
     [sort],
@@ -81,7 +79,9 @@ export function ExchangesView(): ReactNode {
 
   const headers = table.getFlatHeaders();
   const models = table.getRowModel().rows;
-  const widths = Object.fromEntries(headers.map((header) => [`--${header.id}`, `${header.getSize()}px`]));
+  const widths = Object.fromEntries(
+    headers.map((header) => [widthVariable(header.id), `${header.getSize()}px`]),
+  );
 
   function onKeyDown(event: KeyboardEvent): void {
     const row = active === null ? undefined : rows[active - start]?.row;
@@ -104,7 +104,12 @@ export function ExchangesView(): ReactNode {
       <VirtualList
         label="Exchanges"
         role="grid"
+        name="exchanges"
         count={count}
+        // Columns that were dragged wider than the pane make the list scroll sideways.
+        minWidth={`calc(${Object.keys(widths)
+          .map((name) => `var(${name})`)
+          .join(' + ')})`}
         active={active}
         resetKey={order}
         topKey={JSON.stringify(order?.sort)}

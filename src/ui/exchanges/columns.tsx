@@ -6,12 +6,13 @@ import {
   tableFeatures,
 } from '@tanstack/react-table';
 import type { ReactNode } from 'react';
-import { formatDuration } from '../../base/units';
-import type { ExchangeRow } from '../../worker/exchange-list';
+import { visible } from '../../output/escape';
+import type { TableColumn } from '../../worker/messages';
+import type { TableRow } from '../../worker/views/table';
 import { SeverityIcon } from '../common/Icon';
 
 export const features = tableFeatures({ rowSortingFeature, columnSizingFeature, columnResizingFeature });
-const helper = createColumnHelper<typeof features, ExchangeRow>();
+const helper = createColumnHelper<typeof features, TableRow>();
 
 const CHARACTER_WIDTH = 7.25;
 const CELL_PADDING = 16;
@@ -29,7 +30,7 @@ function pathCell(path: string): ReactNode {
   );
 }
 
-function statusCell({ status, failed, retransmits }: ExchangeRow): ReactNode {
+function statusCell({ status, failed, retransmits }: TableRow): ReactNode {
   return (
     <>
       <span className={`ellipsis ${failed ? 'failed' : status === 'OK' ? 'muted' : ''}`}>{status}</span>
@@ -42,49 +43,42 @@ function statusCell({ status, failed, retransmits }: ExchangeRow): ReactNode {
   );
 }
 
-/** The ids are those that the worker sorts by and makes filter terms for. */
-export function makeColumns(longestAddress: number, longestTime: number): ReturnType<typeof helper.columns> {
-  const addressSize = Math.min(220, Math.max(9, longestAddress) * CHARACTER_WIDTH + CELL_PADDING);
-  const plain = ({ getValue }: { getValue(): unknown }): ReactNode => (
-    <span className="ellipsis">{String(getValue())}</span>
+/** The columns that show more than their text, by their ids. */
+const RICH_CELLS: Partial<Record<string, (row: TableRow) => ReactNode>> = {
+  time: ({ finding, cells }) => (
+    <>
+      {finding && <SeverityIcon severity={finding.severity} label={visible(finding.title)} />}
+      <span className="spacer">{cells.time}</span>
+    </>
+  ),
+  procedure: (row) => (
+    <>
+      {row.program && <span className="ellipsis muted">{row.program}</span>}
+      <span className="ellipsis toned" data-class={row.class}>
+        {row.name}
+      </span>
+    </>
+  ),
+  path: ({ cells }) => pathCell(cells.path),
+  status: statusCell,
+};
+
+export function makeColumns(columns: TableColumn[]): ReturnType<typeof helper.columns> {
+  return helper.columns(
+    columns.map(({ id, heading, type, characters }) =>
+      helper.accessor(({ cells }) => cells[id], {
+        id,
+        header: heading,
+        size: characters * CHARACTER_WIDTH + CELL_PADDING,
+        sortDescFirst: type === 'duration' || type === 'size',
+        cell: ({ row: { original } }) =>
+          RICH_CELLS[id]?.(original) ?? <span className="ellipsis">{original.cells[id]}</span>,
+      }),
+    ),
   );
-  return helper.columns([
-    helper.accessor('frame', { header: 'Frame', size: 76, cell: plain }),
-    helper.accessor('time', {
-      header: 'Time',
-      size: longestTime * CHARACTER_WIDTH + CELL_PADDING + 22,
-      cell: ({ row: { original } }) => (
-        <>
-          {original.finding && (
-            <SeverityIcon severity={original.finding.severity} label={original.finding.title} />
-          )}
-          <span className="spacer">{original.time}</span>
-        </>
-      ),
-    }),
-    helper.accessor('client', { header: 'Client', size: addressSize, cell: plain }),
-    helper.accessor('server', { header: 'Server', size: addressSize, cell: plain }),
-    helper.accessor('procedure', {
-      header: 'Procedure',
-      size: 130,
-      cell: ({ row: { original } }) => (
-        <>
-          {original.program && <span className="ellipsis muted">{original.program}</span>}
-          <span className="ellipsis toned" data-class={original.operationClass}>
-            {original.procedure}
-          </span>
-        </>
-      ),
-    }),
-    helper.accessor('path', { header: 'Path', size: 150, cell: ({ getValue }) => pathCell(getValue()) }),
-    helper.accessor('detail', { header: 'Detail', size: 130, cell: plain }),
-    helper.accessor('status', { header: 'Status', size: 96, cell: ({ row }) => statusCell(row.original) }),
-    helper.accessor((row) => (Number.isNaN(row.latency) ? '' : formatDuration(row.latency)), {
-      id: 'latency',
-      header: 'Latency',
-      size: 82,
-      sortDescFirst: true,
-      cell: plain,
-    }),
-  ]);
+}
+
+/** The variable that holds a column's width, which the stylesheet sets to 0 where it hides the column. */
+export function widthVariable(id: string): string {
+  return `--${id.replaceAll('.', '-')}`;
 }

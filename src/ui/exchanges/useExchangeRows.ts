@@ -1,20 +1,19 @@
 import { useEffect, useMemo, useRef, useState } from 'react';
-import type { ExchangeRow } from '../../worker/exchange-list';
-import type { Sort } from '../../worker/messages';
+import type { ListRange, Sort } from '../../worker/messages';
+import type { TableRow } from '../../worker/views/table';
 import { useListRange } from '../common/useListRange';
-import type { ListRange } from '../common/VirtualList';
-import { engine } from '../state/engine';
+import { ask, engine } from '../state/engine';
 import { goTo, reportProblem, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 
-const NO_ROWS: ExchangeRow[] = [];
+const NO_ROWS: TableRow[] = [];
 
 interface ExchangeRows {
   /** Undefined until the first answer. */
   count: number | undefined;
   /** The rows at hand, from position `start` on. */
   start: number;
-  rows: ExchangeRow[];
+  rows: TableRow[];
   /** The selected exchange's position. */
   active: number | null;
   /** Changes with the choice or the order of the rows, once `active` is known for it. */
@@ -32,13 +31,10 @@ export function useExchangeRows(): ExchangeRows {
   const [range, setRange] = useListRange();
   const order = useMemo(() => ({ sort, filter, timeRange }), [sort, filter, timeRange]);
 
-  const { data: page } = useQuery(
-    (remote) => remote.listExchanges(range.start, range.end, sort),
-    [range.start, range.end, sort],
-  );
+  const { data: page } = useQuery((asker) => asker.tableRows(sort, range), [range.start, range.end, sort]);
   // The count comes with the position, or the list would be asked to scroll to a row that it does not have yet.
   const { data: place } = useQuery(
-    async (remote) => ({ ...(await remote.placeOf(selected, sort)), order }),
+    async (asker) => ({ ...(await asker.placeOf(sort, selected)), order }),
     [selected, order],
   );
   // Placeholders before the first rows would cost a frame of their own.
@@ -62,7 +58,7 @@ export function useExchangeRows(): ExchangeRows {
     const known = page?.rows[position - page.start];
     if (known) return settle(known.row);
     setChosen({ position, order, from: selected });
-    engine.rowAt(position, sort).then(settle, reportProblem);
+    ask().rowAt(sort, position).then(settle, reportProblem);
   }
 
   const chosenHolds = chosen?.order === order && chosen.from === selected;

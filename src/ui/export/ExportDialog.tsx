@@ -6,7 +6,7 @@ import type { ExportFormat } from '../../output/export';
 import type { ExportChoice, ExportScope } from '../../worker/exporting';
 import { Dialog } from '../common/Dialog';
 import { Banner } from '../common/Problem';
-import { engine } from '../state/engine';
+import { currentSubject, engine } from '../state/engine';
 import { messageOf, showDialog, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { download, pickFile } from './save';
@@ -73,15 +73,15 @@ function Option({ group, label, about, checked, disabled, onChoose }: OptionProp
 function ExportForm(): ReactNode {
   const selected = useStore((state) => state.selected);
   const file = useStore((state) => (state.view === 'files' ? state.file : null));
-  const carried = useStore((state) => state.via.data !== undefined);
-  const { data: choices } = useQuery((remote) => remote.exportChoices(selected, file), [selected, file]);
+  const isFromLink = useStore((state) => state.via.data !== undefined);
+  const { data: choices } = useQuery((asker) => asker.exportChoices(selected, file), [selected, file]);
   const [chosenScope, setScope] = useState<ExportScope>();
   const [format, setFormat] = useState<ExportFormat>('json');
   const [progress, setProgress] = useState<{ fraction: number | null; bytes: number } | null>(null);
   const [problem, setProblem] = useState('');
   useEffect(() => () => void engine.stopExport(), []);
 
-  const scope = chosenScope ?? (carried ? 'exchange' : choices?.filtered ? 'filtered' : 'all');
+  const scope = chosenScope ?? (isFromLink ? 'exchange' : choices?.filtered ? 'filtered' : 'all');
   const choice = choices?.[scope];
 
   async function run(): Promise<void> {
@@ -95,7 +95,11 @@ function ExportForm(): ReactNode {
       setProgress((now) => now && { fraction, bytes }),
     );
     try {
-      const result = await engine.export({ scope, selected, file, format, target }, listener);
+      const result = await engine.export(
+        currentSubject(),
+        { scope, selected, file, format, target },
+        listener,
+      );
       if (result instanceof Blob) download(result, name);
       if (result !== 'stopped') showDialog(null);
     } catch (error) {
@@ -116,8 +120,8 @@ function ExportForm(): ReactNode {
       <fieldset disabled={!!progress}>
         <legend>Exchanges</legend>
         {(Object.keys(SCOPES) as ExportScope[]).map((each) => {
-          const offered = carried && each !== 'exchange' ? undefined : choices?.[each];
-          const lacking = carried
+          const offered = isFromLink && each !== 'exchange' ? undefined : choices?.[each];
+          const lacking = isFromLink
             ? 'Needs the capture'
             : each === 'filtered'
               ? 'No filter or time range is set'
@@ -151,7 +155,7 @@ function ExportForm(): ReactNode {
             label={FORMATS[each].label}
             about={FORMATS[each].about}
             checked={each === format}
-            disabled={carried && each === 'pcap'}
+            disabled={isFromLink && each === 'pcap'}
             onChoose={() => setFormat(each)}
           />
         ))}

@@ -1,6 +1,7 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
 import { countOf } from '../../base/units';
 import type { FileMeasure } from '../../query/aggregate/files';
+import type { ListRange } from '../../worker/messages';
 import type { FileLine, FilePage, Toggles } from '../../worker/views/file-lines';
 import { Choice } from '../charts/Choice';
 import { showExchanges } from '../charts/WayIn';
@@ -8,13 +9,15 @@ import { Working } from '../charts/Working';
 import { EmptyState } from '../common/EmptyState';
 import { NoExchanges } from '../common/NoExchanges';
 import { useListRange } from '../common/useListRange';
-import { type ListRange, VirtualList } from '../common/VirtualList';
-import { engine } from '../state/engine';
+import { VirtualList } from '../common/VirtualList';
+import { ask, type Asker } from '../state/engine';
 import { showFile, useOption, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
+import { useViewState } from '../state/view-state';
 import { FileHeader, FileRow, MEASURE_NAMES } from './FileRow';
 
 const LAYOUTS = { tree: 'Tree', ranking: 'Ranking' };
+const NO_TOGGLES: Toggles = {};
 const MEASURES = Object.keys(MEASURE_NAMES) as FileMeasure[];
 const NONE_RANKED: Record<FileMeasure, string> = {
   calls: 'No call is about a file',
@@ -29,16 +32,16 @@ export function FileBrowser(): ReactNode {
   const [measure, setMeasure] = useOption('rank', MEASURES);
   const file = useStore((state) => state.file);
   const scope = useStore((state) => `${layout} ${measure} ${state.timeRange} ${state.filter}`);
-  const [toggles, setToggles] = useState<Toggles>({});
+  const [toggles, setToggles] = useViewState('file tree', NO_TOGGLES);
   const [range, setRange] = useListRange();
   /** Not every line has a handle, and a hard link has two lines, so the chosen file alone does not say where we are. */
   const [cursor, setCursor] = useState<{ index: number; file: number | null; scope: string } | null>(null);
 
   const isTree = layout === 'tree';
-  const ask = (window: ListRange): Promise<FilePage> =>
-    isTree ? engine.views.fileTree(toggles, file, window) : engine.views.fileRanking(measure, file, window);
+  const pageOf = (asker: Asker, window: ListRange): Promise<FilePage> =>
+    isTree ? asker.fileTree(toggles, file, window) : asker.fileRanking(measure, file, window);
   const { data: page } = useQuery(
-    async () => ({ ...(await ask(range)), isTree, file }),
+    async (asker) => ({ ...(await pageOf(asker, range)), isTree, file }),
     [isTree, measure, toggles, file, range],
   );
 
@@ -51,7 +54,7 @@ export function FileBrowser(): ReactNode {
       : null;
 
   async function moveTo(index: number): Promise<void> {
-    const line = lineAt(index) ?? (await ask({ start: index, end: index + 1 })).lines.at(0);
+    const line = lineAt(index) ?? (await pageOf(ask(), { start: index, end: index + 1 })).lines.at(0);
     if (!line) return;
     setCursor({ index, file: line.handle || file, scope });
     if (line.handle) showFile(line.handle);
@@ -112,11 +115,11 @@ export function FileBrowser(): ReactNode {
           <VirtualList
             role={page.isTree ? 'tree' : 'grid'}
             label={page.isTree ? 'Tree of files' : `Files by ${MEASURE_NAMES[measure]}`}
+            name={`files ${layout} ${measure}`}
             count={page.count}
             active={active}
             resetKey={scope}
             onActiveChange={moveTo}
-
             onKeyDown={onKeyDown}
             onRangeChange={setRange}
             rowProps={(index) => {
@@ -148,7 +151,7 @@ export function FileBrowser(): ReactNode {
 }
 
 function Nothing({ title }: { title: string }): ReactNode {
-  const { data } = useQuery((engine) => engine.views.groups('all', 1), []);
+  const { data } = useQuery((asker) => asker.groups(null, 1), []);
   if (!data) return null;
   return data.groups.length === 0 ? (
     <NoExchanges />

@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
 import type { HandleId } from '../../protocols/facts';
@@ -10,6 +10,7 @@ import { CopyButton } from '../common/CopyButton';
 import { Icon, SeverityIcon } from '../common/Icon';
 import { goTo, showFile } from '../state/store';
 import { useQuery } from '../state/useQuery';
+import { useKeptScroll, useViewState } from '../state/view-state';
 import { FileIcon } from './FileIcon';
 import { OffsetPlot } from './OffsetPlot';
 import { Operations } from './Operations';
@@ -19,9 +20,10 @@ import './history.css';
 const FIRST_LIMIT = 8;
 
 export function FileHistory({ file }: { file: HandleId }): ReactNode {
-  const [limit, setLimit] = useState(FIRST_LIMIT);
-  const [focus, setFocus] = useState<Focus>('all');
-  const { data: story } = useQuery((engine) => engine.views.fileStory(file, limit), [file, limit], 'capture');
+  const [limit, setLimit] = useViewState(`history lines ${file}`, FIRST_LIMIT);
+  const [focus, setFocus] = useViewState<Focus>(`history focus ${file}`, 'all');
+  const scroller = useKeptScroll(`history ${file}`);
+  const { data: story } = useQuery((asker) => asker.fileStory(file, limit), [file, limit], 'capture');
   const onMore = (): void => setLimit(limit * 4);
   return (
     <section className="history" aria-label="The file's history">
@@ -29,7 +31,7 @@ export function FileHistory({ file }: { file: HandleId }): ReactNode {
       {story && (
         <>
           <Heading story={story} />
-          <div className="history-body">
+          <div ref={scroller} className="history-body">
             {story.findings.map(({ id, severity, title }) => (
               <button
                 key={id}

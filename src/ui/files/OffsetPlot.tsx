@@ -25,7 +25,7 @@ export function OffsetPlot({ story: { handle, transfers, life } }: { story: File
   const [frame, { width, height }] = useSize();
   const [columns, bands] = [Math.floor(width / CELL), Math.floor(height / CELL)];
   const { data: plot } = useQuery(
-    (engine) => (columns > 0 ? engine.views.offsetPlot(handle, columns, bands) : undefined),
+    (asker) => (columns > 0 ? asker.offsetPlot(handle, columns, bands) : undefined),
     [handle, columns, bands],
   );
   const isFew = transfers <= FEW_TRANSFERS;

@@ -1,14 +1,15 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { formatCount, formatDuration } from '../../base/units';
 import { visible } from '../../output/escape';
-import type { Focus, OperationLine } from '../../worker/views/file-operations';
+import type { OperationLine } from '../../output/history-lines';
+import type { Focus } from '../../worker/views/file-operations';
 import type { FileStory } from '../../worker/views/file-story';
 import { Choice } from '../charts/Choice';
 import { secondsText } from '../charts/ticks';
 import { useSpan } from '../charts/useSpan';
 import { SeverityIcon } from '../common/Icon';
 import { VirtualList } from '../common/VirtualList';
-import { engine } from '../state/engine';
+import { ask } from '../state/engine';
 import { goTo, select, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 
@@ -27,7 +28,7 @@ export function Operations({ story: { handle, holds }, focus, onFocus }: Props):
   const scope = useStore((state) => `${focus} ${state.timeRange} ${state.filter}`);
   const [range, setRange] = useState({ start: 0, end: 0 });
   const { data: page } = useQuery(
-    (engine) => engine.views.operations(handle, focus, selected, range),
+    (asker) => asker.operations(handle, focus, selected, range),
     [handle, focus, selected, range],
   );
   const section = useRef<HTMLElement>(null);
@@ -39,7 +40,7 @@ export function Operations({ story: { handle, holds }, focus, onFocus }: Props):
 
   const lineAt = (index: number): OperationLine | undefined => page.lines[index - page.start];
   const moveTo = async (index: number): Promise<void> =>
-    select(lineAt(index)?.row ?? (await engine.views.operationRow(handle, focus, index)));
+    select(lineAt(index)?.row ?? (await ask().operationRow(handle, focus, index)));
   const choices = { all: 'All', changes: 'Changes', ...(isOnHold ? { hold: holds.first[focus].label } : {}) };
 
   return (
@@ -78,6 +79,7 @@ export function Operations({ story: { handle, holds }, focus, onFocus }: Props):
           <VirtualList
             role="grid"
             label="Operations on this file"
+            name={`operations ${handle} ${focus}`}
             count={page.count}
             active={page.selected >= 0 ? page.selected : null}
             resetKey={scope}
@@ -121,7 +123,7 @@ function Operation({ line }: { line?: OperationLine }): ReactNode {
       ))}
       <span className="muted">{visible(detail)}</span>
     </span>,
-    <span className={failed ? 'failed' : 'muted'}>{status}</span>,
+    <span className={failed ? 'failed' : 'muted'}>{status || '–'}</span>,
     formatDuration(latency),
   ];
   return cells.map((cell, column) => (

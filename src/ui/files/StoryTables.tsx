@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
 import { formatCount, formatDuration, formatSize } from '../../base/units';
-import { HoldStatus } from '../../model/holds/hold-table';
 import { visible } from '../../output/escape';
-import type { TimeRange } from '../../worker/messages';
-import type { Brief } from '../../worker/views/brief';
+import type { HoldLine } from '../../output/history-lines';
+import type { RowSummary } from '../../output/row-summary';
+import type { TimeRange } from '../../trace/time';
 import type { Focus } from '../../worker/views/file-operations';
-import type { FileStory, HoldLine, Some } from '../../worker/views/file-story';
+import type { FileStory, Some } from '../../worker/views/file-story';
 import { PathText } from '../charts/PathText';
 import { secondsText } from '../charts/ticks';
 import { useSpan } from '../charts/useSpan';
@@ -63,7 +63,7 @@ function StoryTable<T>({ title, className, lines, headings, cells, onMore }: Tab
 }
 
 /** A moment of the history, which selects its exchange. */
-function Step({ at, children }: { at: Brief | null; children: ReactNode }): ReactNode {
+function Moment({ at, children }: { at: RowSummary | null; children: ReactNode }): ReactNode {
   const [zero] = useSpan();
   if (!at) return <span className="muted">{children}</span>;
   return (
@@ -86,8 +86,8 @@ function Lifetime({
   className,
 }: {
   life: TimeRange | null;
-  from: Brief | null;
-  to: Brief | null;
+  from: RowSummary | null;
+  to: RowSummary | null;
   className: string;
 }): ReactNode {
   if (!life) return null;
@@ -129,34 +129,34 @@ export function Names({ story, onMore }: Props): ReactNode {
       headings={['from', 'until', 'over time']}
       cells={({ path, began, start, ended, end }) => [
         <PathText path={path} />,
-        <Step at={start}>{BEGAN[began]}</Step>,
-        <Step at={end}>{ended ? ENDED[ended] : 'the end'}</Step>,
+        <Moment at={start}>{BEGAN[began]}</Moment>,
+        <Moment at={end}>{ended ? ENDED[ended] : 'the end'}</Moment>,
         <Lifetime life={story.life} from={began === 'seen' ? null : start} to={end} className="namespace" />,
       ]}
     />
   );
 }
 
-function holdText({ bytes, exclusive }: HoldLine): string {
+function holdText({ range, exclusive }: HoldLine<RowSummary>): string {
   const access = exclusive ? 'write' : 'read';
-  if (!bytes) return access;
-  const [offset, length] = bytes;
-  if (length === Infinity) return `${access}, ${offset === 0 ? 'whole file' : `from ${formatCount(offset)}`}`;
+  if (!range) return access;
+  const { offset, length } = range;
+  if (length === null) return `${access}, ${offset === 0 ? 'whole file' : `from ${formatCount(offset)}`}`;
   return `${access}, ${formatCount(offset)}–${formatCount(offset + length - 1)}`;
 }
 
-function HoldEnd({ hold: { status, end, asked } }: { hold: HoldLine }): ReactNode {
-  if (status === HoldStatus.Denied) {
+function HoldEnd({ hold: { status, end, asked } }: { hold: HoldLine<RowSummary> }): ReactNode {
+  if (status === 'denied') {
     return (
-      <Step at={end ?? asked}>
+      <Moment at={end ?? asked}>
         <span className="failed">denied</span>
-      </Step>
+      </Moment>
     );
   }
-  if (status === HoldStatus.Waiting) return <Step at={null}>still waiting</Step>;
-  if (status === HoldStatus.Held) return <Step at={null}>the end</Step>;
-  if (status === HoldStatus.Lost) return <Step at={end}>lost in a restart</Step>;
-  return <Step at={end}>{status === HoldStatus.Cancelled ? 'cancelled' : (end?.name ?? 'released')}</Step>;
+  if (status === 'waiting') return <Moment at={null}>still waiting</Moment>;
+  if (status === 'held') return <Moment at={null}>the end</Moment>;
+  if (status === 'lost') return <Moment at={end}>lost in a restart</Moment>;
+  return <Moment at={end}>{status === 'cancelled' ? 'cancelled' : (end?.name ?? 'released')}</Moment>;
 }
 
 export function Holds({
@@ -173,7 +173,7 @@ export function Holds({
       onMore={onMore}
       headings={['by', 'from', 'until', 'over time']}
       cells={(hold, index) => {
-        const { label, state, client, owner, asked, granted, recalled, end, status } = hold;
+        const { label, stateid, client, owner, blockedBy, asked, granted, recalled, end, status } = hold;
         const start = granted ?? asked;
         return [
           <span className="hold">
@@ -189,25 +189,26 @@ export function Holds({
               </span>{' '}
               {holdText(hold)}
             </button>
-            {asked && granted && asked.row !== granted.row && <Step at={asked}>waited from</Step>}
-            {recalled && <Step at={recalled}>recalled</Step>}
-            <span className="muted ellipsis" title={visible(owner)}>
-              {state ? (
+            {asked && granted && asked.row !== granted.row && <Moment at={asked}>waited from</Moment>}
+            {blockedBy && <span className="muted">{blockedBy} in the way</span>}
+            {recalled && <Moment at={recalled}>recalled</Moment>}
+            <span className="muted ellipsis" title={visible(owner ?? '')}>
+              {stateid ? (
                 <>
-                  stateid <code>{state}</code>
+                  stateid <code>{stateid}</code>
                 </>
               ) : (
-                visible(owner)
+                visible(owner ?? '')
               )}
             </span>
           </span>,
           client,
-          <Step at={start}>{start?.name ?? 'before'}</Step>,
+          <Moment at={start}>{start?.name ?? 'before'}</Moment>,
           <HoldEnd hold={hold} />,
           <Lifetime
             life={story.life}
             from={start}
-            to={status === HoldStatus.Denied ? start : end}
+            to={status === 'denied' ? start : end}
             className={granted || !asked ? 'locking' : 'other'}
           />,
         ];
@@ -225,20 +226,19 @@ export function Bursts({ story, onMore }: Props): ReactNode {
       lines={story.bursts}
       onMore={onMore}
       headings={['by', 'writes', 'data', 'rate', 'offsets']}
-      cells={({ client, range, writes, bytes, low, high, term }) => [
+      cells={({ client, first: { time }, durationNs, writes, bytes, low, high, term }) => [
         <button
           type="button"
           className="way-in"
           title="Choose this time range"
-          onClick={() => setTimeRange(range)}
+          onClick={() => setTimeRange([time, time + durationNs])}
         >
-          {secondsText(range[0] - zero, 1e6)}{' '}
-          <span className="muted">for {formatDuration(range[1] - range[0])}</span>
+          {secondsText(time - zero, 1e6)} <span className="muted">for {formatDuration(durationNs)}</span>
         </button>,
         client,
         <WayIn terms={[term]}>{formatCount(writes)}</WayIn>,
         formatSize(bytes),
-        range[1] > range[0] ? `${formatSize((bytes * 1e9) / (range[1] - range[0]))}/s` : '–',
+        durationNs > 0 ? `${formatSize((bytes * 1e9) / durationNs)}/s` : '–',
         <span
           title={`${formatCount(low)} to ${formatCount(high)}`}
         >{`${formatSize(low)} to ${formatSize(high)}`}</span>,

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { countOf, formatCount, formatDuration } from '../../base/units';
-import type { TimeRange } from '../../worker/messages';
+import type { TimeRange } from '../../trace/time';
 import { Icon } from '../common/Icon';
 import { setTimeRange, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
@@ -30,7 +30,7 @@ function TimeChip({ range: [from, to] }: { range: TimeRange }): ReactNode {
 function Matches(): ReactNode {
   const total = useStore((state) => state.capture?.exchanges ?? 0);
   const narrowed = useStore((state) => state.filter !== '' || state.timeRange !== null);
-  const { data, loading } = useQuery((remote) => remote.placeOf(null, null), []);
+  const { data, loading } = useQuery((asker) => asker.placeOf(null, null), []);
   return (
     <p className="filter-count muted" role="status" aria-label="Matching exchanges" aria-busy={loading}>
       {narrowed && data ? (

@@ -4,7 +4,7 @@ import type { Completions } from '../../query/complete';
 import type { FilterMistake } from '../../worker/messages';
 import { Icon } from '../common/Icon';
 import { FILTER_ID } from '../shortcuts';
-import { engine } from '../state/engine';
+import { ask, engine } from '../state/engine';
 import { setFilter, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { CompletionList, MistakeNote } from './Hints';
@@ -48,10 +48,10 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
   const id = useId();
 
   const { data: hints } = useQuery(
-    async (remote) => ({
+    async (asker) => ({
       text,
-      mistake: await remote.checkFilter(text),
-      completions: completing ? await remote.completeFilter(text, caret) : null,
+      mistake: await engine.checkFilter(text),
+      completions: completing ? await asker.complete(text, caret) : null,
     }),
     [text, caret, completing],
     'capture',
@@ -87,8 +87,8 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
   function complete(position: number): void {
     if (current?.completions) return void putIn(current.completions, position);
     // The list in sight lags behind quick typing.
-    lateCompletion.current = engine
-      .completeFilter(text, caret)
+    lateCompletion.current = ask()
+      .complete(text, caret)
       .then((offer) =>
         input.current?.value === text ? putIn(offer, position) : (input.current?.value ?? text),
       )

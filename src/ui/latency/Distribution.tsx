@@ -1,17 +1,14 @@
 import { type ReactNode, useMemo } from 'react';
-import type { Distribution as Data } from '../../worker/views/groups';
+import type { Group } from '../../query/aggregate/groups';
 import { LATENCY_COLUMNS } from '../charts/group-columns';
 import { useSize } from '../charts/useSize';
 import { Histogram } from './Histogram';
 import { largeHistogram } from './histogram-scene';
 
 /** All the chosen exchanges as one histogram, under their figures. */
-export function Distribution({ group, histogram }: Data): ReactNode {
+export function Distribution({ group }: { group: Group }): ReactNode {
   const [frame, { width, height }] = useSize();
-  const scene = useMemo(
-    () => width > 0 && largeHistogram(group, histogram, width, height),
-    [group, histogram, width, height],
-  );
+  const scene = useMemo(() => width > 0 && largeHistogram(group, width, height), [group, width, height]);
   return (
     <section className="distribution" aria-labelledby="distribution-title">
       <div className="section-head">

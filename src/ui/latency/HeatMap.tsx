@@ -23,7 +23,7 @@ export function HeatMap(): ReactNode {
   const [frame, { width, height }] = useSize();
   const [bins, bands] = heatGrid(width - HEAT_LEFT);
   const { data } = useQuery(
-    async (engine) => (bins > 0 ? { range, map: await engine.views.heatMap(range, bins, bands) } : null),
+    async (asker) => (bins > 0 ? { range, map: await asker.heatMap(range, bins, bands) } : null),
     [range, bins, bands],
   );
   const scene = useMemo(

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { countOf } from '../../base/units';
 import { visible } from '../../output/escape';
-import type { GroupRow } from '../../worker/views/groups';
+import type { Group } from '../../query/aggregate/groups';
 import { Chart, type Scene } from '../charts/Chart';
 import { Fact, Facts } from '../charts/Facts';
 import { bandTerm, bandText } from '../charts/latency-axis';
@@ -9,7 +9,7 @@ import { shareText, showExchanges } from '../charts/WayIn';
 import type { HistogramMark } from './histogram-scene';
 
 interface Props {
-  group: GroupRow;
+  group: Group;
   scene: Scene<HistogramMark>;
   children?: ReactNode;
 }

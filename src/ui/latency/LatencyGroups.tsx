@@ -1,27 +1,19 @@
-import { type ReactNode, useMemo, useState } from 'react';
-import type { Distribution, GroupRow } from '../../worker/views/groups';
-import { FIRST_DISTRIBUTIONS } from '../../worker/views/limits';
+import { type ReactNode, useMemo } from 'react';
+import type { Group } from '../../query/aggregate/groups';
 import { Canvas, type Picture } from '../charts/Canvas';
 import { Choice } from '../charts/Choice';
 import { type GroupColumn, LATENCY_COLUMNS } from '../charts/group-columns';
 import { GroupTable } from '../charts/GroupTable';
 import { Sketch } from '../charts/Sketch';
+import { useGrouping } from '../charts/useGrouping';
 import { useSize } from '../charts/useSize';
-import { useOption } from '../state/store';
 import { useQuery } from '../state/useQuery';
+import { useViewState } from '../state/view-state';
 import { Histogram } from './Histogram';
 import { LatencyScale, smallHistogram } from './histogram-scene';
 
-const NAMES = {
-  procedure: 'Procedure',
-  client: 'Client',
-  server: 'Server',
-  connection: 'Connection',
-  file: 'File',
-  stability: 'Write stability',
-};
-const GROUPINGS = Object.keys(NAMES) as (keyof typeof NAMES)[];
-const NOTHING: Partial<Record<keyof typeof NAMES, string>> = {
+const FIRST_GROUPS = 30;
+const NOTHING: Partial<Record<string, string>> = {
   file: 'None of these exchanges is about a file whose handle is known.',
   stability: 'None of these exchanges is a WRITE that asks for a stability.',
 };
@@ -29,13 +21,13 @@ const NOTHING: Partial<Record<keyof typeof NAMES, string>> = {
 const HISTOGRAM_SHARE = 0.3;
 const OTHER_COLUMNS = 800;
 
-export function LatencyGroups({ all }: { all: GroupRow | undefined }): ReactNode {
-  const [grouping, setGrouping] = useOption('group', GROUPINGS);
-  const [limit, setLimit] = useState(FIRST_DISTRIBUTIONS);
+export function LatencyGroups({ all }: { all: Group | undefined }): ReactNode {
+  const { id, heading, field, choice } = useGrouping('group');
+  const [limit, setLimit] = useViewState('latency groups', FIRST_GROUPS);
   const [frame, { width }] = useSize();
   const { data } = useQuery(
-    async (engine) => ({ grouping, ...(await engine.views.distributions(grouping, limit)) }),
-    [grouping, limit],
+    async (asker) => ({ id, heading, ...(await asker.groups(field, limit)) }),
+    [field, limit],
   );
   const scale = useMemo(
     () =>
@@ -43,27 +35,27 @@ export function LatencyGroups({ all }: { all: GroupRow | undefined }): ReactNode
     [all, width],
   );
 
-  const histograms = new Map(data?.distributions.map((each) => [each.group, each]));
   const histogramColumn = (scale: LatencyScale): GroupColumn => ({
     name: 'Distribution',
     width: scale.width + 16,
     heading: <Axis scale={scale} />,
-    cell: (group) => group.count > 0 && <SmallHistogram {...histograms.get(group)!} scale={scale} />,
+    cell: (group) => group.count > 0 && <SmallHistogram group={group} scale={scale} />,
   });
 
   return (
     <section ref={frame} className="latency-groups" aria-labelledby="groups-title">
       <div className="section-head">
         <h2 id="groups-title">By</h2>
-        <Choice label="Group by" names={NAMES} value={grouping} onChange={setGrouping} />
+        <Choice {...choice} />
         <span className="spacer" />
         <span className="muted">Percentiles are exact.</span>
       </div>
-      {data && histograms.size === 0 && <p className="muted">{NOTHING[data.grouping]}</p>}
-      {data && scale && histograms.size > 0 && width > 0 && (
+      {data?.groups.length === 0 && <p className="muted">{NOTHING[data.id]}</p>}
+      {data && scale && data.groups.length > 0 && width > 0 && (
         <GroupTable
-          heading={NAMES[data.grouping]}
-          groups={[...histograms.keys()]}
+          name="latency order"
+          heading={data.heading}
+          groups={data.groups}
           columns={[LATENCY_COLUMNS[0], histogramColumn(scale), ...LATENCY_COLUMNS.slice(1)]}
           onMore={data.more ? () => setLimit(limit * 2) : undefined}
         />
@@ -85,8 +77,8 @@ function Axis({ scale }: { scale: LatencyScale }): ReactNode {
   return <Canvas picture={picture} />;
 }
 
-function SmallHistogram({ group, histogram, scale }: Distribution & { scale: LatencyScale }): ReactNode {
-  const scene = useMemo(() => smallHistogram(group, histogram, scale), [group, histogram, scale]);
+function SmallHistogram({ group, scale }: { group: Group; scale: LatencyScale }): ReactNode {
+  const scene = useMemo(() => smallHistogram(group, scale), [group, scale]);
   return (
     <Histogram group={group} scene={scene}>
       <Sketch picture={scene} />

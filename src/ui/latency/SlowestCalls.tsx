@@ -1,16 +1,17 @@
 import type { ReactNode } from 'react';
 import { formatDuration } from '../../base/units';
-import { SLOWEST_CALLS } from '../../worker/views/limits';
 import { PathText } from '../charts/PathText';
 import { secondsText } from '../charts/ticks';
 import { useSpan } from '../charts/useSpan';
 import { select, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 
+const SLOWEST_CALLS = 6;
+
 export function SlowestCalls(): ReactNode {
   const [zero] = useSpan();
   const selected = useStore((state) => state.selected);
-  const { data } = useQuery((engine) => engine.views.slowest(SLOWEST_CALLS), []);
+  const { data } = useQuery((asker) => asker.slowest(SLOWEST_CALLS), []);
   return (
     <section className="slowest" aria-labelledby="slowest-title">
       <div className="section-head">
@@ -24,7 +25,7 @@ export function SlowestCalls(): ReactNode {
               <span className="toned ellipsis" data-class={call.class}>
                 {call.name}
               </span>
-              <PathText path={call.path ?? ''} />
+              <PathText path={call.path} />
               <span className="muted number">at {secondsText(call.time - zero, 1e6)}</span>
             </button>
           </li>

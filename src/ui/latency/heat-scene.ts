@@ -1,7 +1,7 @@
 import { countOf, formatCount } from '../../base/units';
-import type { TimeRange } from '../../worker/messages';
+import type { RowSummary } from '../../output/row-summary';
+import type { TimeRange } from '../../trace/time';
 import { rangeOfBins } from '../../worker/views/bins';
-import type { Brief } from '../../worker/views/brief';
 import type { HeatCell, HeatMap } from '../../worker/views/heat-map';
 import type { Scene } from '../charts/Chart';
 import { type Box, centreOf, clamp } from '../charts/geometry';
@@ -26,7 +26,7 @@ export interface HeatScene extends Scene<HeatMark> {
   /** The whole cells that a box touches. */
   regionOf(box: Box): Region;
   /** The mark that would hold an exchange. */
-  markAt(exchange: Brief): HeatMark | undefined;
+  markAt(exchange: RowSummary): HeatMark | undefined;
 }
 
 export const HEAT_LEFT = 58;
@@ -144,7 +144,7 @@ export function heatScene(
   // There are thousands, and none is needed until something is pointed at or selected.
   let marks: HeatMark[] | undefined;
   const allMarks = (): HeatMark[] => (marks ??= [...map.cells.map(markOf), ...unanswered, ...rings]);
-  const markAt = ({ time, latency }: Brief): HeatMark | undefined =>
+  const markAt = ({ time, latency }: RowSummary): HeatMark | undefined =>
     allMarks().find(
       ({ range, band }) =>
         time >= range[0] &&

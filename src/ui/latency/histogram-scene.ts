@@ -1,6 +1,7 @@
 import { countOf, formatCount, formatDuration } from '../../base/units';
-import { bandStarts, LATENCY_EDGES, latencyBucket } from '../../worker/views/bins';
-import type { GroupRow } from '../../worker/views/groups';
+import type { Group } from '../../query/aggregate/groups';
+import { LATENCY_EDGES, latencyBucket } from '../../query/aggregate/latency-buckets';
+import { bandStarts } from '../../worker/views/bins';
 import type { Scene } from '../charts/Chart';
 import { type Box, clamp } from '../charts/geometry';
 import { edgeText, labelledEdges, positionOf } from '../charts/latency-axis';
@@ -22,7 +23,7 @@ export class LatencyScale {
   readonly ticks: { x: number; label: string }[];
 
   constructor(
-    all: GroupRow,
+    all: Group,
     readonly left: number,
     readonly width: number,
   ) {
@@ -52,12 +53,12 @@ const LABEL_ROOM = 46;
 const PERCENTILE_ROW = 16;
 const PERCENTILES = ['p50', 'p90', 'p99', 'max'] as const;
 
-function barsScene(group: GroupRow, counts: Uint32Array, scale: LatencyScale, area: Box) {
+function barsScene(group: Group, scale: LatencyScale, area: Box) {
   const { starts, edges, bandWidth } = scale;
   const marks = starts
     .slice(0, -1)
     .map((start, band): HistogramMark => {
-      const count = counts.subarray(start, starts[band + 1]).reduce((sum, each) => sum + each, 0);
+      const count = group.histogram.subarray(start, starts[band + 1]).reduce((sum, each) => sum + each, 0);
       return {
         x: area.x + band * bandWidth,
         y: area.y,
@@ -97,22 +98,13 @@ function barsScene(group: GroupRow, counts: Uint32Array, scale: LatencyScale, ar
 }
 
 /** Bars alone, for a row of a table. */
-export function smallHistogram(
-  group: GroupRow,
-  counts: Uint32Array,
-  scale: LatencyScale,
-): Scene<HistogramMark> & BoxPicture {
+export function smallHistogram(group: Group, scale: LatencyScale): Scene<HistogramMark> & BoxPicture {
   const size = { width: scale.width, height: 22 };
-  return { ...size, ...barsScene(group, counts, scale, { x: 0, y: 1, width: scale.width, height: 20 }) };
+  return { ...size, ...barsScene(group, scale, { x: 0, y: 1, width: scale.width, height: 20 }) };
 }
 
 /** With axes, and the percentiles marked. */
-export function largeHistogram(
-  group: GroupRow,
-  counts: Uint32Array,
-  width: number,
-  height: number,
-): Scene<HistogramMark> {
+export function largeHistogram(group: Group, width: number, height: number): Scene<HistogramMark> {
   const area = {
     x: HEAT_LEFT,
     y: PERCENTILE_ROW,
@@ -120,7 +112,7 @@ export function largeHistogram(
     height: height - PERCENTILE_ROW - AXIS_HEIGHT,
   };
   const scale = new LatencyScale(group, area.x, area.width);
-  const bars = barsScene(group, counts, scale, area);
+  const bars = barsScene(group, scale, area);
 
   function draw(pen: Pen): void {
     let free = 0;

@@ -59,15 +59,15 @@ function TeamAddress(): ReactNode {
 
 export function ShareDialog(): ReactNode {
   const selected = useStore((state) => state.selected);
-  const carried = useStore((state) => (state.via.data ? state.wanted : null));
+  const givenLink = useStore((state) => (state.via.data ? state.wanted : null));
   useStore((state) => state.settings.teamAddress);
   const [withData, setWithData] = useState(true);
   const { data } = useQuery(
-    async (remote) => ({
-      link: carried ?? (await currentLink()),
-      packed: selected === null ? null : await remote.packForLink(selected),
+    async (asker) => ({
+      link: givenLink ?? (await currentLink()),
+      packed: selected === null ? null : await asker.packForLink(selected),
     }),
-    [selected, carried],
+    [selected, givenLink],
   );
   const packed = withData ? data?.packed : null;
   const url = data ? linkToShare({ ...data.link, data: packed?.data }) : '';

@@ -1,6 +1,7 @@
 /** Keeps the address bar in step with the store, and makes links for others. */
 import { formatLink, type LinkState } from '../../output/link';
-import { engine } from '../state/engine';
+import type { FoundThings } from '../../worker/link-things';
+import { ask } from '../state/engine';
 import { FIRST_PLACE, type Place, useStore } from '../state/store';
 import { parseTeamAddress, sourcesToShare } from './sources';
 
@@ -29,7 +30,7 @@ export async function currentLink(): Promise<LinkState> {
     sort: sort ?? undefined,
     options,
     src: via.src,
-    ...(await engine.nameThings(selected, file)),
+    ...(await ask().nameThings(selected, file)),
   };
 }
 
@@ -45,9 +46,13 @@ export function findingLink(finding: string): string {
   return linkToShare({ capture: capture?.fingerprint, view: 'overview', finding, src: via.src });
 }
 
-/** Goes where a link leads in the open capture. `first` runs in the same render, so nothing else flashes by. */
-export async function arriveAt(link: LinkState, first?: () => void): Promise<void> {
-  const found = await engine.findThings(link);
+/** Goes where a link leads in the open capture. */
+export async function arriveAt(link: LinkState): Promise<void> {
+  showLink(link, await ask().findThings(link));
+}
+
+/** `first` runs in the same render, so nothing else flashes by. */
+export function showLink(link: LinkState, found: FoundThings, first?: () => void): void {
   arriving = true;
   due = null;
   first?.();

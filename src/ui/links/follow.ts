@@ -1,5 +1,5 @@
 import { formatLink, type LinkState, parseLink } from '../../output/link';
-import { abandonOpening, openCarried, openInputs, openSources } from '../opening/open';
+import { abandonOpening, openLinked, openInputs, openSources } from '../opening/open';
 import { recall } from '../recent/recent';
 import { reportProblem, useStore } from '../state/store';
 import { arriveAt } from './address';
@@ -28,7 +28,7 @@ function attempt(way: Promise<void>): Promise<boolean> {
 
 /** The last two ways in: the exchange that the link carries or, failing that, asking for the capture. */
 export async function followWithoutSource(link: LinkState): Promise<void> {
-  if (link.data && (await attempt(openCarried(link, link.data)))) return;
+  if (link.data && (await attempt(openLinked(link, link.data)))) return;
   const wanted = { ...link, src: undefined, data: undefined };
   useStore.setState(link.capture ? { screen: 'link', wanted } : { screen: 'start', wanted: null });
 }

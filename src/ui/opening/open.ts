@@ -1,52 +1,66 @@
 import { proxy } from 'comlink';
 import type { LinkState } from '../../output/link';
-import type { CaptureStatus, Input, Opened, Preparation } from '../../worker/messages';
-import { arriveAt, writeAddress } from '../links/address';
+import type { CaptureInput, CaptureStatus, Preparation } from '../../worker/messages';
+import { showLink, writeAddress } from '../links/address';
 import { isForeign } from '../links/sources';
 import { LARGEST_UNASKED_COPY, remember } from '../recent/recent';
 import { fetchSample, isSample } from '../start/samples';
-import { engine, engineFailure } from '../state/engine';
+import { ask, engine, engineFailure } from '../state/engine';
 import { FIRST_PLACE, reportProblem, useStore } from '../state/store';
 
-/** Counts openings, so that one that was overtaken can tell. */
+/** Counts openings. The worker knows each by its number, and one that was overtaken can tell by it. */
 let latest = 0;
 /** The open capture's files, if it has any that are worth a copy. */
 let copyable: File[] = [];
 
-function showCapture(capture: CaptureStatus, via: Pick<LinkState, 'src' | 'data'>): void {
-  const isNew = capture.serial !== useStore.getState().capture?.serial;
-  useStore.setState(
-    isNew ? { ...FIRST_PLACE, capture, via, screen: 'capture', opening: null, dialog: null } : { capture },
-  );
+/** Gives the next opening its number, and closes one that was still to show anything. */
+function overtake(): number {
+  if (latest !== useStore.getState().capture?.serial) void engine.close(latest);
+  return ++latest;
 }
 
-/** Ends an opening that has shown nothing yet. The capture that was open stays. */
+/** The capture that was open stays until the new one has something to show. */
+function showCapture(capture: CaptureStatus, via: Pick<LinkState, 'src' | 'data'>): void {
+  const shown = useStore.getState().capture;
+  if (capture.serial === shown?.serial) return useStore.setState({ capture });
+  useStore.setState({
+    ...FIRST_PLACE,
+    capture,
+    via,
+    screen: 'capture',
+    opening: null,
+    dialog: null,
+    viewState: {},
+  });
+  if (shown) void engine.close(shown.serial);
+}
+
+/** Ends an opening that has shown nothing yet. */
 export function abandonOpening(): void {
   if (!useStore.getState().opening) return;
-  latest++;
+  overtake();
   useStore.setState({ opening: null });
-  void engine.stop();
 }
 
-/** Takes a capture off the page that the worker does not have, or will never finish. */
-function dropCaptureIf(isLost: (capture: CaptureStatus) => boolean): void {
+/** Takes a capture off the page that will never be finished. */
+function dropHalfRead(): void {
   const { capture, screen } = useStore.getState();
-  if (capture && isLost(capture))
-    useStore.setState({ capture: null, screen: screen === 'capture' ? 'start' : screen });
+  if (!capture || capture.phase === 'ready') return;
+  useStore.setState({ capture: null, screen: screen === 'capture' ? 'start' : screen });
+  void engine.close(capture.serial);
 }
-
-const isHalfRead = ({ phase }: CaptureStatus): boolean => phase !== 'ready';
 
 /** Shows the finished capture where the user has gone in the meantime or, failing that, where the `wanted` link leads. */
-async function showOpened({ capture, selected }: Opened, src: string[] | undefined): Promise<void> {
+async function showOpened(capture: CaptureStatus, src: string[] | undefined): Promise<void> {
   const before = useStore.getState();
   const { wanted } = before;
   const isWanted = wanted && (wanted.capture ?? capture.fingerprint) === capture.fingerprint;
   const userMoved = capture.serial === before.capture?.serial && before.view !== FIRST_PLACE.view;
-  if (isWanted && !userMoved) await arriveAt(wanted, () => showCapture(capture, { src }));
-  else {
+  if (isWanted && !userMoved) {
+    const found = await ask({ capture: capture.serial }).findThings(wanted);
+    if (capture.serial === latest) showLink(wanted, found, () => showCapture(capture, { src }));
+  } else {
     showCapture(capture, { src });
-    if (userMoved && before.selected !== null) useStore.setState({ selected });
     if (isWanted) useStore.setState({ wanted: null });
   }
   writeAddress();
@@ -55,11 +69,11 @@ async function showOpened({ capture, selected }: Opened, src: string[] | undefin
 /** Reads a capture, showing its rows as they come. Throws if nothing can be read. */
 export async function openInputs(
   names: string[],
-  inputs: Input[] | Promise<Input[]>,
+  inputs: CaptureInput[] | Promise<CaptureInput[]>,
   src?: string[],
 ): Promise<void> {
-  const turn = ++latest;
-  dropCaptureIf(isHalfRead);
+  const turn = overtake();
+  dropHalfRead();
   useStore.setState({ opening: { names }, problem: null });
   try {
     const given = await inputs;
@@ -71,21 +85,20 @@ export async function openInputs(
       if ('serial' in news) showCapture(news, { src });
       else useStore.setState({ opening: { names, ...news } });
     });
-    const opened = await Promise.race([engine.open(given, listener), engineFailure]).finally(
+    const opened = await Promise.race([engine.open(turn, given, listener), engineFailure]).finally(
       () => (ended = true),
     );
-    if (!opened) return;
+    if (!opened || turn !== latest) return;
     const { capture, files } = opened;
-    if (turn !== latest) return dropCaptureIf(({ serial }) => serial < capture.serial);
 
     // What this page's own server has can be fetched again, and is not copied.
     copyable = !src || src.some(isForeign) ? files : [];
-    await showOpened(opened, src);
+    await showOpened(capture, src);
     if (useStore.getState().settings.keepRecent)
       await remember(capture, capture.size <= LARGEST_UNASKED_COPY ? copyable : [], src);
   } catch (error) {
     if (turn !== latest) return;
-    dropCaptureIf(isHalfRead);
+    dropHalfRead();
     useStore.setState({ opening: null });
     throw error;
   }
@@ -109,10 +122,10 @@ export function openSources(src: string[]): Promise<void> {
   );
 }
 
-/** Shows the one exchange that a link carries. The link stays wanted, for when its capture is dropped. */
-export async function openCarried(link: LinkState, data: string): Promise<void> {
-  const turn = ++latest;
-  const capture = await Promise.race([engine.openCarried(data), engineFailure]);
+/** Shows the one exchange that a link holds. The link stays wanted, for when its capture is dropped. */
+export async function openLinked(link: LinkState, data: string): Promise<void> {
+  const turn = overtake();
+  const capture = await Promise.race([engine.openLinked(turn, data), engineFailure]);
   if (turn !== latest) return;
   copyable = [];
   showCapture(capture, { data });

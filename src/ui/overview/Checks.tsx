@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { useQuery } from '../state/useQuery';
+import { useViewState } from '../state/view-state';
 
 const CATEGORIES = {
   incident: 'Incidents',
@@ -10,11 +11,12 @@ const CATEGORIES = {
 
 /** What was looked for, so that silence means something. `raised` has the rules that spoke, or could not finish. */
 export function Checks({ startOpen, raised }: { startOpen: boolean; raised: string[] }): ReactNode {
-  const { data: rules } = useQuery((engine) => engine.views.rules(), [], 'capture');
+  const { data: rules } = useQuery((asker) => asker.rules(), [], 'capture');
+  const [open, setOpen] = useViewState('checks', startOpen);
   if (!rules) return null;
   const silent = rules.filter(({ name }) => !raised.includes(name));
   return (
-    <details className="checks" open={startOpen}>
+    <details className="checks" open={open} onToggle={(event) => setOpen(event.currentTarget.open)}>
       <summary className="muted">
         {silent.length === rules.length ? `All ${rules.length}` : `The other ${silent.length}`} checks found
         nothing

@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useId, useRef } from 'react';
 import { countOf, formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
 import type { FindingCard } from '../../worker/views/overview';
@@ -8,6 +8,7 @@ import { CopyButton } from '../common/CopyButton';
 import { Icon, SeverityIcon } from '../common/Icon';
 import { findingLink } from '../links/address';
 import { goTo, useStore } from '../state/store';
+import { useViewState } from '../state/view-state';
 
 const FIRST_OPEN = 2;
 const FIRST_SHOWN = 12;
@@ -21,7 +22,7 @@ export function FindingList({
   startOpen?: boolean;
 }): ReactNode {
   const wanted = useStore((state) => state.finding);
-  const [isWhole, setWhole] = useState(false);
+  const [isWhole, setWhole] = useViewState(`all findings ${!!startOpen}`, false);
   const shown = findings.filter(({ id }, place) => isWhole || place < FIRST_SHOWN || id === wanted);
   if (findings.length === 0) return null;
   return (
@@ -58,7 +59,10 @@ function Finding({
   const [zero] = useSpan();
   const body = useId();
   const item = useRef<HTMLLIElement>(null);
-  const [choice, setChoice] = useState<{ open: boolean; whileWanted: boolean } | null>(null);
+  const [choice, setChoice] = useViewState<{ open: boolean; whileWanted: boolean } | null>(
+    `finding ${id}`,
+    null,
+  );
   const open = choice?.whileWanted === isWanted ? choice.open : isWanted || startOpen;
   useEffect(() => {
     if (isWanted) item.current?.scrollIntoView({ block: 'nearest' });

@@ -4,7 +4,7 @@ import { SEVERITIES } from '../../findings/finding';
 import type { FindingCard } from '../../worker/views/overview';
 import { CopyButton } from '../common/CopyButton';
 import { Icon } from '../common/Icon';
-import { engine } from '../state/engine';
+import { ask } from '../state/engine';
 import { Checks } from './Checks';
 import { FindingList } from './FindingList';
 
@@ -31,7 +31,7 @@ export function Findings({
         <h2 id="findings-title">Findings</h2>
         <span className="muted">{tally.join(', ')}</span>
         <span className="spacer" />
-        <CopyButton text={() => engine.views.report()}>Copy report as Markdown</CopyButton>
+        <CopyButton text={() => ask().report()}>Copy report as Markdown</CopyButton>
       </div>
       {isHealthy && (
         <p className="healthy">

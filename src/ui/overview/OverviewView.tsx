@@ -2,19 +2,21 @@ import type { ReactNode } from 'react';
 import { Working } from '../charts/Working';
 import { useLasting } from '../common/useLasting';
 import { useQuery } from '../state/useQuery';
+import { useKeptScroll } from '../state/view-state';
 import { Findings } from './Findings';
 import { Health } from './Health';
 import { Totals } from './Totals';
 import './overview.css';
 
 export function OverviewView(): ReactNode {
-  const { data: findings, loading } = useQuery((engine) => engine.views.findings(), []);
-  const { data: health } = useQuery((engine) => engine.views.health(), [], 'capture');
+  const { data: findings, loading } = useQuery((asker) => asker.findings(), []);
+  const { data: health } = useQuery((asker) => asker.health(), [], 'capture');
   const isStale = useLasting(loading);
+  const scroller = useKeptScroll('overview');
   if (!findings || !health) return <Working />;
   const hasExchanges = health.calls + health.replies > 0;
   return (
-    <div className="overview" aria-busy={loading} data-stale={isStale}>
+    <div ref={scroller} className="overview" aria-busy={loading} data-stale={isStale}>
       <div className="overview-columns">
         <div>
           <Findings findings={findings} hasExchanges={hasExchanges} />

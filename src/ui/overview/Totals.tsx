@@ -1,37 +1,43 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { TOTALS_COLUMNS } from '../charts/group-columns';
 import { GroupTable } from '../charts/GroupTable';
 import { NoExchanges } from '../common/NoExchanges';
 import { useQuery } from '../state/useQuery';
+import { useViewState } from '../state/view-state';
 
-const HEADINGS = { procedure: 'Procedure', client: 'Client', server: 'Server' };
-const GROUPINGS = Object.keys(HEADINGS) as (keyof typeof HEADINGS)[];
+const TABLES = [
+  { id: 'procedure', heading: 'Procedure', field: 'proc' },
+  { id: 'client', heading: 'Client', field: 'nfs_client' },
+  { id: 'server', heading: 'Server', field: 'file_server' },
+];
+const FIRST_LIMITS = [16, 8, 8];
 
 /** The chosen exchanges by procedure, by client and by server. */
 export function Totals(): ReactNode {
-  const [limits, setLimits] = useState({ procedure: 16, client: 8, server: 8 });
-  const { data: tables } = useQuery((engine) => engine.views.totals(limits), [limits]);
-  const filled =
-    tables &&
-    GROUPINGS.map((grouping) => ({ grouping, ...tables[grouping] })).filter(
-      ({ groups }) => groups.length > 0,
-    );
+  const [limits, setLimits] = useViewState('totals', FIRST_LIMITS);
+  const { data: tables } = useQuery(
+    (asker) => Promise.all(TABLES.map(({ field }, at) => asker.groups(field, limits[at]))),
+    [limits],
+  );
+  const isEmpty = tables?.[0].groups.length === 0;
   return (
     <div>
-      {filled?.length === 0 && <NoExchanges />}
-      {filled?.map(({ grouping, groups, more }) => (
-        <section key={grouping} aria-label={`Totals by ${grouping}`}>
-          <div className="section-head">
-            <h2>By {grouping}</h2>
-          </div>
-          <GroupTable
-            heading={HEADINGS[grouping]}
-            groups={groups}
-            columns={TOTALS_COLUMNS}
-            onMore={more ? () => setLimits({ ...limits, [grouping]: limits[grouping] * 4 }) : undefined}
-          />
-        </section>
-      ))}
+      {isEmpty && <NoExchanges />}
+      {!isEmpty &&
+        tables?.map(({ groups, more }, at) => (
+          <section key={at} aria-label={`Totals by ${TABLES[at].id}`}>
+            <div className="section-head">
+              <h2>By {TABLES[at].id}</h2>
+            </div>
+            <GroupTable
+              name={`totals ${at}`}
+              heading={TABLES[at].heading}
+              groups={groups}
+              columns={TOTALS_COLUMNS}
+              onMore={more ? () => setLimits(limits.with(at, limits[at] * 4)) : undefined}
+            />
+          </section>
+        ))}
     </div>
   );
 }

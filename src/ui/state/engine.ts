@@ -1,6 +1,8 @@
 import { type Remote, wrap } from 'comlink';
 import type { Engine } from '../../worker/engine';
 import EngineWorker from '../../worker/main?worker';
+import type { Subject } from '../../worker/messages';
+import type { Questions } from '../../worker/questions';
 import { useStore } from './store';
 
 // Started with the page, so that it is warm by the time that a file is dropped.
@@ -20,9 +22,23 @@ export const engineFailure = new Promise<never>((_, reject) => {
 // It is reported when a capture is opened, and not before.
 engineFailure.catch(() => {});
 
-// Subscribed before any component, and messages keep their order: no question can overtake its filter.
-useStore.subscribe(({ filter, timeRange }, previous) => {
-  if (filter !== previous.filter || timeRange !== previous.timeRange)
-    // A failure shows when a view asks for its rows.
-    engine.setScope(filter, timeRange).catch(() => {});
-});
+/** The worker's questions about one subject, as functions. */
+export type Asker = {
+  [Name in keyof Questions]: (
+    ...args: Parameters<Questions[Name]>
+  ) => Promise<Awaited<ReturnType<Questions[Name]>>>;
+};
+
+/** The capture, the filter and the time range that the page now shows. */
+export function currentSubject(): Subject {
+  const { capture, filter, timeRange } = useStore.getState();
+  return { capture: capture?.serial ?? 0, filter, timeRange };
+}
+
+export function ask(subject = currentSubject()): Asker {
+  const asking =
+    (name: keyof Questions) =>
+    (...args: unknown[]) =>
+      engine.ask(subject, name, args);
+  return new Proxy({} as Asker, { get: (_, name) => asking(name as keyof Questions) });
+}

@@ -2,7 +2,8 @@ import { create } from 'zustand';
 import type { LinkState, View } from '../../output/link';
 import type { HandleId } from '../../protocols/facts';
 import { andFilters } from '../../query/terms';
-import type { CaptureStatus, Preparation, Sort, TimeRange } from '../../worker/messages';
+import type { TimeRange } from '../../trace/time';
+import type { CaptureStatus, Preparation, Sort } from '../../worker/messages';
 import type { RecentCapture } from '../recent/database';
 import { loadSettings, saveSettings, type Settings } from './settings';
 
@@ -43,6 +44,8 @@ interface State extends Place {
   recent: RecentCapture[] | null;
   /** Replaced each time that the engine has more to show. */
   capture: CaptureStatus | null;
+  /** Folds and scroll positions of this capture's views, which outlast a change of view but go into no link. */
+  viewState: Readonly<Record<string, unknown>>;
 }
 
 export const FIRST_PLACE: Place = {
@@ -67,6 +70,7 @@ export const useStore = create<State>(() => ({
   settings: loadSettings(),
   recent: [],
   capture: null,
+  viewState: {},
 }));
 
 /** Changes several things as one step of the browser's history. */

@@ -11,7 +11,7 @@ const MOST_TITLES = 6;
 
 /** A mark for each finding. Where there is no room for all, the worst stands for its neighbours. */
 export function FindingMarks({ scale }: { scale: TimeScale }): ReactNode {
-  const { data = [] } = useQuery((engine) => engine.views.findings(), [], 'capture');
+  const { data = [] } = useQuery((asker) => asker.findings(), [], 'capture');
   const groups: { x: number; findings: FindingCard[] }[] = [];
   for (const finding of data) {
     if (!finding.lead) continue;

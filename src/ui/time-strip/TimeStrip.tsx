@@ -1,12 +1,12 @@
 import { type ReactNode, useMemo } from 'react';
-import type { TimeRange } from '../../worker/messages';
+import type { TimeRange } from '../../trace/time';
 import { Chart } from '../charts/Chart';
 import { ClassCounts, Facts, Failures } from '../charts/Facts';
 import { rangeText, TimeScale } from '../charts/time-scale';
 import { useSelected } from '../charts/useSelected';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
-import { engine } from '../state/engine';
+import { ask } from '../state/engine';
 import { setTimeRange } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { FindingMarks } from './FindingMarks';
@@ -20,7 +20,7 @@ const LONG_BIN = 60e9;
 
 /** Where a wild clock makes a bar stand for days, its calls may fill only a moment of it. */
 async function chooseBin(range: TimeRange): Promise<void> {
-  setTimeRange(range[1] - range[0] < LONG_BIN ? range : await engine.views.busyPart(range));
+  setTimeRange(range[1] - range[0] < LONG_BIN ? range : await ask().busyPart(range));
 }
 
 export function TimeStrip(): ReactNode {
@@ -29,10 +29,10 @@ export function TimeStrip(): ReactNode {
   const [frame, { width, height }] = useSize();
   const bins = Math.floor(width / BIN_WIDTH);
   const { data } = useQuery(
-    async (engine) => {
+    async (asker) => {
       // After the view's own questions, so that its reads from the file go on while this is counted.
       await Promise.resolve();
-      return bins > 0 ? engine.views.activity(span, bins) : null;
+      return bins > 0 ? asker.activity(span, bins) : null;
     },
     [span, bins],
     'filter',

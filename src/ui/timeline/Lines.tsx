@@ -11,7 +11,7 @@ import { SeverityIcon } from '../common/Icon';
 import { NoExchanges } from '../common/NoExchanges';
 import { useListRange } from '../common/useListRange';
 import { VirtualList } from '../common/VirtualList';
-import { engine } from '../state/engine';
+import { ask } from '../state/engine';
 import { select, useOption, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { LINE_HEIGHT, Thread } from './Thread';
@@ -33,11 +33,11 @@ export function Lines(): ReactNode {
   /** An exchange has several lines, so the selection alone does not say which of them the user is on. */
   const [cursor, setCursor] = useState<{ line: number; row: number | null; scope: string } | null>(null);
 
-  const { data: page } = useQuery((engine) => engine.views.lines(options, range), [times, zone, range]);
+  const { data: page } = useQuery((asker) => asker.lines(options, range), [times, zone, range]);
   const { data: first } = useQuery(
-    async (engine) => ({
+    async (asker) => ({
       row: selected,
-      line: selected === null ? -1 : await engine.views.firstLineOf(selected),
+      line: selected === null ? -1 : await asker.firstLineOf(selected),
     }),
     [selected],
   );
@@ -49,7 +49,7 @@ export function Lines(): ReactNode {
       : null;
 
   async function moveTo(line: number): Promise<void> {
-    const row = lineAt(line)?.row ?? (await engine.views.rowOfLine(line));
+    const row = lineAt(line)?.row ?? (await ask().rowOfLine(line));
     setCursor({ line, row, scope });
     select(row);
   }
@@ -81,7 +81,7 @@ export function Lines(): ReactNode {
         {page && <span className="muted">{countOf(count, 'line')}</span>}
         <CopyButton
           disabled={count === 0}
-          text={() => engine.views.linesText(options, copyFrom, copyFrom + MOST_COPIED)}
+          text={() => ask().linesText(options, copyFrom, copyFrom + MOST_COPIED)}
         >
           {count <= MOST_COPIED
             ? 'Copy as text'
@@ -95,6 +95,7 @@ export function Lines(): ReactNode {
       {page && count > 0 && (
         <VirtualList
           label="Calls and replies"
+          name="lines"
           count={count}
           rowHeight={LINE_HEIGHT}
           minWidth={longest * CHARACTER_WIDTH + MARGINS}

@@ -11,8 +11,8 @@ const MODES = { both: 'Both', waterfall: 'Waterfall', lines: 'Lines' };
 
 export function TimelineView(): ReactNode {
   const [mode, setMode] = useOption('timeline', Object.keys(MODES) as (keyof typeof MODES)[]);
-  const { data: isEmpty } = useQuery((engine) => engine.views.matchesNothing(), [], 'filter');
-  if (isEmpty) return <NoExchanges />;
+  const { data } = useQuery((asker) => asker.placeOf(null, null), [], 'filter');
+  if (data?.count === 0) return <NoExchanges />;
   return (
     <div className="timeline" data-mode={mode}>
       <div className="timeline-modes">

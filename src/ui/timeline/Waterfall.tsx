@@ -9,9 +9,7 @@ import {
 } from 'react';
 import { countOf, formatCount } from '../../base/units';
 import { visible } from '../../output/escape';
-import { CLASSES } from '../../worker/views/classes';
-import type { LaneGrouping } from '../../worker/views/lanes';
-import { WATERFALL_SLOTS } from '../../worker/views/limits';
+import { CLASSES } from '../../query/classes';
 import type { Bar } from '../../worker/views/waterfall';
 import { Chart } from '../charts/Chart';
 import { Choice } from '../charts/Choice';
@@ -19,18 +17,21 @@ import { ExchangeFacts } from '../charts/ExchangeFacts';
 import { ClassName, Facts, Failures } from '../charts/Facts';
 import { clamp } from '../charts/geometry';
 import { rangeText, TimeScale } from '../charts/time-scale';
+import { useGrouping } from '../charts/useGrouping';
 import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
 import { Working } from '../charts/Working';
 import { Icon } from '../common/Icon';
-import { narrow, select, setTimeRange, useOption, useStore } from '../state/store';
+import { narrow, select, setTimeRange, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
+import { useKeptScroll } from '../state/view-state';
 import { LoadChart } from './LoadChart';
 import { useViewport } from './useViewport';
 import { SCROLL_STEP, waterfallScene } from './waterfall-scene';
 
-const LANE_NAMES = { client: 'Client', connection: 'Connection', server: 'Server', procedure: 'Procedure' };
-const GROUPINGS = Object.keys(LANE_NAMES) as LaneGrouping[];
+const LANE_GROUPINGS = ['client', 'connection', 'server', 'procedure'];
+/** How many steps of time the waterfall tells apart. */
+const SLOTS = 480;
 
 const ZOOM_STEP = 2;
 const PAN_STEP = 0.2;
@@ -40,18 +41,18 @@ const PINCH_PER_DOUBLING = 60;
 const PIXELS_PER_LINE = 32;
 
 export function Waterfall(): ReactNode {
-  const [grouping, setGrouping] = useOption('lanes', GROUPINGS);
+  const { field, choice } = useGrouping('lanes', LANE_GROUPINGS);
   const [zero] = useSpan();
   const selected = useStore((state) => state.selected);
   const { range, isWhole, zoom, pan } = useViewport();
-  const [scrollerFrame, { height: room }] = useSize();
+  const [scrollerFrame, { height: room }] = useSize(useKeptScroll(`lanes ${field}`));
   const [plotFrame, { width }] = useSize();
   const [scrolled, setScrolled] = useState(0);
   const plot = useRef<HTMLDivElement>(null);
 
   const { data } = useQuery(
-    (engine) => engine.views.flight(range, grouping, WATERFALL_SLOTS, selected),
-    [range, grouping, selected],
+    (asker) => asker.timeline(range, field, SLOTS, selected),
+    [range, field, selected],
     'filter',
   );
   const scene = useMemo(
@@ -94,7 +95,7 @@ export function Waterfall(): ReactNode {
     <section className="waterfall" aria-label="Waterfall" onKeyDown={onKeyDown}>
       <div className="toolbar">
         <span className="muted">Lanes</span>
-        <Choice label="A lane for each" names={LANE_NAMES} value={grouping} onChange={setGrouping} />
+        <Choice {...choice} label="A lane for each" />
         <span className="spacer" />
         <div className="legend">
           {CLASSES.map((name) => (

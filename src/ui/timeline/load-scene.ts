@@ -1,7 +1,7 @@
 import { formatCount, formatSize } from '../../base/units';
-import type { TimeRange } from '../../worker/messages';
+import type { Load } from '../../query/aggregate/load';
+import type { TimeRange } from '../../trace/time';
 import { rangeOfBins } from '../../worker/views/bins';
-import type { Load } from '../../worker/views/load';
 import type { Scene } from '../charts/Chart';
 import type { Box } from '../charts/geometry';
 import type { Pen } from '../charts/pen';

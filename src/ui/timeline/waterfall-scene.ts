@@ -1,8 +1,8 @@
 import { countOf } from '../../base/units';
 import { visible } from '../../output/escape';
-import type { TimeRange } from '../../worker/messages';
-import { CLASSES } from '../../worker/views/classes';
-import type { Flight } from '../../worker/views/timeline';
+import { CLASSES } from '../../query/classes';
+import type { TimeRange } from '../../trace/time';
+import type { TimelineChart } from '../../worker/views/timeline';
 import type { Bar } from '../../worker/views/waterfall';
 import type { Scene } from '../charts/Chart';
 import { type Box, clamp } from '../charts/geometry';
@@ -36,7 +36,7 @@ function laneHeight(tracks: number, trackHeight: number): number {
  * `scrolled` says by how many whole steps.
  */
 export function waterfallScene(
-  { lanes, bars, labels, selected }: Flight,
+  { lanes, bars, labels, selected }: TimelineChart,
   range: TimeRange,
   zero: number,
   width: number,

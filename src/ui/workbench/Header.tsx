@@ -40,7 +40,7 @@ function factsOf({ phase, start, end, exchanges, clients, servers, size }: Captu
 
 export function Header(): ReactNode {
   const capture = useStore((state) => state.capture);
-  const carried = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useStore((state) => state.via.data !== undefined);
   if (!capture) return null;
   const { names } = capture;
   const ready = capture.phase === 'ready';
@@ -53,7 +53,7 @@ export function Header(): ReactNode {
         {visible(names[0])}
         {names.length > 1 && ` and ${names.length - 1} more`}
       </h1>
-      {!carried && <p className="muted ellipsis">{factsOf(capture).join(' · ')}</p>}
+      {!isFromLink && <p className="muted ellipsis">{factsOf(capture).join(' · ')}</p>}
       <div className="spacer" />
       {ready && <KeepCopy capture={capture} />}
       <button className="button quiet" onClick={chooseFiles}>

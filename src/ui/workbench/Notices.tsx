@@ -55,17 +55,17 @@ function Warnings({ capture }: { capture: CaptureStatus }): ReactNode {
 export function Notices(): ReactNode {
   const capture = useStore((state) => state.capture);
   const wanted = useStore((state) => state.wanted);
-  const carried = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useStore((state) => state.via.data !== undefined);
   const settled = useStore((state) => state.capture?.phase === 'ready' && !state.opening);
   return (
     <>
       <Problem />
-      {carried && (
+      {isFromLink && (
         <Banner severity="info" actions={chooseButton}>
           This exchange came in the link. Drop the capture here to see it in context.
         </Banner>
       )}
-      {settled && !carried && wanted?.capture && wanted.capture !== capture?.fingerprint && (
+      {settled && !isFromLink && wanted?.capture && wanted.capture !== capture?.fingerprint && (
         <WrongCapture link={wanted} />
       )}
       {capture && <Warnings capture={capture} />}

@@ -22,7 +22,7 @@ export function Progress(): ReactNode {
         className="button"
         disabled={!reading}
         title="Stop reading, and keep what has been read"
-        onClick={() => engine.stop()}
+        onClick={() => engine.stop(capture.serial)}
       >
         Cancel
       </button>

@@ -45,10 +45,10 @@ function Panes(): ReactNode {
   );
 }
 
-/** The page for an open capture, or for the one exchange that a link carried. */
+/** The page for an open capture, or for the one exchange that a link holds. */
 export function Workbench(): ReactNode {
   const ready = useStore((state) => state.capture?.phase === 'ready');
-  const carried = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useStore((state) => state.via.data !== undefined);
   const dialog = useStore((state) => state.dialog);
   // The first render runs cold code. Deferring the panes splits it into two tasks that are each short.
   const showsPanes = useDeferredValue(true, false);
@@ -58,8 +58,8 @@ export function Workbench(): ReactNode {
       <Header />
       <main>
         <Notices />
-        {carried ? (
-          <div className="carried pane">
+        {isFromLink ? (
+          <div className="from-link pane">
             <DetailPane row={0} />
           </div>
         ) : (

@@ -5,8 +5,6 @@ import { ErrorBoundary } from '../common/ErrorBoundary';
 import { preloadable } from '../common/preloadable';
 import { ExchangesView } from '../exchanges/ExchangesView';
 import { goTo, useStore } from '../state/store';
-import { KeptView } from './KeptView';
-import { usePreparedViews } from './usePreparedViews';
 
 export const TimeStrip = preloadable(async () => (await import('../time-strip/TimeStrip')).TimeStrip);
 const Overview = preloadable(async () => (await import('../overview/OverviewView')).OverviewView);
@@ -21,8 +19,6 @@ const TABS: Record<View, { label: string; Content: ComponentType }> = {
   latency: { label: 'Latency', Content: Latency },
   files: { label: 'Files', Content: Files },
 };
-
-const KEPT_VIEWS: readonly View[] = ['latency', 'timeline'];
 
 export function preloadViews(): void {
   for (const part of [TimeStrip, Overview, Timeline, Latency, Files]) part.preload();
@@ -43,7 +39,6 @@ export function ChosenView(): ReactNode {
   const ready = useStore((state) => state.capture?.phase === 'ready');
   const findings = useStore((state) => state.capture?.findings ?? 0);
   const view = useStore((state) => (ready ? state.view : 'exchanges'));
-  const rehearsed = usePreparedViews(KEPT_VIEWS);
 
   function onKeyDown(event: KeyboardEvent): void {
     const at = VIEWS.indexOf(view);
@@ -79,16 +74,7 @@ export function ChosenView(): ReactNode {
         ))}
       </div>
       <div id="chosen-view" className="view" role="tabpanel" aria-labelledby={`tab-${view}`}>
-        {!KEPT_VIEWS.includes(view) && <GuardedView key={view} view={view} />}
-        {KEPT_VIEWS.map((name) => (
-          <KeptView
-            key={name}
-            isShown={name === view}
-            onRehearsed={rehearsed?.view === name ? rehearsed.onDone : undefined}
-          >
-            <GuardedView view={name} />
-          </KeptView>
-        ))}
+        <GuardedView key={view} view={view} />
       </div>
     </>
   );

@@ -1,12 +1,13 @@
+import { cached } from '../../base/cache';
 import type { Analysis } from '../../findings/analysis';
-import type { Rows } from '../../findings/finding';
 import { lastSeenAs } from '../../model/attributes';
+import { rolesOf } from '../../model/roles';
 import type { HandleId } from '../../protocols/facts';
-import { FileTree, TREE_TOP, type TreeEntry } from '../../query/aggregate/file-tree';
-import { type FileList, type FileMeasure, listFiles, rankFiles } from '../../query/aggregate/files';
-import { andFilters, filterTerm } from '../../query/terms';
-import { groupTerm } from './groups';
-import { remember } from './remember';
+import { FileTree, fileTreeOf, TREE_TOP, type TreeEntry } from '../../query/aggregate/file-tree';
+import { type FileMeasure, listFiles, rankFiles } from '../../query/aggregate/files';
+import type { Selection } from '../../query/selection';
+import { andFilters, filterTerm, handleTerm } from '../../query/terms';
+import type { ListRange } from '../messages';
 
 /** A line of the tree or of the ranking. */
 export interface FileLine extends Omit<TreeEntry, 'node' | 'server'> {
@@ -41,10 +42,6 @@ const FIRST_LINES = 60;
 const FEW_LINES = 32;
 const LEAST_RANKED = 1024;
 
-export function keptList(analysis: Analysis, rows: Rows): FileList {
-  return remember(analysis, rows, 'files', () => listFiles(analysis.trace, analysis.paths, rows));
-}
-
 function noteOn({ paths }: Analysis, handle: HandleId, path: string): string | null {
   const names = handle ? paths.names(handle) : [];
   const own = names.findLast((name) => paths.text(name.path) === path);
@@ -54,7 +51,8 @@ function noteOn({ paths }: Analysis, handle: HandleId, path: string): string | n
   return name && !path.endsWith(`/${name}`) ? `was ${name}` : null;
 }
 
-function openAtFirst(tree: FileTree): Set<number> {
+const openAtFirst = cached((selection: Selection): Set<number> => {
+  const tree = fileTreeOf(selection);
   const open = new Set([TREE_TOP]);
   let lines = tree.childCount(TREE_TOP);
   for (const node of open) {
@@ -72,7 +70,7 @@ function openAtFirst(tree: FileTree): Set<number> {
     }
   }
   return open;
-}
+});
 
 /** Passes over directories that are known only as the way to one other, as `/` and `srv` lead to `export`. */
 function pastBareSteps(tree: FileTree, node: number): number {
@@ -85,11 +83,12 @@ function keyOf({ server, path }: TreeEntry): string {
   return `${server} ${path}`;
 }
 
-/** The nodes that show, from top to bottom. No recursion, since a capture decides the depth. */
-function flatten(
-  tree: FileTree,
-  isOpen: (node: number) => boolean,
-): { nodes: number[]; depths: number[]; parents: number[] } {
+/** The nodes that show, from top to bottom, with the way to `directory` open. No recursion: a capture sets the depth. */
+const flatten = cached((selection: Selection, togglesJson: string, directory: number) => {
+  const tree = fileTreeOf(selection);
+  const toggles: Toggles = JSON.parse(togglesJson);
+  const usual = new Set([...openAtFirst(selection), ...tree.trailTo(directory)]);
+  const isOpen = (node: number): boolean => toggles[keyOf(tree.entry(node))] ?? usual.has(node);
   const nodes: number[] = [];
   const depths: number[] = [];
   const parents: number[] = [];
@@ -109,42 +108,33 @@ function flatten(
       stack.push({ children: tree.childNodes(node), next: 0, line: nodes.length - 1 });
   }
   return { nodes, depths, parents };
+});
+
+function fileTerm({ trace }: Analysis, handle: HandleId): string {
+  return handleTerm(trace, handle, 'file') ?? '';
 }
 
-function termOf(analysis: Analysis, tree: FileTree, entry: TreeEntry): string {
-  if (entry.children === 0) return entry.handle ? groupTerm(analysis, 'file', entry.handle) : '';
+function entryTerm(analysis: Analysis, tree: FileTree, entry: TreeEntry): string {
+  if (entry.children === 0) return fileTerm(analysis, entry.handle);
   const isAlone = tree.childCount(TREE_TOP) === 1;
-  const server = isAlone ? '' : groupTerm(analysis, 'server', entry.server);
+  const server = isAlone ? '' : filterTerm('file_server', analysis.trace.hosts.text(entry.server));
   return andFilters(entry.path ? filterTerm('under', entry.path) : 'file', server);
 }
 
 export function treePage(
-  analysis: Analysis,
-  rows: Rows,
+  selection: Selection,
   toggles: Toggles,
   file: HandleId | null,
-  { start, end }: { start: number; end: number },
+  { start, end }: ListRange,
 ): FilePage {
-  const list = keptList(analysis, rows);
-  const tree = remember(
-    analysis,
-    rows,
-    'tree',
-    () => new FileTree(analysis.trace, analysis.paths, rows, list),
+  const { analysis } = selection;
+  const tree = fileTreeOf(selection);
+  const home = tree.nodeOf(file ?? 0);
+  const { nodes, depths, parents } = flatten(
+    selection,
+    JSON.stringify(toggles),
+    tree.trailTo(home).at(-2) ?? TREE_TOP,
   );
-  const trail = file ? tree.trailTo(file) : [];
-  const flattenOpen = () => {
-    const usual = new Set([
-      ...remember(analysis, rows, 'open', () => openAtFirst(tree)),
-      ...trail.slice(0, -1),
-    ]);
-    const hasToggles = Object.keys(toggles).length > 0;
-    return flatten(
-      tree,
-      (node) => (hasToggles ? toggles[keyOf(tree.entry(node))] : undefined) ?? usual.has(node),
-    );
-  };
-  const { nodes, depths, parents } = remember(analysis, rows, 'flat', flattenOpen, [toggles, trail.at(-2)]);
 
   const lines = nodes.slice(start, end).map((node, at): FileLine => {
     const entry = tree.entry(node);
@@ -160,40 +150,35 @@ export function treePage(
       parent: parents[start + at],
       open: depths[start + at + 1] > depth,
       note,
-      term: termOf(analysis, tree, entry),
+      term: entryTerm(analysis, tree, entry),
     };
   });
   return {
     count: nodes.length,
     start,
     lines,
-    chosen: nodes.indexOf(trail.at(-1) ?? -1),
-    files: list.handles.length,
+    chosen: nodes.indexOf(home),
+    files: listFiles(selection).handles.length,
   };
 }
 
 export function rankingPage(
-  analysis: Analysis,
-  rows: Rows,
+  selection: Selection,
   measure: FileMeasure,
   file: HandleId | null,
-  { start, end }: { start: number; end: number },
+  { start, end }: ListRange,
 ): FilePage {
+  const { analysis } = selection;
   const { trace, paths } = analysis;
-  const list = keptList(analysis, rows);
+  const list = listFiles(selection);
   const { calls, failures, bytesRead, bytesWritten, time } = list;
-  const has = (handle: number): boolean =>
-    (measure === 'bytes' ? bytesRead[handle] + bytesWritten[handle] : list[measure][handle]) > 0;
-  const count = remember(analysis, rows, `ranked ${measure}`, () => list.handles.filter(has).length);
   // Few go past the first screens, so the rest is sorted only for those who do.
-  const limit = end <= LEAST_RANKED ? LEAST_RANKED : Infinity;
-  const ranked = remember(analysis, rows, `ranking ${measure} ${limit}`, () =>
-    rankFiles(list, measure, limit),
+  const { first: ranked, count } = rankFiles(
+    selection,
+    measure,
+    end <= LEAST_RANKED ? LEAST_RANKED : Infinity,
   );
-
-  const hasServers = remember(analysis, rows, 'servers', () =>
-    list.handles.some((handle) => trace.handles.server(handle) !== trace.handles.server(list.handles[0])),
-  );
+  const hasServers = rolesOf(analysis).servers.size > 1;
   const lines = Array.from(ranked.subarray(start, end), (handle): FileLine => {
     const path = paths.at(handle, Infinity);
     return {
@@ -203,7 +188,7 @@ export function rankingPage(
       note: hasServers
         ? `on ${trace.hosts.text(trace.handles.server(handle))}`
         : noteOn(analysis, handle, path),
-      term: groupTerm(analysis, 'file', handle),
+      term: fileTerm(analysis, handle),
       calls: calls[handle],
       failures: failures[handle],
       bytesRead: bytesRead[handle],

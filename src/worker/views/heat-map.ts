@@ -1,7 +1,9 @@
+import { LATENCY_BUCKETS, LATENCY_EDGES, latencyBucket } from '../../query/aggregate/latency-buckets';
+import type { TimeBins } from '../../query/aggregate/over-time';
 import { failedOutcomes, isUnanswered } from '../../trace/rows';
+import type { TimeRange } from '../../trace/time';
 import type { Trace } from '../../trace/trace';
-import { bandStarts, LATENCY_BUCKETS, LATENCY_EDGES, latencyBucket, timeBins, type TimeBins } from './bins';
-import type { TimeRange } from '../messages';
+import { bandStarts, timeBins } from './bins';
 
 /** A rectangle of the map that holds exchanges. Both ends are included. */
 export interface HeatCell {

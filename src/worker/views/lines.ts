@@ -1,16 +1,22 @@
-import type { Analysis } from '../../findings/analysis';
-import type { Rows } from '../../findings/finding';
-import { lineRow, lineSide, type Side, snoopLines, type SnoopOptions, snoopText } from '../../output/snoop';
-import { Flag } from '../../trace/layouts';
+import { cached } from '../../base/cache';
+import { linesUpTo } from '../../output/line-order';
+import { type RowSummary, summarizeRow } from '../../output/row-summary';
+import {
+  lineRow,
+  lineSide,
+  type LineSide,
+  snoopLines,
+  type SnoopOptions,
+  snoopText,
+} from '../../output/snoop';
+import type { Selection } from '../../query/selection';
+import { BOTH_SIDES } from '../../trace/layouts';
 import type { Trace } from '../../trace/trace';
-import { type Brief, briefOf } from './brief';
-import { linesUpTo } from './line-order';
-import { remember } from './remember';
-import { positionOf } from './sorted-rows';
+import type { ListRange } from '../messages';
 
 /** One of snoop's lines, with the threads that join calls to their replies. */
-export interface Line extends Pick<Brief, 'row' | 'class' | 'latency' | 'failed' | 'finding'> {
-  side: Side;
+export interface Line extends Pick<RowSummary, 'row' | 'class' | 'latency' | 'failed' | 'finding'> {
+  side: LineSide;
   frame: number;
   /** The whole line is `head` and then `summary`. */
   head: string;
@@ -38,10 +44,9 @@ interface Threads {
 }
 
 const ALL_THREADS = (1 << 12) - 1;
-const BOTH = Flag.Call | Flag.Reply;
 
 /** An exchange's first message takes the lowest free thread, and its second gives it back. */
-function threadsOf(trace: Trace, order: Uint32Array): Threads {
+const threadsOf = cached(({ analysis: { trace } }: Selection, order: Uint32Array): Threads => {
   const { flags } = trace.exchanges.columns;
   const open = new Uint16Array(order.length);
   const own = new Uint16Array(trace.exchanges.length);
@@ -49,7 +54,7 @@ function threadsOf(trace: Trace, order: Uint32Array): Threads {
   let [now, ever] = [0, 0];
   for (let line = 0; line < order.length; line++) {
     const row = lineRow(trace, order[line]);
-    if (lineSide(order[line]) !== 'retransmit' && (flags[row] & BOTH) === BOTH) {
+    if (lineSide(order[line]) !== 'retransmit' && (flags[row] & BOTH_SIDES) === BOTH_SIDES) {
       if (hasBegun[row]++ === 0) own[row] = ~now & (now + 1) & ALL_THREADS;
       now ^= own[row];
       ever |= now;
@@ -57,20 +62,20 @@ function threadsOf(trace: Trace, order: Uint32Array): Threads {
     open[line] = now;
   }
   return { open, own, used: 32 - Math.clz32(ever) };
-}
+});
 
 export async function linePage(
-  analysis: Analysis,
-  rows: Rows,
+  selection: Selection,
   options: SnoopOptions,
-  { start, end }: { start: number; end: number },
+  { start, end }: ListRange,
 ): Promise<LinePage> {
-  const { entries: order, count } = linesUpTo(analysis, rows, end);
-  const { open, own, used } = remember(analysis, order, 'threads', () => threadsOf(analysis.trace, order));
+  const { analysis } = selection;
+  const { entries: order, count } = linesUpTo(selection, end);
+  const { open, own, used } = threadsOf(selection, order);
   const indent = String(analysis.trace.health.packets).length;
   const lines = (await snoopLines(analysis.trace, order, start, end, options)).map((line, at): Line => {
     const { row, side, frame, summary } = line;
-    const { class: className, latency, failed, finding } = briefOf(analysis, row);
+    const { class: className, latency, failed, finding } = summarizeRow(analysis, row);
     const head =
       ' '.repeat(Math.max(indent - Math.max(String(frame).length, 3), 0)) +
       snoopText({ ...line, summary: '' });
@@ -81,11 +86,11 @@ export async function linePage(
 }
 
 /** The index of an exchange's first line, or -1. */
-export function firstLineOf(analysis: Analysis, rows: Rows, row: number): number {
-  const { trace } = analysis;
-  if (rows && positionOf(rows, row) < 0) return -1;
-  const first = indexOfRow(trace, linesUpTo(analysis, rows, 0).entries, row);
-  return first >= 0 ? first : indexOfRow(trace, linesUpTo(analysis, rows, Infinity).entries, row);
+export function firstLineOf(selection: Selection, row: number): number {
+  const { trace, order } = selection.analysis;
+  if (order.indexOf(selection.rows, row) < 0) return -1;
+  const first = indexOfRow(trace, linesUpTo(selection, 0).entries, row);
+  return first >= 0 ? first : indexOfRow(trace, linesUpTo(selection, Infinity).entries, row);
 }
 
 function indexOfRow(trace: Trace, order: Uint32Array, row: number): number {
@@ -93,18 +98,23 @@ function indexOfRow(trace: Trace, order: Uint32Array, row: number): number {
   return -1;
 }
 
-export function rowOfLine(analysis: Analysis, rows: Rows, line: number): number | null {
-  const { entries } = linesUpTo(analysis, rows, line + 1);
-  return line < entries.length ? lineRow(analysis.trace, entries[line]) : null;
+export function rowOfLine(selection: Selection, line: number): number | null {
+  const { entries } = linesUpTo(selection, line + 1);
+  return line < entries.length ? lineRow(selection.analysis.trace, entries[line]) : null;
 }
 
 export async function linesText(
-  analysis: Analysis,
-  rows: Rows,
+  selection: Selection,
   options: SnoopOptions,
   start: number,
   end: number,
 ): Promise<string> {
-  const lines = await snoopLines(analysis.trace, linesUpTo(analysis, rows, end).entries, start, end, options);
+  const lines = await snoopLines(
+    selection.analysis.trace,
+    linesUpTo(selection, end).entries,
+    start,
+    end,
+    options,
+  );
   return lines.map((line) => `${snoopText(line)}\n`).join('');
 }

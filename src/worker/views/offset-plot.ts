@@ -1,6 +1,8 @@
-import type { Model } from '../../model/model';
+import { historyOf } from '../../model/history';
 import { endOffset, writesOf } from '../../model/writes';
-import type { TimeRange } from '../messages';
+import type { HandleId } from '../../protocols/facts';
+import type { Selection } from '../../query/selection';
+import type { TimeRange } from '../../trace/time';
 
 /** One READ or WRITE, or several of one fate that are too close to tell apart. */
 export interface Extent {
@@ -28,13 +30,15 @@ export interface OffsetPlot {
 
 const FATES = 8;
 
-/** Of READs and WRITEs; null if there are none. */
+/** Null if the selection has none of the file's READs and WRITEs. */
 export function offsetPlotOf(
-  model: Model,
-  rows: Uint32Array,
+  selection: Selection,
+  file: HandleId,
   columns: number,
   bands: number,
 ): OffsetPlot | null {
+  const model = selection.analysis;
+  const rows = model.order.intersection(historyOf(model, file).transfers, selection.rows);
   if (rows.length === 0) return null;
   const { time, latency, offset } = model.columns;
   const writes = writesOf(model);

@@ -1,11 +1,13 @@
+import { cached } from '../../base/cache';
 import type { Analysis } from '../../findings/analysis';
-import type { Finding, Rows } from '../../findings/finding';
+import type { Finding } from '../../findings/finding';
+import type { Model } from '../../model/model';
+import { type RowSummary, summarizeRow } from '../../output/row-summary';
 import type { HandleId } from '../../protocols/facts';
-import type { Trace } from '../../trace/trace';
-import type { TimeRange } from '../messages';
-import { type Brief, briefOf, extentOf } from './brief';
-import { remember } from './remember';
-import { overlaps } from './sorted-rows';
+import { extentOf } from '../../query/aggregate/over-time';
+import { concerns, leadOf } from '../../query/evidence';
+import type { Selection } from '../../query/selection';
+import type { TimeRange } from '../../trace/time';
 
 export interface FindingCard extends Omit<Finding, 'rows' | 'paths'> {
   /** How many exchanges are its evidence. */
@@ -14,7 +16,7 @@ export interface FindingCard extends Omit<Finding, 'rows' | 'paths'> {
   isOutside: boolean;
   /** Both null if it has no evidence. The range is the time around it. */
   range: TimeRange | null;
-  lead: Brief | null;
+  lead: RowSummary | null;
   /** The file that this exchange is about, or 0. */
   file: HandleId;
 }
@@ -22,43 +24,31 @@ export interface FindingCard extends Omit<Finding, 'rows' | 'paths'> {
 const MARGIN_SHARE = 0.1;
 const LEAST_MARGIN = 5e6;
 
-/** The exchange of a finding to show first: the first that failed, or else the slowest. */
-function leadOf(trace: Trace, rows: Uint32Array): number {
-  const { outcome, latency } = trace.exchanges.columns;
-  let slowest = rows[0];
-  for (let at = 0; at < rows.length; at++) {
-    const row = rows[at];
-    if (trace.outcomes[outcome[row]].failed) return row;
-    if (latency[row] > latency[slowest]) slowest = row;
-  }
-  return slowest;
-}
-
-function surroundingsOf(trace: Trace, rows: Uint32Array): TimeRange {
-  const [from, to] = extentOf(trace, rows);
+function surroundingsOf(model: Model, rows: Uint32Array): TimeRange {
+  const { health } = model.trace;
+  const [from, to] = extentOf(model, rows);
   const margin = Math.round(Math.max((to - from) * MARGIN_SHARE, LEAST_MARGIN));
-  return [Math.max(from - margin, trace.health.start), Math.min(to + margin, trace.health.end)];
+  return [Math.max(from - margin, health.start), Math.min(to + margin, health.end)];
 }
 
 /** The cards whatever the filter, which takes a pass over all the evidence. */
-function keptCards(analysis: Analysis): Omit<FindingCard, 'isOutside'>[] {
-  const { trace, paths, findings } = analysis;
-  return remember(analysis, null, 'cards', () =>
-    findings.map(({ id, rule, category, severity, title, detail, advice, count, rows }) => {
-      const lead = rows.length > 0 ? briefOf(analysis, leadOf(trace, rows)) : null;
-      return {
-        ...{ id, rule, category, severity, title, detail, advice, count, lead },
-        range: lead && surroundingsOf(trace, rows),
-        evidence: rows.length,
-        file: lead ? paths.fileOf(lead.row) : 0,
-      };
-    }),
-  );
-}
+const cardsOf = cached((analysis: Analysis): Omit<FindingCard, 'isOutside'>[] =>
+  analysis.findings.map((finding) => {
+    const { id, rule, category, severity, title, detail, advice, count, rows } = finding;
+    const lead = rows.length > 0 ? summarizeRow(analysis, leadOf(analysis, finding)) : null;
+    return {
+      ...{ id, rule, category, severity, title, detail, advice, count, lead },
+      range: lead && surroundingsOf(analysis, rows),
+      evidence: rows.length,
+      file: lead ? analysis.paths.fileOf(lead.row) : 0,
+    };
+  }),
+);
 
-export function findingCards(analysis: Analysis, chosen: Rows): FindingCard[] {
-  return keptCards(analysis).map((card, at) => ({
+export function findingCards(selection: Selection): FindingCard[] {
+  const { analysis } = selection;
+  return cardsOf(analysis).map((card, at) => ({
     ...card,
-    isOutside: card.evidence > 0 && !overlaps(analysis.findings[at].rows, chosen),
+    isOutside: !concerns(analysis.findings[at], selection),
   }));
 }

@@ -1,18 +1,18 @@
+import { cached } from '../../base/cache';
 import { countOf } from '../../base/units';
 import type { Analysis } from '../../findings/analysis';
-import type { Rows } from '../../findings/finding';
-import { sortRows } from '../../query/sort';
-import { allRows, rowsDuring, timeRises } from '../../query/time-order';
-import { endpointsOf } from '../../trace/rows';
-import { endpointText } from '../detail';
-import type { TimeRange } from '../messages';
-import { groupTerm, keptGroups, slowestRows } from './groups';
-import { type LaneGrouping, type Lanes, lanesOf, tallyOf } from './lanes';
-import { SLOWEST_CALLS } from './limits';
-import { type Load, loadOf } from './load';
-import { remember } from './remember';
-import { positionOf } from './sorted-rows';
-import { type Bar, rowsInFlight, waterfallOf } from './waterfall';
+import type { OpenCapture } from '../../library/open-capture';
+import { groupLookOf } from '../../query/aggregate/groups';
+import type { Load } from '../../query/aggregate/load';
+import { rowsInFlight } from '../../query/aggregate/over-time';
+import { fieldNamed } from '../../query/fields';
+import type { Field } from '../../query/fields/field';
+import type { Scope, Selection } from '../../query/selection';
+import { endpointsOf, endpointText } from '../../trace/rows';
+import type { TimeRange } from '../../trace/time';
+import { timeBins } from './bins';
+import { type Lanes, lanesOf } from './lanes';
+import { type Bar, waterfallOf } from './waterfall';
 
 export interface Lane {
   /** Short, and in full. */
@@ -25,7 +25,7 @@ export interface Lane {
 }
 
 /** The waterfall and the chart under it. */
-export interface Flight {
+export interface TimelineChart {
   lanes: Lane[];
   bars: Bar[];
   /** By row, for the bars that are long enough to be written on. */
@@ -37,45 +37,29 @@ export interface Flight {
 
 const LABELLED_SLOTS = 10;
 
-function inOrderOfTime(analysis: Analysis, rows: Rows): Uint32Array {
-  if (timeRises(analysis)) return rows ?? allRows(analysis);
-  return remember(analysis, rows, 'by time', () => sortRows(analysis, rows, 'time', false));
-}
-
-/** In order of time. Only of the calls sent shortly before the range need it be asked whether they reach it. */
-function rowsShown(analysis: Analysis, rows: Rows, [from, to]: TimeRange): Uint32Array {
-  const { trace } = analysis;
-  const ordered = inOrderOfTime(analysis, rows);
-  const slowest = slowestRows(analysis, null, SLOWEST_CALLS).at(0);
-  const reach = slowest === undefined ? 0 : trace.exchanges.columns.latency[slowest];
-  const near = rowsDuring(analysis, ordered, [from - reach, to]);
-  const within = rowsDuring(analysis, near, [from, to]);
-  const earlier = rowsInFlight(trace, near.subarray(0, near.length - within.length), [from, to]);
-  if (earlier.length === 0) return within;
-  const shown = new Uint32Array(earlier.length + within.length);
-  shown.set(earlier);
-  shown.set(within, earlier.length);
-  return shown;
-}
-
 function barLabel({ trace, paths }: Analysis, row: number): string {
   const path = paths.idOf(row);
   return `${trace.kinds[trace.exchanges.columns.kind[row]].name} ${path ? paths.lastPart(path) : ''}`;
 }
 
-/** `rows` must not be cut to the range, since a call that was sent before it can still be in flight. */
-export function flightOf(
-  analysis: Analysis,
-  rows: Rows,
-  range: TimeRange,
-  grouping: LaneGrouping,
+/** The range is no part of the scope, since a call that was sent before it can still be in flight. */
+export function timelineOf(
+  capture: OpenCapture,
+  filter: Scope['filter'],
+  [from, to]: TimeRange,
+  laneField: string,
   slots: number,
   selected: number | null,
-): Flight {
-  const make = () => layOut(analysis, rows, range, grouping, slots);
-  const { flight, layout } = remember(analysis, rows, 'flight', make, [range, grouping, slots]);
-  const isShown = selected !== null && (!rows || positionOf(rows, selected) >= 0);
-  return { ...flight, selected: isShown ? barOf(analysis, flight.bars, layout, selected) : -1 };
+): TimelineChart {
+  const selection = capture.select({ filter });
+  const { analysis, rows } = selection;
+  const { layout, ...chart } = layOut(selection, fieldNamed(laneField), from, to, slots);
+  const isShown = selected !== null && analysis.order.indexOf(rows, selected) >= 0;
+  return {
+    ...chart,
+    selected: isShown ? barOf(analysis, chart.bars, layout, selected) : -1,
+    load: capture.load(filter, [from, to], timeBins([from, to], slots).step),
+  };
 }
 
 function barOf({ trace }: Analysis, bars: Bar[], { keys, laneOf }: Lanes, row: number): number {
@@ -86,26 +70,25 @@ function barOf({ trace }: Analysis, bars: Bar[], { keys, laneOf }: Lanes, row: n
   return own >= 0 ? own : bars.findIndex(isAround);
 }
 
-function layOut(analysis: Analysis, rows: Rows, range: TimeRange, grouping: LaneGrouping, slots: number) {
-  const { trace } = analysis;
-  const shown = rowsShown(analysis, rows, range);
-  const groups = keptGroups(analysis, grouping);
-  const whole = remember(analysis, null, `tally ${grouping}`, () => tallyOf(groups, allRows(analysis)));
-  const layout = lanesOf(groups, shown, whole);
-  const { bars, tracks } = waterfallOf(trace, shown, layout, range, slots);
+const layOut = cached((selection: Selection, field: Field, from: number, to: number, slots: number) => {
+  const { analysis } = selection;
+  const shown = rowsInFlight(selection, from, to);
+  const layout = lanesOf(analysis, field, shown);
+  const { bars, tracks } = waterfallOf(analysis.trace, shown, layout, [from, to], slots);
 
   const lanes = layout.lanes.map(({ key, row, count }, lane): Lane => {
     if (key < 0) {
       const label = countOf(layout.sharing, 'other');
       return { label, title: label, term: '', count, tracks: tracks[lane] };
     }
-    const title = groups.label(key);
-    const { client, server } = endpointsOf(trace, row);
-    const label = grouping === 'connection' ? `${endpointText(client)} → ${server.port}` : title;
-    return { label, title, term: groupTerm(analysis, grouping, key), count, tracks: tracks[lane] };
+    const { label: name, note, term } = groupLookOf(analysis, field, row);
+    const title = field.name === 'proc' ? `${note} ${name}`.trim() : name;
+    const { client, server } = endpointsOf(analysis.trace, row);
+    const label = field.name === 'connection' ? `${endpointText(client)} → ${server.port}` : title;
+    return { label, title, term, count, tracks: tracks[lane] };
   });
-  const least = ((range[1] - range[0]) / slots) * LABELLED_SLOTS;
+  const least = ((to - from) / slots) * LABELLED_SLOTS;
   const long = bars.filter(({ start, end, count }) => count === 1 && end - start >= least);
   const labels = new Map(long.map(({ row }) => [row, barLabel(analysis, row)]));
-  return { layout, flight: { lanes, bars, labels, load: loadOf(trace, shown, range, slots) } };
-}
+  return { layout, lanes, bars, labels };
+});

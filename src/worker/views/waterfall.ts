@@ -1,7 +1,7 @@
+import { classByKind } from '../../query/classes';
 import { failedOutcomes, isUnanswered } from '../../trace/rows';
+import type { TimeRange } from '../../trace/time';
 import type { Trace } from '../../trace/trace';
-import type { TimeRange } from '../messages';
-import { classByKind } from './classes';
 import type { Lanes } from './lanes';
 
 /** One exchange or, where they are too close to tell apart, several. */
@@ -30,18 +30,6 @@ export interface Waterfall {
 const ALL_TRACKS = 128;
 const LEAST_TRACKS = 4;
 const MOST_TRACKS = 32;
-
-/** Those of `rows` that were in flight at some moment of the range, in the order given. */
-export function rowsInFlight(trace: Trace, rows: Uint32Array, [from, to]: TimeRange): Uint32Array {
-  const { time, latency } = trace.exchanges.columns;
-  const found = new Uint32Array(rows.length);
-  let count = 0;
-  for (let at = 0; at < rows.length; at++) {
-    const row = rows[at];
-    if (time[row] <= to && (time[row] >= from || time[row] + latency[row] >= from)) found[count++] = row;
-  }
-  return found.subarray(0, count);
-}
 
 /**
  * `rows` must be in order of time. Calls shorter than a slot that start in the same slot share a bar, so the

@@ -1,0 +1,145 @@
+import { CaptureError } from '../capture/capture';
+import { openPacketSource } from '../capture/open';
+import { type ByteSource, type ByteStream, isStream, type Scratch } from '../capture/source';
+import { streamUntil } from '../capture/stream-until';
+import { type Analysis, analysisOf, analyze } from '../findings/analysis';
+import { type Exchange, exchangesOf } from '../output/exchange';
+import { exportExchanges, type ExportFormat, type ExportOptions } from '../output/export';
+import { filesOf, type FileSummary } from '../output/files';
+import { historiesOf, type StreamedHistory } from '../output/history';
+import type { LinkState } from '../output/link';
+import { markdownReport } from '../output/report';
+import { type RowSummary, summarizeRow } from '../output/row-summary';
+import { findingsOf, type FindingSummary, type Summary, summaryOf } from '../output/summary';
+import { type Activity, activityOf } from '../query/aggregate/activity';
+import { ALL, type Group, groupsOf } from '../query/aggregate/groups';
+import { type Load, loadOf } from '../query/aggregate/load';
+import { slowestOf, type TimeBins } from '../query/aggregate/over-time';
+import { fieldNamed, findField } from '../query/fields';
+import { type Scope, type Selection, selectionOf } from '../query/selection';
+import { sortedRows } from '../query/sort';
+import { indexCapture } from '../trace/index-capture';
+import type { TimeRange } from '../trace/time';
+import type { Trace } from '../trace/trace';
+
+export interface ReadOptions {
+  scratch?: Scratch;
+  /** Ends the reading. What was read is analysed. */
+  signal?: AbortSignal;
+  /** While an archive is expanded. */
+  onExpanding?(fraction: number | null): void;
+  /** Between chunks, and awaited. The capture is live: its rows can be listed, but it has no paths or findings yet. */
+  onReading?(fraction: number | null, capture: OpenCapture): void | Promise<void>;
+  /** Before the rules run. */
+  onRead?(capture: OpenCapture): void;
+}
+
+/**
+ * A capture, and every question that it answers. The worker, the command and the exported library all ask this one
+ * object, so whatever one can tell, all can. It has no current filter: each question names its own scope, and any
+ * number of captures can be open side by side. Asking again costs nothing, since the layers below keep their answers.
+ */
+export class OpenCapture {
+  private isClosed = false;
+
+  constructor(readonly trace: Trace) {}
+
+  static async read(
+    sources: readonly (ByteSource | ByteStream)[],
+    options: ReadOptions,
+  ): Promise<OpenCapture> {
+    const { scratch, signal: stop, onExpanding, onReading, onRead } = options;
+    // Streams are ended at their source instead, so that all that has arrived is read.
+    const inputs = sources.map((source) => (isStream(source) && stop ? streamUntil(source, stop) : source));
+    const signal = sources.some(isStream) ? undefined : stop;
+    const source = await openPacketSource(inputs, { scratch, signal, onProgress: onExpanding });
+    let capture: OpenCapture | undefined;
+    try {
+      const trace = await indexCapture(source, {
+        signal,
+        onProgress: (fraction, live) => onReading?.(fraction, (capture ??= new OpenCapture(live))),
+      });
+      if (stop?.aborted && !signal) trace.health.stopped = true;
+      capture ??= new OpenCapture(trace);
+      onRead?.(capture);
+      await analyze(trace);
+      return capture;
+    } catch (error) {
+      await source.close();
+      throw error;
+    }
+  }
+
+  /** As the trace now stands. */
+  get analysis(): Analysis {
+    this.checkOpen();
+    return analysisOf(this.trace);
+  }
+
+  checkOpen(): void {
+    if (this.isClosed) throw new CaptureError('The capture is closed.');
+  }
+
+  /** Throws a `FilterError` that points at a mistake, as do all that take a scope. */
+  select(scope: Scope): Selection {
+    return selectionOf(this.analysis, scope);
+  }
+
+  /** A field that we do not know, as a link may name, leaves the rows in their order. */
+  sorted(scope: Scope, sort: LinkState['sort'] | null): Uint32Array {
+    const field = sort && findField(sort.column);
+    return field ? sortedRows(this.select(scope), field, sort.descending) : this.select(scope).rows;
+  }
+
+  exchanges(scope: Scope): AsyncGenerator<Exchange> {
+    return exchangesOf(this.analysis, this.select(scope).rows);
+  }
+
+  /** A chunk is valid only until the next is asked for. */
+  export(scope: Scope, format: ExportFormat, options?: ExportOptions): AsyncGenerator<Uint8Array> {
+    return exportExchanges(this.analysis, this.select(scope).rows, format, options);
+  }
+
+  summary(scope: Scope): Summary {
+    return summaryOf(this.select(scope));
+  }
+
+  report(): string {
+    return markdownReport(this.select({}));
+  }
+
+  findings(scope: Scope): FindingSummary[] {
+    return findingsOf(this.select(scope));
+  }
+
+  /** Totals, percentiles and a histogram for each value of a field or, for null, for all exchanges. */
+  groups(scope: Scope, field: string | null, limit: number): Group[] {
+    return groupsOf(this.select(scope), field === null ? ALL : fieldNamed(field), limit);
+  }
+
+  slowest(scope: Scope, limit: number): RowSummary[] {
+    return slowestOf(this.select(scope), limit).map((row) => summarizeRow(this.analysis, row));
+  }
+
+  activity(scope: Scope, bins: TimeBins): Activity {
+    return activityOf(this.select(scope), bins);
+  }
+
+  /** Calls in flight and throughput for each `step` nanoseconds. A call that was sent before the range counts too. */
+  load(filter: Scope['filter'], range: TimeRange, step: number): Load {
+    return loadOf(this.select({ filter }), ...range, step);
+  }
+
+  files(scope: Scope): Generator<FileSummary> {
+    return filesOf(this.select(scope));
+  }
+
+  histories(scope: Scope, path: string): StreamedHistory[] {
+    return historiesOf(this.select(scope), path);
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.trace.source.close();
+  }
+}

@@ -1,0 +1,42 @@
+import type { Analysis } from '../findings/analysis';
+import type { Finding } from '../findings/finding';
+import { ACTION_CLASSES, type OperationClass } from '../protocols/program';
+import { findingsOn } from '../query/evidence';
+import { fieldNamed } from '../query/fields';
+import { fieldText } from '../query/fields/field';
+import { isUnanswered } from '../trace/rows';
+
+/** What can be said of an exchange without reading its messages again. Control characters are left raw. */
+export interface RowSummary {
+  row: number;
+  name: string;
+  class: OperationClass;
+  time: number;
+  /** NaN without both sides. */
+  latency: number;
+  client: string;
+  path: string;
+  status: string;
+  /** It ended in an error, or will get no reply. */
+  failed: boolean;
+  /** The worst that it is evidence for. */
+  finding: Pick<Finding, 'severity' | 'title'> | null;
+}
+
+export function summarizeRow(analysis: Analysis, row: number): RowSummary {
+  const { trace, columns } = analysis;
+  const text = (name: string): string => fieldText(analysis, fieldNamed(name), row);
+  const finding = findingsOn(analysis, row).at(0);
+  return {
+    row,
+    name: text('proc'),
+    class: ACTION_CLASSES[analysis.kind(row).action],
+    time: columns.time[row],
+    latency: columns.latency[row],
+    client: text('client'),
+    path: text('path'),
+    status: text('status'),
+    failed: analysis.outcome(row).failed || (row < trace.settledRows && isUnanswered(trace, row)),
+    finding: finding ? { severity: finding.severity, title: finding.title } : null,
+  };
+}

@@ -1,0 +1,60 @@
+import { cached } from '../../base/cache';
+import { idArray, type Ids } from '../../base/id-array';
+import type { Model } from '../../model/model';
+import { failedOutcomes } from '../../trace/rows';
+import { classByKind, CLASSES } from '../classes';
+import { type Selection, selectionOf } from '../selection';
+import type { TimeBins } from './over-time';
+
+/** Exchanges over the whole capture, for the time strip. */
+export interface Activity {
+  bins: TimeBins;
+  /** Of the chosen rows, at `bin * CLASSES.length + class`. */
+  byClass: Uint32Array;
+  failures: Uint32Array;
+  /** Whatever the filter. */
+  totals: Uint32Array;
+}
+
+/** Each bin has a cell for the successes and one for the failures of each class. */
+const BIN_CELLS = CLASSES.length * 2;
+
+export function activityOf(selection: Selection, bins: TimeBins): Activity {
+  const countsOf = (chosen: Selection): Uint32Array => countCells(chosen, bins.from, bins.step, bins.count);
+  const [counts, whole] = [countsOf(selection), countsOf(selectionOf(selection.analysis))];
+  const byClass = new Uint32Array(bins.count * CLASSES.length);
+  const failures = new Uint32Array(bins.count);
+  const totals = new Uint32Array(bins.count);
+  for (let cell = 0; cell < counts.length; cell++) {
+    const bin = Math.floor(cell / BIN_CELLS);
+    byClass[cell >> 1] += counts[cell];
+    if (cell & 1) failures[bin] += counts[cell];
+    totals[bin] += whole[cell];
+  }
+  return { bins, byClass, failures, totals };
+}
+
+/** By row, so that a new filter costs one look-up each. A row outside the bins gets the cell after the last. */
+const cellsOf = cached(({ trace }: Model, from: number, step: number, count: number): Ids => {
+  const { time, kind, outcome } = trace.exchanges.columns;
+  const classes = classByKind(trace);
+  const failed = failedOutcomes(trace);
+  const outside = count * BIN_CELLS;
+  const cells = idArray(trace.exchanges.length, outside + 1);
+  for (let row = 0; row < cells.length; row++) {
+    const bin = Math.floor((time[row] - from) / step);
+    cells[row] =
+      bin >= 0 && bin < count ? bin * BIN_CELLS + classes[kind[row]] * 2 + failed[outcome[row]] : outside;
+  }
+  return cells;
+});
+
+const countCells = cached(
+  ({ analysis, rows }: Selection, from: number, step: number, count: number): Uint32Array => {
+    const cells = cellsOf(analysis, from, step, count);
+    const end = count * BIN_CELLS;
+    const counts = new Uint32Array(end + 1);
+    for (let at = 0; at < rows.length; at++) counts[cells[rows[at]]]++;
+    return counts.subarray(0, end);
+  },
+);

@@ -1,0 +1,171 @@
+import { cached } from '../../base/cache';
+import type { Ids } from '../../base/id-array';
+import { nearestRank, valueAtRank } from '../../base/percentiles';
+import { highest, nonZero } from '../../base/ranking';
+import type { Analysis } from '../../findings/analysis';
+import { failedOutcomes } from '../../trace/rows';
+import { countKeys, type DistinctValues, distinctValues } from '../fields/column';
+import { type Field, type GroupLook, termOf, fieldText } from '../fields/field';
+import type { Selection } from '../selection';
+import { LATENCY_BUCKETS, latencyBucket } from './latency-buckets';
+
+/** Totals for the exchanges that agree in a field. */
+export interface Group extends GroupLook {
+  /** See `DistinctValues`. */
+  key: number;
+  /** Its first. */
+  row: number;
+  /** A filter for its exchanges; empty for all of them. */
+  term: string;
+  /** Exchanges, whether or not they have both sides. */
+  calls: number;
+  failures: number;
+  /** Of file data, read or written. */
+  bytes: number;
+  /** How many latencies were measured, in all and by bucket of LATENCY_EDGES. */
+  count: number;
+  histogram: Uint32Array;
+  /** In nanoseconds, exact, and NaN if there were none. */
+  min: number;
+  mean: number;
+  p50: number;
+  p90: number;
+  p99: number;
+  max: number;
+}
+
+/** Groups all exchanges as one. */
+export const ALL: Field = {
+  name: 'all',
+  about: 'Every exchange',
+  type: 'text',
+  column: ({ length }) => new Uint16Array(length),
+  text: () => 'All',
+  groupsMissing: true,
+};
+
+const PERCENTS = [50, 90, 99];
+const GROUPINGS_KEPT = 8;
+
+export function groupLookOf(analysis: Analysis, field: Field, row: number): GroupLook & { term: string } {
+  const term = termOf(analysis, field, row) ?? '';
+  return {
+    label: fieldText(analysis, field, row),
+    note: '',
+    class: null,
+    term,
+    ...field.groupLook?.(analysis, row),
+  };
+}
+
+/** The values of a field among some rows. */
+export function valuesAmong(analysis: Analysis, field: Field, rows: Uint32Array): DistinctValues {
+  const whole = distinctValues(analysis, field);
+  return rows.length === analysis.length ? whole : countKeys(whole.keys, whole.counts.length, rows);
+}
+
+/** The `limit` groups with the most calls. */
+export const groupsOf = cached((selection: Selection, field: Field, limit: number): Group[] => {
+  const { analysis, rows } = selection;
+  const { keys, counts, samples } = valuesAmong(analysis, field, rows);
+  const used = nonZero(counts);
+  const chosen = highest(used[0] === 0 && !field.groupsMissing ? used.subarray(1) : used, counts, limit);
+  // Only the chosen groups get a slot, so that 300,000 files need no sums.
+  const slots = new Int32Array(counts.length).fill(-1);
+  chosen.forEach((key, slot) => (slots[key] = slot));
+  const sums = addUp(selection, keys, slots, chosen.length);
+  const percentiles = percentilesOf(selection, keys, slots, sums);
+  return Array.from(chosen, (key, slot) => {
+    const count = sums.measured[slot];
+    const [p50, p90, p99] = percentiles[slot];
+    return {
+      ...groupLookOf(analysis, field, samples[key]),
+      ...{
+        key,
+        row: samples[key],
+        calls: counts[key],
+        failures: sums.failures[slot],
+        bytes: sums.bytes[slot],
+      },
+      ...{ count, mean: sums.latency[slot] / count, p50, p90, p99 },
+      histogram: sums.buckets.slice(slot * LATENCY_BUCKETS, (slot + 1) * LATENCY_BUCKETS),
+      min: count > 0 ? sums.min[slot] : NaN,
+      max: count > 0 ? sums.max[slot] : NaN,
+    };
+  });
+}, GROUPINGS_KEPT);
+
+/** By slot. `buckets` has LATENCY_BUCKETS for each. */
+type Sums = Record<'failures' | 'measured' | 'buckets', Uint32Array> &
+  Record<'bytes' | 'latency' | 'min' | 'max', Float64Array>;
+
+function addUp({ analysis, rows }: Selection, keys: Ids, slots: Int32Array, size: number): Sums {
+  const { latency, outcome, transferred } = analysis.columns;
+  const failed = failedOutcomes(analysis.trace);
+  const [failures, measured, buckets] = [size, size, size * LATENCY_BUCKETS].map(
+    (length) => new Uint32Array(length),
+  );
+  const [bytes, sum, min, max] = [0, 0, Infinity, 0].map((first) => new Float64Array(size).fill(first));
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    const slot = slots[keys[row]];
+    if (slot < 0) continue;
+    if (failed[outcome[row]] !== 0) failures[slot]++;
+    if (transferred[row] !== 0) bytes[slot] += transferred[row];
+    const value = latency[row];
+    if (!(value >= 0)) continue;
+    measured[slot]++;
+    sum[slot] += value;
+    if (value < min[slot]) min[slot] = value;
+    if (value > max[slot]) max[slot] = value;
+    buckets[slot * LATENCY_BUCKETS + latencyBucket(value)]++;
+  }
+  return { failures, measured, buckets, bytes, latency: sum, min, max };
+}
+
+/**
+ * PERCENTS of each slot, exact without sorting all the latencies: the histogram tells which bucket holds each
+ * percentile, and only the latencies in those buckets are collected.
+ */
+function percentilesOf(
+  selection: Selection,
+  keys: Ids,
+  slots: Int32Array,
+  { measured, buckets }: Sums,
+): number[][] {
+  // Each wanted bucket gets a stretch of one array, which is filled from its end. Other buckets have 0.
+  const ends = new Uint32Array(buckets.length);
+  let total = 0;
+  const stretches = Array.from(measured, (count, slot) =>
+    PERCENTS.map((percent) => {
+      if (count === 0) return null;
+      let bucket = slot * LATENCY_BUCKETS;
+      let rank = nearestRank(percent, count);
+      while (rank >= buckets[bucket]) rank -= buckets[bucket++];
+      ends[bucket] ||= total += buckets[bucket];
+      return { start: ends[bucket] - buckets[bucket], end: ends[bucket], rank };
+    }),
+  );
+  const values = new Float64Array(total);
+  collect(selection, keys, slots, ends, values);
+  return stretches.map((wanted) =>
+    wanted.map((one) => (one ? valueAtRank(values.subarray(one.start, one.end), one.rank) : NaN)),
+  );
+}
+
+function collect(
+  { analysis, rows }: Selection,
+  keys: Ids,
+  slots: Int32Array,
+  ends: Uint32Array,
+  values: Float64Array,
+): void {
+  const { latency } = analysis.columns;
+  for (let at = 0; at < rows.length; at++) {
+    const slot = slots[keys[rows[at]]];
+    const value = latency[rows[at]];
+    if (slot < 0 || !(value >= 0)) continue;
+    const bucket = slot * LATENCY_BUCKETS + latencyBucket(value);
+    if (ends[bucket] !== 0) values[--ends[bucket]] = value;
+  }
+}

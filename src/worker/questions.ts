@@ -1,0 +1,90 @@
+import { RULES } from '../findings/rules';
+import type { OpenCapture } from '../library/open-capture';
+import type { LinkState } from '../output/link';
+import { summarizeRow } from '../output/row-summary';
+import type { SnoopOptions } from '../output/snoop';
+import type { HandleId } from '../protocols/facts';
+import type { FileMeasure } from '../query/aggregate/files';
+import { extentOf, rowsInFlight } from '../query/aggregate/over-time';
+import { completeFilter } from '../query/complete';
+import type { Scope } from '../query/selection';
+import type { TimeRange } from '../trace/time';
+import { exchangeDetail } from './detail';
+import { exportChoices } from './exporting';
+import { findThings, nameThings, packForLink } from './link-things';
+import type { ListRange, Sort } from './messages';
+import { timeBins } from './views/bins';
+import { rankingPage, type Toggles, treePage } from './views/file-lines';
+import { type Focus, focusedRows, operationPage } from './views/file-operations';
+import { fileStoryOf } from './views/file-story';
+import { heatMapOf } from './views/heat-map';
+import { firstLineOf, linePage, linesText, rowOfLine } from './views/lines';
+import { offsetPlotOf } from './views/offset-plot';
+import { findingCards } from './views/overview';
+import { ExchangeTable, termsOf } from './views/table';
+import { timelineOf } from './views/timeline';
+
+export type Questions = ReturnType<typeof questionsAbout>;
+
+/** What the page can ask about some exchanges of a capture. No answer is larger than what a screen can show. */
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types -- the object is its own description
+export function questionsAbout(capture: OpenCapture, scope: Scope) {
+  const { analysis, trace } = capture;
+  const selection = () => capture.select(scope);
+  const table = (sort: Sort | null) => new ExchangeTable(capture, scope, sort);
+  return {
+    tableRows: (sort: Sort | null, { start, end }: ListRange) => table(sort).rows(start, end),
+    placeOf: (sort: Sort | null, row: number | null) => table(sort).placeOf(row),
+    rowAt: (sort: Sort | null, position: number) => table(sort).rowAt(position),
+    nextTrouble: (sort: Sort | null, from: number | null, step: 1 | -1) =>
+      table(sort).nextTrouble(from, step),
+    termsOf: (row: number) => termsOf(analysis, row),
+    summaryOf: (row: number) => summarizeRow(analysis, row),
+    detailOf: (row: number) => exchangeDetail(analysis, row),
+    fileOf: (row: number) => analysis.paths.fileOf(row),
+    complete: (text: string, caret: number) => completeFilter(analysis, text, caret),
+
+    nameThings: (row: number | null, file: HandleId | null) => nameThings(trace, row, file),
+    findThings: (link: LinkState) => findThings(analysis, link),
+    packForLink: (row: number) => packForLink(analysis, row),
+    exportChoices: (selected: number | null, file: HandleId | null) =>
+      exportChoices(capture, scope, selected, file),
+
+    findings: () => findingCards(selection()),
+    rules: () => RULES.map(({ name, category, checks }) => ({ name, category, checks })),
+    report: () => capture.report(),
+    health: () => trace.health,
+    /** `more` says that there are groups with fewer calls than these. */
+    groups(field: string | null, limit: number) {
+      const groups = capture.groups(scope, field, limit + 1);
+      return { groups: groups.slice(0, limit), more: groups.length > limit };
+    },
+    slowest: (limit: number) => capture.slowest(scope, limit),
+    heatMap: (range: TimeRange, bins: number, bands: number) =>
+      heatMapOf(trace, selection().rows, range, bins, bands),
+
+    activity: (span: TimeRange, bins: number) =>
+      capture.activity({ filter: scope.filter }, timeBins(span, bins)),
+    busyPart: (range: TimeRange) =>
+      extentOf(analysis, rowsInFlight(capture.select({ filter: scope.filter }), ...range)),
+    timeline: (range: TimeRange, lanes: string, slots: number, selected: number | null) =>
+      timelineOf(capture, scope.filter, range, lanes, slots, selected),
+    lines: (options: SnoopOptions, range: ListRange) => linePage(selection(), options, range),
+    linesText: (options: SnoopOptions, start: number, end: number) =>
+      linesText(selection(), options, start, end),
+    firstLineOf: (row: number) => firstLineOf(selection(), row),
+    rowOfLine: (line: number) => rowOfLine(selection(), line),
+
+    fileTree: (toggles: Toggles, file: HandleId | null, range: ListRange) =>
+      treePage(selection(), toggles, file, range),
+    fileRanking: (measure: FileMeasure, file: HandleId | null, range: ListRange) =>
+      rankingPage(selection(), measure, file, range),
+    fileStory: (file: HandleId, limit: number) => fileStoryOf(analysis, file, limit),
+    offsetPlot: (file: HandleId, columns: number, bands: number) =>
+      offsetPlotOf(selection(), file, columns, bands),
+    operations: (file: HandleId, focus: Focus, selected: number | null, range: ListRange) =>
+      operationPage(selection(), file, focus, selected, range),
+    operationRow: (file: HandleId, focus: Focus, index: number): number | null =>
+      focusedRows(selection(), file, focus).chosen[index] ?? null,
+  };
+}
