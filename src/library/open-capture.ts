@@ -12,9 +12,11 @@ import { markdownReport } from '../output/report';
 import { type RowSummary, summarizeRow } from '../output/row-summary';
 import { findingsOf, type FindingSummary, type Summary, summaryOf } from '../output/summary';
 import { type Activity, activityOf } from '../query/aggregate/activity';
+import { timeBins } from '../query/aggregate/bins';
 import { ALL, type Group, groupsOf } from '../query/aggregate/groups';
+import { type HeatMap, heatMapOf } from '../query/aggregate/heat-map';
 import { type Load, loadOf } from '../query/aggregate/load';
-import { slowestOf, type TimeBins } from '../query/aggregate/over-time';
+import { slowestOf } from '../query/aggregate/over-time';
 import { fieldNamed, findField } from '../query/fields';
 import { type Scope, type Selection, selectionOf } from '../query/selection';
 import { sortedRows } from '../query/sort';
@@ -121,13 +123,18 @@ export class OpenCapture {
     return slowestOf(this.select(scope), limit).map((row) => summarizeRow(this.analysis, row));
   }
 
-  activity(scope: Scope, bins: TimeBins): Activity {
-    return activityOf(this.select(scope), bins);
+  /** Latency against time, over a range that holds the scope's. */
+  heatMap(scope: Scope, range: TimeRange, bins: number, bands: number): HeatMap {
+    return heatMapOf(this.select(scope), range, bins, bands);
   }
 
-  /** Calls in flight and throughput for each `step` nanoseconds. A call that was sent before the range counts too. */
-  load(filter: Scope['filter'], range: TimeRange, step: number): Load {
-    return loadOf(this.select({ filter }), ...range, step);
+  activity(filter: Scope['filter'], range: TimeRange, bins: number): Activity {
+    return activityOf(this.select({ filter }), timeBins(range, bins));
+  }
+
+  /** Calls in flight and throughput over time. A call that was sent before the range counts too. */
+  load(filter: Scope['filter'], range: TimeRange, bins: number): Load {
+    return loadOf(this.select({ filter }), ...range, bins);
   }
 
   files(scope: Scope): Generator<FileSummary> {

@@ -1,9 +1,7 @@
 import { cached } from '../base/cache';
-import { where } from '../base/lists';
-import { isEverything, type Selection, selectionOf } from '../query/selection';
+import type { Selection } from '../query/selection';
 import { firstFrame } from '../trace/rows';
-import type { Trace } from '../trace/trace';
-import { lineFrame, lineRow, messageOrder } from './snoop';
+import { lineFrame, messageOrder } from './snoop';
 
 /** The first lines of a choice of rows, or all of them, as `messageOrder` gives them. */
 export interface LineOrder {
@@ -21,13 +19,8 @@ export function linesUpTo(selection: Selection, end: number): LineOrder {
   return isShort || end > firstLines(selection).entries.length ? allLines(selection) : firstLines(selection);
 }
 
-const allLines = cached((selection: Selection): LineOrder => {
-  const { analysis, rows } = selection;
-  // For most of the rows, sifting the order of them all is several times faster than sorting anew.
-  const isMost = !isEverything(selection) && rows.length > analysis.length / 4;
-  const entries = isMost
-    ? sift(analysis.trace, allLines(selectionOf(analysis)).entries, rows)
-    : messageOrder(analysis.trace, rows);
+const allLines = cached(({ analysis, rows }: Selection): LineOrder => {
+  const entries = messageOrder(analysis.trace, rows);
   return { entries, count: entries.length };
 });
 
@@ -48,10 +41,4 @@ function countLines({ analysis: { trace, columns, order }, rows }: Selection): n
   for (let at = 0; at < rows.length; at++)
     count += +(callFrame[rows[at]] !== 0) + +(replyFrame[rows[at]] !== 0);
   return count;
-}
-
-function sift(trace: Trace, order: Uint32Array, rows: Uint32Array): Uint32Array {
-  const isChosen = new Uint8Array(trace.exchanges.length);
-  for (let at = 0; at < rows.length; at++) isChosen[rows[at]] = 1;
-  return where(order, (entry) => isChosen[lineRow(trace, entry)] === 1);
 }

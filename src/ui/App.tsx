@@ -9,11 +9,7 @@ import { ShortcutsDialog } from './ShortcutsDialog';
 import { StartPage } from './start/StartPage';
 import { useStore } from './state/store';
 
-const Workbench = preloadable(async () => {
-  const { preloadViews, Workbench } = await import('./workbench/Workbench');
-  preloadViews();
-  return Workbench;
-});
+const Workbench = preloadable(async () => (await import('./workbench/Workbench')).Workbench);
 
 export function App(): ReactNode {
   const screen = useStore((state) => state.screen);

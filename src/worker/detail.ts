@@ -28,7 +28,7 @@ export interface MessageBytes {
   elidedAt: number;
 }
 
-/** All that the detail pane shows. Its text is safe to show, but for that of the summary and the fields. */
+/** All that the detail pane shows. Its text is safe to show, but for that of the summary, the findings and the fields. */
 export interface Detail {
   summary: RowSummary;
   /** `NFS v3`. */
@@ -101,11 +101,7 @@ export async function exchangeDetail(analysis: Analysis, row: number): Promise<D
     program: kind.program < 0 ? '' : `${kind.programName} v${kind.version}`,
     file: trace.isFinished ? analysis.paths.fileOf(row) : 0,
     explanation: explanationOf(trace, row, decoded).map(visible),
-    findings: findingsOn(analysis, row).map(({ id, severity, title }) => ({
-      id,
-      severity,
-      title: visible(title),
-    })),
+    findings: findingsOn(analysis, row).map(({ id, severity, title }) => ({ id, severity, title })),
     related: relatedTo(trace, row),
     facts: factsOf(trace, row, decoded),
     fields,

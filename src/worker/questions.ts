@@ -13,11 +13,9 @@ import { exchangeDetail } from './detail';
 import { exportChoices } from './exporting';
 import { findThings, nameThings, packForLink } from './link-things';
 import type { ListRange, Sort } from './messages';
-import { timeBins } from './views/bins';
 import { rankingPage, type Toggles, treePage } from './views/file-lines';
 import { type Focus, focusedRows, operationPage } from './views/file-operations';
 import { fileStoryOf } from './views/file-story';
-import { heatMapOf } from './views/heat-map';
 import { firstLineOf, linePage, linesText, rowOfLine } from './views/lines';
 import { offsetPlotOf } from './views/offset-plot';
 import { findingCards } from './views/overview';
@@ -60,11 +58,9 @@ export function questionsAbout(capture: OpenCapture, scope: Scope) {
       return { groups: groups.slice(0, limit), more: groups.length > limit };
     },
     slowest: (limit: number) => capture.slowest(scope, limit),
-    heatMap: (range: TimeRange, bins: number, bands: number) =>
-      heatMapOf(trace, selection().rows, range, bins, bands),
+    heatMap: (range: TimeRange, bins: number, bands: number) => capture.heatMap(scope, range, bins, bands),
 
-    activity: (span: TimeRange, bins: number) =>
-      capture.activity({ filter: scope.filter }, timeBins(span, bins)),
+    activity: (span: TimeRange, bins: number) => capture.activity(scope.filter, span, bins),
     busyPart: (range: TimeRange) =>
       extentOf(analysis, rowsInFlight(capture.select({ filter: scope.filter }), ...range)),
     timeline: (range: TimeRange, lanes: string, slots: number, selected: number | null) =>

@@ -82,7 +82,7 @@ test('plots the writes that a restart put at risk, and leads to them', async ({ 
   await choose(page, 'checkpoint.dat');
   const plot = chart(page, 'Reads and writes by offset and time');
   await expect(plot.getByRole('img')).toHaveAccessibleName(/24 unstable until a COMMIT, 11 at risk/);
-  await expect(history(page).locator('.history-finding').first()).toContainText('restart');
+  await expect(history(page).locator('.finding-link').first()).toContainText('restart');
   await plot.press('ArrowRight');
   await expect(page.getByRole('tooltip')).toContainText('at risk');
   await plot.press('Enter');

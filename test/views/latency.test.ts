@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { nfs3 } from '../../src/protocols/nfs3';
+import { rangeOfBins } from '../../src/query/aggregate/bins';
 import { LATENCY_EDGES } from '../../src/query/aggregate/latency-buckets';
 import { GROUPINGS } from '../../src/query/fields';
 import { andFilters } from '../../src/query/terms';
 import { FIGURES } from '../../src/ui/charts/group-figures';
 import { bandTerm } from '../../src/ui/charts/latency-axis';
-import { rangeOfBins } from '../../src/worker/views/bins';
 import { labViews, scriptedViews, sum, truthOf } from './scope';
 
 const STORM = 'v3-metadata-storm';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { MinHeap } from '../../src/base/min-heap';
+import { bandStarts, rangeOfBins, timeBins } from '../../src/query/aggregate/bins';
 import { LATENCY_EDGES, latencyBucket } from '../../src/query/aggregate/latency-buckets';
 import { markNear, markToward } from '../../src/ui/charts/geometry';
 import { exactly } from '../../src/ui/charts/latency-axis';
 import { timeTicks } from '../../src/ui/charts/ticks';
-import { bandStarts, rangeOfBins, timeBins } from '../../src/worker/views/bins';
 
 const check = (property) => fc.assert(property, { seed: 1, numRuns: 300 });
 const anySize = fc

@@ -4,7 +4,7 @@ import type { Model } from '../../model/model';
 import { failedOutcomes } from '../../trace/rows';
 import { classByKind, CLASSES } from '../classes';
 import { type Selection, selectionOf } from '../selection';
-import type { TimeBins } from './over-time';
+import type { TimeBins } from './bins';
 
 /** Exchanges over the whole capture, for the time strip. */
 export interface Activity {

@@ -3,7 +3,8 @@ import { CallsInFlight } from '../../model/in-flight';
 import type { Model } from '../../model/model';
 import type { Trace } from '../../trace/trace';
 import type { Selection } from '../selection';
-import { binsOver, rowsInFlight, type TimeBins } from './over-time';
+import { type TimeBins, timeBins } from './bins';
+import { rowsInFlight } from './over-time';
 
 /** How busy the servers were. */
 export interface Load {
@@ -15,11 +16,11 @@ export interface Load {
   written: Float64Array;
 }
 
-/** Of the calls in flight during a range, in bins of `step` nanoseconds. */
-export const loadOf = cached((selection: Selection, from: number, to: number, step: number): Load => {
+/** Of the calls in flight during a range, in at most `most` bins. */
+export const loadOf = cached((selection: Selection, from: number, to: number, most: number): Load => {
   const { analysis } = selection;
   const rows = rowsInFlight(selection, from, to);
-  const bins = binsOver([from, to], step);
+  const bins = timeBins([from, to], most);
   return {
     bins,
     inFlight: peaksInFlight(analysis, rows, bins),

@@ -6,17 +6,6 @@ import { fieldNamed } from '../fields';
 import { type Selection, sentDuring, timeRises } from '../selection';
 import { sortedRows } from '../sort';
 
-/** Equal stretches of time. Bin `i` holds `from + i * step` up to, but not including, the next edge. */
-export interface TimeBins {
-  from: number;
-  step: number;
-  count: number;
-}
-
-export function binsOver([from, to]: TimeRange, step: number): TimeBins {
-  return { from, step, count: Math.floor((to - from) / step) + 1 };
-}
-
 /** The rows with the longest latencies, the longest first. `limit` should be small. */
 export const slowestOf = cached(({ analysis, rows }: Selection, limit: number): number[] => {
   const { latency } = analysis.columns;

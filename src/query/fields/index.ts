@@ -9,7 +9,7 @@ import { PATH_FIELDS } from './paths';
 import { STATUS_FIELDS } from './status';
 
 /** The catalogue, in the order in which completion offers it. */
-export const FIELDS: readonly Field[] = [
+const FIELDS: readonly Field[] = [
   ...OPERATION_FIELDS,
   ...STATUS_FIELDS,
   ...PATH_FIELDS,

@@ -1,4 +1,4 @@
-import { type ReactNode, useLayoutEffect, useRef, useSyncExternalStore } from 'react';
+import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import { Pen } from './pen';
 
 export interface Picture {
@@ -11,52 +11,24 @@ export interface Picture {
   draw(pen: Pen): void;
 }
 
-/** One pair of listeners serves all canvases, since a view can have dozens. */
-const canvases = new Set<() => void>();
-let screenChanges = 0;
-
-function noteScreenChange(): void {
-  screenChanges++;
-  for (const redraw of canvases) redraw();
-}
-
-function watchDensity(): void {
-  const density = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
-  for (const listener of [watchDensity, noteScreenChange])
-    density.addEventListener('change', listener, { once: true });
-}
-
-function watchScreen(redraw: () => void): () => void {
-  canvases.add(redraw);
-  return () => canvases.delete(redraw);
-}
-
-matchMedia('(prefers-color-scheme: dark)').addEventListener('change', noteScreenChange);
-watchDensity();
-
 /** Draws a picture, and again when the theme or the screen's density changes. */
 export function Canvas({ picture }: { picture: Picture }): ReactNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const { width, summary } = picture;
   const { top, height } = picture.inView ?? { top: 0, height: picture.height };
 
-  const screen = useSyncExternalStore(watchScreen, () => screenChanges);
-
-  const drawn = useRef({ picture: null as Picture | null, screen });
-
   useLayoutEffect(() => {
-    // A view that was kept out of sight comes back with its pixels.
-    let isCurrent = drawn.current.picture !== picture || drawn.current.screen !== screen;
-    // Still before the frame, but after the page has measured itself and sent its questions to the worker.
-    queueMicrotask(() => {
-      if (!isCurrent) return;
-      drawn.current = { picture, screen };
+    let watching = new AbortController();
+    const paint = (): void => {
+      watching.abort();
+      watching = new AbortController();
       picture.draw(new Pen(canvas.current!, width, height, devicePixelRatio, top));
-    });
-    return () => {
-      isCurrent = false;
+      for (const query of ['(prefers-color-scheme: dark)', `(resolution: ${devicePixelRatio}dppx)`])
+        matchMedia(query).addEventListener('change', paint, { signal: watching.signal });
     };
-  }, [picture, width, height, top, screen]);
+    paint();
+    return () => watching.abort();
+  }, [picture, width, height, top]);
 
   return (
     <canvas ref={canvas} role="img" aria-label={summary} style={{ width, height, translate: `0 ${top}px` }} />

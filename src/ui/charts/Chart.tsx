@@ -1,4 +1,4 @@
-import { type KeyboardEvent, type PointerEvent, type ReactNode, useEffect, useState } from 'react';
+import { type KeyboardEvent, type PointerEvent, type ReactNode, useState } from 'react';
 import { Canvas, type Picture } from './Canvas';
 import { type Box, boxBetween, centreOf, markNear, markToward, type Point, pointWithin } from './geometry';
 import { Tooltip } from './Tooltip';
@@ -16,8 +16,6 @@ export interface Scene<M extends Box> extends Picture {
 interface Props<M extends Box> {
   label: string;
   scene: Scene<M>;
-  /** The scene as drawn, if not on a canvas. */
-  children?: ReactNode;
   /** Where the selected exchange is. */
   selected?: Box | null;
   describe(mark: M): ReactNode;
@@ -56,8 +54,6 @@ export function Chart<M extends Box>(props: Props<M>): ReactNode {
   /** A place and not a mark, since the marks are made anew whenever the data changes. */
   const [cursor, setCursor] = useState<Point | null>(null);
   const [drag, setDrag] = useState<Drag | null>(null);
-  // A chart that is put out of sight never hears that the pointer has left.
-  useEffect(() => () => [setPointer, setCursor, setDrag].forEach((set) => set(null)), []);
 
   const moving = drag !== null && drag.mode !== 'press';
   const at = cursor ?? pointer;
@@ -135,7 +131,7 @@ export function Chart<M extends Box>(props: Props<M>): ReactNode {
       onKeyDown={onKeyDown}
       onBlur={() => setCursor(null)}
     >
-      {props.children ?? <Canvas picture={scene} />}
+      <Canvas picture={scene} />
       {props.selected && <div className="chart-selected" style={placed(props.selected)} />}
       {mark && (
         <div

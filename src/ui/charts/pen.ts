@@ -36,7 +36,6 @@ function themed(name: Colour | 'font'): string {
 /** Draws in CSS pixels, with straight edges on the screen's own pixels so that they stay crisp. */
 export class Pen {
   private readonly context: CanvasRenderingContext2D;
-  private readonly colours = new Map<Colour, string>();
   private colour: Colour | null = null;
   private opacity = NaN;
   private hasFont = false;
@@ -145,9 +144,7 @@ export class Pen {
   private use(colour: Colour, opacity: number): void {
     if (opacity !== this.opacity) this.context.globalAlpha = this.opacity = opacity;
     if (colour === this.colour) return;
-    let value = this.colours.get(colour);
-    if (value === undefined) this.colours.set(colour, (value = themed(colour)));
-    this.context.fillStyle = this.context.strokeStyle = value;
+    this.context.fillStyle = this.context.strokeStyle = themed(colour);
     this.colour = colour;
   }
 }

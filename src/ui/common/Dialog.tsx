@@ -1,7 +1,7 @@
 import { type ReactNode, useId, useLayoutEffect, useRef } from 'react';
 import { showDialog } from '../state/store';
 import { ErrorBoundary } from './ErrorBoundary';
-import { Icon } from './Icon';
+import { CloseButton } from './Icon';
 
 /** A modal dialog. The focus starts on the element that has `data-autofocus`. */
 export function Dialog({ title, children }: { title: string; children: ReactNode }): ReactNode {
@@ -29,9 +29,7 @@ export function Dialog({ title, children }: { title: string; children: ReactNode
       <div className="dialog-body">
         <div className="dialog-title">
           <h2 id={heading}>{title}</h2>
-          <button className="button quiet small" aria-label="Close" onClick={() => showDialog(null)}>
-            <Icon name="close" />
-          </button>
+          <CloseButton label="Close" onClick={() => showDialog(null)} />
         </div>
         <ErrorBoundary subject={title}>{children}</ErrorBoundary>
       </div>

@@ -49,3 +49,12 @@ export function SeverityIcon({
     </span>
   );
 }
+
+export function CloseButton(props: { label: string; title?: string; onClick(): void }): ReactNode {
+  const { label, title = label, onClick } = props;
+  return (
+    <button className="button quiet small" aria-label={label} title={title} onClick={onClick}>
+      <Icon name="close" />
+    </button>
+  );
+}

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Severity } from '../../findings/finding';
 import { useStore } from '../state/store';
-import { Icon, SeverityIcon } from './Icon';
+import { CloseButton, SeverityIcon } from './Icon';
 
 interface BannerProps {
   severity: Severity;
@@ -16,11 +16,7 @@ export function Banner({ severity, children, actions, onDismiss }: BannerProps):
       <SeverityIcon severity={severity} />
       <p>{children}</p>
       {actions}
-      {onDismiss && (
-        <button className="button quiet small" aria-label="Dismiss" onClick={onDismiss}>
-          <Icon name="close" />
-        </button>
-      )}
+      {onDismiss && <CloseButton label="Dismiss" onClick={onDismiss} />}
     </div>
   );
 }

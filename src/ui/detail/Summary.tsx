@@ -2,12 +2,13 @@ import type { ReactNode } from 'react';
 import { formatDuration } from '../../base/units';
 import { visible } from '../../output/escape';
 import type { Detail } from '../../worker/detail';
-import { Icon, SeverityIcon } from '../common/Icon';
+import { FindingLink } from '../common/FindingLink';
+import { CloseButton } from '../common/Icon';
 import { useCanFilter } from '../filter/term-actions';
-import { goTo, narrow, select, showFile, useStore } from '../state/store';
+import { narrow, select, showFile, useIsFromLink } from '../state/store';
 
 export function Title({ detail: { summary, program } }: { detail: Detail }): ReactNode {
-  const isFromLink = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useIsFromLink();
   return (
     <div className="detail-title">
       <h2 className="toned" data-class={summary.class}>
@@ -20,14 +21,7 @@ export function Title({ detail: { summary, program } }: { detail: Detail }): Rea
       <span className="spacer" />
       {!Number.isNaN(summary.latency) && <span className="mono">{formatDuration(summary.latency)}</span>}
       {!isFromLink && (
-        <button
-          className="button quiet small"
-          aria-label="Close the detail pane"
-          title="Close (Esc)"
-          onClick={() => select(null)}
-        >
-          <Icon name="close" />
-        </button>
+        <CloseButton label="Close the detail pane" title="Close (Esc)" onClick={() => select(null)} />
       )}
     </div>
   );
@@ -53,17 +47,8 @@ export function Summary({ detail }: { detail: Detail }): ReactNode {
           )}
         </p>
       )}
-      {detail.findings.map(({ id, severity, title }) => (
-        <button
-          key={id}
-          className="notice detail-finding"
-          data-severity={severity}
-          title="Show this finding"
-          onClick={() => goTo({ view: 'overview', finding: id })}
-        >
-          <SeverityIcon severity={severity} />
-          {title}
-        </button>
+      {detail.findings.map((finding) => (
+        <FindingLink key={finding.id} {...finding} />
       ))}
       <div className="detail-explanation">
         {detail.explanation.map((sentence, position) => (

@@ -7,7 +7,7 @@ import type { ExportChoice, ExportScope } from '../../worker/exporting';
 import { Dialog } from '../common/Dialog';
 import { Banner } from '../common/Problem';
 import { currentSubject, engine } from '../state/engine';
-import { messageOf, showDialog, useStore } from '../state/store';
+import { messageOf, showDialog, useIsFromLink, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { download, pickFile } from './save';
 import './export.css';
@@ -73,7 +73,7 @@ function Option({ group, label, about, checked, disabled, onChoose }: OptionProp
 function ExportForm(): ReactNode {
   const selected = useStore((state) => state.selected);
   const file = useStore((state) => (state.view === 'files' ? state.file : null));
-  const isFromLink = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useIsFromLink();
   const { data: choices } = useQuery((asker) => asker.exportChoices(selected, file), [selected, file]);
   const [chosenScope, setScope] = useState<ExportScope>();
   const [format, setFormat] = useState<ExportFormat>('json');

@@ -28,8 +28,8 @@ const NONE_RANKED: Record<FileMeasure, string> = {
 
 /** The tree or the ranking. Moving to a line shows that file's history. */
 export function FileBrowser(): ReactNode {
-  const [layout, setLayout] = useOption('files', Object.keys(LAYOUTS) as (keyof typeof LAYOUTS)[]);
-  const [measure, setMeasure] = useOption('rank', MEASURES);
+  const { value: layout, onChange: setLayout } = useOption('files', LAYOUTS);
+  const { value: measure, onChange: setMeasure } = useOption('rank', MEASURE_NAMES);
   const file = useStore((state) => state.file);
   const scope = useStore((state) => `${layout} ${measure} ${state.timeRange} ${state.filter}`);
   const [toggles, setToggles] = useViewState('file tree', NO_TOGGLES);

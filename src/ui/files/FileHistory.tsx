@@ -7,8 +7,9 @@ import type { FileStory } from '../../worker/views/file-story';
 import { WayIn } from '../charts/WayIn';
 import { Working } from '../charts/Working';
 import { CopyButton } from '../common/CopyButton';
-import { Icon, SeverityIcon } from '../common/Icon';
-import { goTo, showFile } from '../state/store';
+import { FindingLink } from '../common/FindingLink';
+import { CloseButton } from '../common/Icon';
+import { showFile } from '../state/store';
 import { useQuery } from '../state/useQuery';
 import { useKeptScroll, useViewState } from '../state/view-state';
 import { FileIcon } from './FileIcon';
@@ -32,16 +33,8 @@ export function FileHistory({ file }: { file: HandleId }): ReactNode {
         <>
           <Heading story={story} />
           <div ref={scroller} className="history-body">
-            {story.findings.map(({ id, severity, title }) => (
-              <button
-                key={id}
-                type="button"
-                className="notice history-finding"
-                data-severity={severity}
-                onClick={() => goTo({ view: 'overview', finding: id })}
-              >
-                <SeverityIcon severity={severity} /> {visible(title)}
-              </button>
+            {story.findings.map((finding) => (
+              <FindingLink key={finding.id} {...finding} />
             ))}
             <Names story={story} onMore={onMore} />
             <Holds story={story} onMore={onMore} focus={focus} onFocus={setFocus} />
@@ -66,15 +59,7 @@ function Heading({ story }: { story: FileStory }): ReactNode {
     <header className="history-head">
       <FileIcon type={type} />
       <h2 className="mono">{visible(path)}</h2>
-      <button
-        type="button"
-        className="button small quiet"
-        aria-label="Close the history"
-        title="Close the history"
-        onClick={() => showFile(null)}
-      >
-        <Icon name="close" />
-      </button>
+      <CloseButton label="Close the history" onClick={() => showFile(null)} />
       <div className="history-facts">
         <span className="muted">
           {facts.filter(Boolean).join(' · ')} · <code title={hex}>FH={snoopHash}</code>

@@ -2,7 +2,7 @@ import { type KeyboardEvent, type ReactNode, useId, useLayoutEffect, useRef, use
 import { visible } from '../../output/escape';
 import type { Completions } from '../../query/complete';
 import type { FilterMistake } from '../../worker/messages';
-import { Icon } from '../common/Icon';
+import { CloseButton, Icon } from '../common/Icon';
 import { FILTER_ID } from '../shortcuts';
 import { ask, engine } from '../state/engine';
 import { setFilter, useStore } from '../state/store';
@@ -176,16 +176,7 @@ export function FilterInput({ disabled }: { disabled: boolean }): ReactNode {
           Apply <kbd aria-hidden="true">↵</kbd>
         </button>
       )}
-      {text && (
-        <button
-          className="button quiet small"
-          aria-label="Clear the filter text"
-          title="Clear"
-          onClick={() => apply('')}
-        >
-          <Icon name="close" />
-        </button>
-      )}
+      {text && <CloseButton label="Clear the filter text" title="Clear" onClick={() => apply('')} />}
       {completions && (
         <CompletionList id={id} completions={completions} highlighted={highlighted} onChoose={complete} />
       )}

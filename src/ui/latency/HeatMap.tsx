@@ -9,8 +9,10 @@ import { useSize } from '../charts/useSize';
 import { useSpan } from '../charts/useSpan';
 import { narrow, type Place, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
-import { heatGrid } from './heat-grid';
 import { HEAT_LEFT, heatScene, type Region } from './heat-scene';
+
+const CELL_WIDTH = 6;
+const CELL_HEIGHT = 3;
 
 function narrowTo({ band, range }: Region, place?: Partial<Place>): void {
   narrow(band ? bandTerm(...band) : 'unanswered', { timeRange: range, ...place });
@@ -21,7 +23,7 @@ export function HeatMap(): ReactNode {
   const range = useStore((state) => state.timeRange) ?? span;
   const selected = useSelected();
   const [frame, { width, height }] = useSize();
-  const [bins, bands] = heatGrid(width - HEAT_LEFT);
+  const [bins, bands] = [Math.floor((width - HEAT_LEFT) / CELL_WIDTH), Math.floor(height / CELL_HEIGHT)];
   const { data } = useQuery(
     async (asker) => (bins > 0 ? { range, map: await asker.heatMap(range, bins, bands) } : null),
     [range, bins, bands],

@@ -8,13 +8,7 @@ import { bandTerm, bandText } from '../charts/latency-axis';
 import { shareText, showExchanges } from '../charts/WayIn';
 import type { HistogramMark } from './histogram-scene';
 
-interface Props {
-  group: Group;
-  scene: Scene<HistogramMark>;
-  children?: ReactNode;
-}
-
-export function Histogram({ group, scene, children }: Props): ReactNode {
+export function Histogram({ group, scene }: { group: Group; scene: Scene<HistogramMark> }): ReactNode {
   return (
     <Chart
       label={`Latency of ${visible(group.label)}`}
@@ -26,8 +20,6 @@ export function Histogram({ group, scene, children }: Props): ReactNode {
           <Fact name="share">{shareText(count, group.count)}</Fact>
         </Facts>
       )}
-    >
-      {children}
-    </Chart>
+    />
   );
 }

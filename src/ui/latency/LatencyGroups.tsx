@@ -4,7 +4,6 @@ import { Canvas, type Picture } from '../charts/Canvas';
 import { Choice } from '../charts/Choice';
 import { type GroupColumn, LATENCY_COLUMNS } from '../charts/group-columns';
 import { GroupTable } from '../charts/GroupTable';
-import { Sketch } from '../charts/Sketch';
 import { useGrouping } from '../charts/useGrouping';
 import { useSize } from '../charts/useSize';
 import { useQuery } from '../state/useQuery';
@@ -46,7 +45,7 @@ export function LatencyGroups({ all }: { all: Group | undefined }): ReactNode {
     <section ref={frame} className="latency-groups" aria-labelledby="groups-title">
       <div className="section-head">
         <h2 id="groups-title">By</h2>
-        <Choice {...choice} />
+        <Choice label="Group by" {...choice} />
         <span className="spacer" />
         <span className="muted">Percentiles are exact.</span>
       </div>
@@ -79,9 +78,5 @@ function Axis({ scale }: { scale: LatencyScale }): ReactNode {
 
 function SmallHistogram({ group, scale }: { group: Group; scale: LatencyScale }): ReactNode {
   const scene = useMemo(() => smallHistogram(group, scale), [group, scale]);
-  return (
-    <Histogram group={group} scene={scene}>
-      <Sketch picture={scene} />
-    </Histogram>
-  );
+  return <Histogram group={group} scene={scene} />;
 }

@@ -1,8 +1,8 @@
 import { countOf, formatCount } from '../../base/units';
 import type { RowSummary } from '../../output/row-summary';
+import { rangeOfBins } from '../../query/aggregate/bins';
+import type { HeatCell, HeatMap } from '../../query/aggregate/heat-map';
 import type { TimeRange } from '../../trace/time';
-import { rangeOfBins } from '../../worker/views/bins';
-import type { HeatCell, HeatMap } from '../../worker/views/heat-map';
 import type { Scene } from '../charts/Chart';
 import { type Box, centreOf, clamp } from '../charts/geometry';
 import { bandText, edgeText, labelledEdges } from '../charts/latency-axis';

@@ -1,12 +1,11 @@
 import { countOf, formatCount, formatDuration } from '../../base/units';
+import { bandStarts } from '../../query/aggregate/bins';
 import type { Group } from '../../query/aggregate/groups';
 import { LATENCY_EDGES, latencyBucket } from '../../query/aggregate/latency-buckets';
-import { bandStarts } from '../../worker/views/bins';
 import type { Scene } from '../charts/Chart';
 import { type Box, clamp } from '../charts/geometry';
 import { edgeText, labelledEdges, positionOf } from '../charts/latency-axis';
 import type { Pen } from '../charts/pen';
-import type { BoxPicture } from '../charts/Sketch';
 import { AXIS_HEIGHT } from '../charts/time-scale';
 import { HEAT_LEFT } from './heat-scene';
 
@@ -72,7 +71,7 @@ function barsScene(group: Group, scale: LatencyScale, area: Box) {
   const most = marks.reduce((most, { count }) => Math.max(most, count), 0);
   const floor = area.y + area.height;
 
-  function draw(pen: Pick<Pen, 'fill'>): void {
+  function draw(pen: Pen): void {
     for (const { x } of scale.ticks) pen.fill({ ...area, x, width: 1 }, 'border', 0.6);
     pen.fill({ ...area, y: floor, height: 1 }, 'border');
     for (const { x, width, count } of marks) {
@@ -98,7 +97,7 @@ function barsScene(group: Group, scale: LatencyScale, area: Box) {
 }
 
 /** Bars alone, for a row of a table. */
-export function smallHistogram(group: Group, scale: LatencyScale): Scene<HistogramMark> & BoxPicture {
+export function smallHistogram(group: Group, scale: LatencyScale): Scene<HistogramMark> {
   const size = { width: scale.width, height: 22 };
   return { ...size, ...barsScene(group, scale, { x: 0, y: 1, width: scale.width, height: 20 }) };
 }

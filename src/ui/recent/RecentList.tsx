@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect } from 'react';
 import { countOf, formatSize } from '../../base/units';
 import { visible } from '../../output/escape';
-import { Icon } from '../common/Icon';
+import { CloseButton } from '../common/Icon';
 import { followNewLink } from '../links/follow';
 import { changeSettings, useStore } from '../state/store';
 import type { RecentCapture } from './database';
@@ -22,14 +22,7 @@ function Entry({ entry }: { entry: RecentCapture }): ReactNode {
         <strong className="ellipsis">{name}</strong>
         <span className="muted ellipsis">{facts.join(' · ')}</span>
       </button>
-      <button
-        className="button quiet small"
-        aria-label={`Forget ${name}`}
-        title="Forget"
-        onClick={() => forget(entry.fingerprint)}
-      >
-        <Icon name="close" />
-      </button>
+      <CloseButton label={`Forget ${name}`} title="Forget" onClick={() => forget(entry.fingerprint)} />
     </li>
   );
 }

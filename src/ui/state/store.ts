@@ -104,20 +104,27 @@ export function showFile(file: HandleId | null): void {
   goTo({ view: 'files', file });
 }
 
-/** An empty value removes the option. */
-function setOption(name: string, value: string): void {
-  const options = { ...useStore.getState().options, [name]: value };
-  if (!value) delete options[name];
-  goTo({ options });
+/** Choices with their names for people, and the one in force. */
+export interface Option<T extends string> {
+  names: Readonly<Partial<Record<T, string>>>;
+  value: T;
+  onChange(value: T): void;
 }
 
-/** One of a view's options, as `useState` would give it. The first choice is the default. */
-export function useOption<T extends string>(name: string, choices: readonly T[]): [T, (choice: T) => void] {
-  const value = useStore((state) => state.options[name]);
-  return [
-    choices.find((choice) => choice === value) ?? choices[0],
-    (choice) => setOption(name, choice === choices[0] ? '' : choice),
-  ];
+/** One of a view's options. The first choice is the default, which links leave out. */
+export function useOption<T extends string>(name: string, names: Record<T, string>): Option<T> {
+  const choices = Object.keys(names) as T[];
+  const value = useStore((state) => choices.find((choice) => choice === state.options[name]) ?? choices[0]);
+  function onChange(choice: T): void {
+    const options: Record<string, string> = { ...useStore.getState().options, [name]: choice };
+    if (choice === choices[0]) delete options[name];
+    goTo({ options });
+  }
+  return { names, value, onChange };
+}
+
+export function useIsFromLink(): boolean {
+  return useStore((state) => state.via.data !== undefined);
 }
 
 export function showDialog(dialog: DialogName | null): void {

@@ -29,11 +29,7 @@ export function TimeStrip(): ReactNode {
   const [frame, { width, height }] = useSize();
   const bins = Math.floor(width / BIN_WIDTH);
   const { data } = useQuery(
-    async (asker) => {
-      // After the view's own questions, so that its reads from the file go on while this is counted.
-      await Promise.resolve();
-      return bins > 0 ? asker.activity(span, bins) : null;
-    },
+    (asker) => (bins > 0 ? asker.activity(span, bins) : null),
     [span, bins],
     'filter',
   );

@@ -1,7 +1,6 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
 import { countOf, formatCount, formatDuration } from '../../base/units';
 import { visible } from '../../output/escape';
-import type { SnoopOptions } from '../../output/snoop';
 import type { Line } from '../../worker/views/lines';
 import { Choice } from '../charts/Choice';
 import { Working } from '../charts/Working';
@@ -24,16 +23,16 @@ const CHARACTER_WIDTH = 7.3;
 const MARGINS = 140;
 
 export function Lines(): ReactNode {
-  const [times, setTimes] = useOption('times', Object.keys(TIMES) as (keyof typeof TIMES)[]);
-  const [zone, setZone] = useOption('zone', Object.keys(ZONES) as (keyof typeof ZONES)[]);
-  const options: SnoopOptions = { times, utc: zone === 'utc' };
+  const times = useOption('times', TIMES);
+  const zone = useOption('zone', ZONES);
+  const options = { times: times.value, utc: zone.value === 'utc' };
   const selected = useStore((state) => state.selected);
   const scope = useStore((state) => `${state.timeRange} ${state.filter}`);
   const [range, setRange] = useListRange();
   /** An exchange has several lines, so the selection alone does not say which of them the user is on. */
   const [cursor, setCursor] = useState<{ line: number; row: number | null; scope: string } | null>(null);
 
-  const { data: page } = useQuery((asker) => asker.lines(options, range), [times, zone, range]);
+  const { data: page } = useQuery((asker) => asker.lines(options, range), [times.value, zone.value, range]);
   const { data: first } = useQuery(
     async (asker) => ({
       row: selected,
@@ -75,8 +74,8 @@ export function Lines(): ReactNode {
   return (
     <section className="lines" aria-label="snoop's lines">
       <div className="toolbar">
-        <Choice label="Times" names={TIMES} value={times} onChange={setTimes} />
-        {times === 'absolute' && <Choice label="Time zone" names={ZONES} value={zone} onChange={setZone} />}
+        <Choice label="Times" {...times} />
+        {times.value === 'absolute' && <Choice label="Time zone" {...zone} />}
         <span className="spacer" />
         {page && <span className="muted">{countOf(count, 'line')}</span>}
         <CopyButton

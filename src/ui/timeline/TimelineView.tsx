@@ -10,16 +10,16 @@ import './timeline.css';
 const MODES = { both: 'Both', waterfall: 'Waterfall', lines: 'Lines' };
 
 export function TimelineView(): ReactNode {
-  const [mode, setMode] = useOption('timeline', Object.keys(MODES) as (keyof typeof MODES)[]);
+  const mode = useOption('timeline', MODES);
   const { data } = useQuery((asker) => asker.placeOf(null, null), [], 'filter');
   if (data?.count === 0) return <NoExchanges />;
   return (
-    <div className="timeline" data-mode={mode}>
+    <div className="timeline" data-mode={mode.value}>
       <div className="timeline-modes">
-        <Choice label="Show" names={MODES} value={mode} onChange={setMode} />
+        <Choice label="Show" {...mode} />
       </div>
-      {mode !== 'lines' && <Waterfall />}
-      {mode !== 'waterfall' && <Lines />}
+      {mode.value !== 'lines' && <Waterfall />}
+      {mode.value !== 'waterfall' && <Lines />}
     </div>
   );
 }

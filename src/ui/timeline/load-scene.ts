@@ -1,7 +1,7 @@
 import { formatCount, formatSize } from '../../base/units';
+import { rangeOfBins } from '../../query/aggregate/bins';
 import type { Load } from '../../query/aggregate/load';
 import type { TimeRange } from '../../trace/time';
-import { rangeOfBins } from '../../worker/views/bins';
 import type { Scene } from '../charts/Chart';
 import type { Box } from '../charts/geometry';
 import type { Pen } from '../charts/pen';

@@ -34,9 +34,6 @@ export function useViewport(): Viewport {
     return () => clearTimeout(timer);
   }, [live, isWhole]);
 
-  // A zoom that had not come to rest when the view was left is forgotten.
-  useEffect(() => () => setDraft(null), []);
-
   function change(factor: number, at: number, share: number): void {
     setDraft((old) => {
       const [from, to] = old?.over === chosen ? old.range : (chosen ?? span);

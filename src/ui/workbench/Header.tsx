@@ -8,7 +8,7 @@ import { followNewLink } from '../links/follow';
 import { chooseFiles } from '../opening/choose-files';
 import { canCopyCapture, copyCapture } from '../opening/open';
 import { LARGEST_UNASKED_COPY } from '../recent/recent';
-import { showDialog, useStore } from '../state/store';
+import { showDialog, useIsFromLink, useStore } from '../state/store';
 
 /** Offered for a capture that was too large to be copied unasked. */
 function KeepCopy({ capture }: { capture: CaptureStatus }): ReactNode {
@@ -40,7 +40,7 @@ function factsOf({ phase, start, end, exchanges, clients, servers, size }: Captu
 
 export function Header(): ReactNode {
   const capture = useStore((state) => state.capture);
-  const isFromLink = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useIsFromLink();
   if (!capture) return null;
   const { names } = capture;
   const ready = capture.phase === 'ready';

@@ -6,7 +6,7 @@ import type { CaptureStatus } from '../../worker/messages';
 import { Banner, Problem } from '../common/Problem';
 import { arriveAt, writeAddress } from '../links/address';
 import { chooseFiles } from '../opening/choose-files';
-import { useStore } from '../state/store';
+import { useIsFromLink, useStore } from '../state/store';
 
 const MOST_WARNINGS = 3;
 const chooseButton = (
@@ -55,7 +55,7 @@ function Warnings({ capture }: { capture: CaptureStatus }): ReactNode {
 export function Notices(): ReactNode {
   const capture = useStore((state) => state.capture);
   const wanted = useStore((state) => state.wanted);
-  const isFromLink = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useIsFromLink();
   const settled = useStore((state) => state.capture?.phase === 'ready' && !state.opening);
   return (
     <>

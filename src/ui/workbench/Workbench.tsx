@@ -5,14 +5,13 @@ import { DetailPane } from '../detail/DetailPane';
 import { ExportDialog } from '../export/ExportDialog';
 import { FilterBar } from '../filter/FilterBar';
 import { ShareDialog } from '../links/ShareDialog';
-import { changeSettings, useStore } from '../state/store';
+import { changeSettings, useIsFromLink, useStore } from '../state/store';
+import { TimeStrip } from '../time-strip/TimeStrip';
 import { Header } from './Header';
 import { Notices } from './Notices';
 import { Progress } from './Progress';
-import { ChosenView, TimeStrip } from './views';
+import { ChosenView } from './views';
 import './workbench.css';
-
-export { preloadViews } from './views';
 
 function Panes(): ReactNode {
   const selected = useStore((state) => state.selected);
@@ -48,7 +47,7 @@ function Panes(): ReactNode {
 /** The page for an open capture, or for the one exchange that a link holds. */
 export function Workbench(): ReactNode {
   const ready = useStore((state) => state.capture?.phase === 'ready');
-  const isFromLink = useStore((state) => state.via.data !== undefined);
+  const isFromLink = useIsFromLink();
   const dialog = useStore((state) => state.dialog);
   // The first render runs cold code. Deferring the panes splits it into two tasks that are each short.
   const showsPanes = useDeferredValue(true, false);

@@ -2,27 +2,20 @@ import { type ComponentType, type KeyboardEvent, memo, type ReactNode } from 're
 import { formatCount } from '../../base/units';
 import { type View, VIEWS } from '../../output/link';
 import { ErrorBoundary } from '../common/ErrorBoundary';
-import { preloadable } from '../common/preloadable';
 import { ExchangesView } from '../exchanges/ExchangesView';
+import { FilesView } from '../files/FilesView';
+import { LatencyView } from '../latency/LatencyView';
+import { OverviewView } from '../overview/OverviewView';
 import { goTo, useStore } from '../state/store';
-
-export const TimeStrip = preloadable(async () => (await import('../time-strip/TimeStrip')).TimeStrip);
-const Overview = preloadable(async () => (await import('../overview/OverviewView')).OverviewView);
-const Timeline = preloadable(async () => (await import('../timeline/TimelineView')).TimelineView);
-const Latency = preloadable(async () => (await import('../latency/LatencyView')).LatencyView);
-const Files = preloadable(async () => (await import('../files/FilesView')).FilesView);
+import { TimelineView } from '../timeline/TimelineView';
 
 const TABS: Record<View, { label: string; Content: ComponentType }> = {
-  overview: { label: 'Overview', Content: Overview },
+  overview: { label: 'Overview', Content: OverviewView },
   exchanges: { label: 'Exchanges', Content: ExchangesView },
-  timeline: { label: 'Timeline', Content: Timeline },
-  latency: { label: 'Latency', Content: Latency },
-  files: { label: 'Files', Content: Files },
+  timeline: { label: 'Timeline', Content: TimelineView },
+  latency: { label: 'Latency', Content: LatencyView },
+  files: { label: 'Files', Content: FilesView },
 };
-
-export function preloadViews(): void {
-  for (const part of [TimeStrip, Overview, Timeline, Latency, Files]) part.preload();
-}
 
 const GuardedView = memo(function GuardedView({ view }: { view: View }): ReactNode {
   const filter = useStore((state) => state.filter);

@@ -10,7 +10,6 @@ import type { Field } from '../../query/fields/field';
 import type { Scope, Selection } from '../../query/selection';
 import { endpointsOf, endpointText } from '../../trace/rows';
 import type { TimeRange } from '../../trace/time';
-import { timeBins } from './bins';
 import { type Lanes, lanesOf } from './lanes';
 import { type Bar, waterfallOf } from './waterfall';
 
@@ -58,7 +57,7 @@ export function timelineOf(
   return {
     ...chart,
     selected: isShown ? barOf(analysis, chart.bars, layout, selected) : -1,
-    load: capture.load(filter, [from, to], timeBins([from, to], slots).step),
+    load: capture.load(filter, [from, to], slots),
   };
 }
 

@@ -1,9 +1,8 @@
-import { LATENCY_BUCKETS, LATENCY_EDGES, latencyBucket } from '../../query/aggregate/latency-buckets';
-import type { TimeBins } from '../../query/aggregate/over-time';
 import { failedOutcomes, isUnanswered } from '../../trace/rows';
 import type { TimeRange } from '../../trace/time';
-import type { Trace } from '../../trace/trace';
-import { bandStarts, timeBins } from './bins';
+import type { Selection } from '../selection';
+import { bandStarts, timeBins, type TimeBins } from './bins';
+import { LATENCY_BUCKETS, LATENCY_EDGES, latencyBucket } from './latency-buckets';
 
 /** A rectangle of the map that holds exchanges. Both ends are included. */
 export interface HeatCell {
@@ -35,8 +34,7 @@ const OUTLIER_FACTOR = 4;
 const OUTLIER_SHARE = 0.01;
 
 export function heatMapOf(
-  trace: Trace,
-  rows: Uint32Array,
+  { analysis: { trace }, rows }: Selection,
   range: TimeRange,
   mostBins: number,
   mostBands: number,

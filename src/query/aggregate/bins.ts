@@ -1,6 +1,12 @@
-import { LATENCY_BUCKETS, ROUND_STEPS } from '../../query/aggregate/latency-buckets';
-import { binsOver, type TimeBins } from '../../query/aggregate/over-time';
 import type { TimeRange } from '../../trace/time';
+import { LATENCY_BUCKETS, ROUND_STEPS } from './latency-buckets';
+
+/** Equal stretches of time. Bin `i` holds `from + i * step` up to, but not including, the next edge. */
+export interface TimeBins {
+  from: number;
+  step: number;
+  count: number;
+}
 
 /** At most `most` bins over a range. Their width is a round number, so that a range chosen from them reads well. */
 export function timeBins([from, to]: TimeRange, most: number): TimeBins {
@@ -8,7 +14,7 @@ export function timeBins([from, to]: TimeRange, most: number): TimeBins {
   const least = Math.max(span / Math.max(most, 1), 1);
   const decade = 10 ** Math.floor(Math.log10(least));
   const step = Math.ceil((ROUND_STEPS.find((round) => round * decade >= least) ?? 10) * decade);
-  return binsOver([from, to], step);
+  return { from, step, count: Math.floor((to - from) / step) + 1 };
 }
 
 /** The times that fall in the bins `first` to `last`. */

@@ -1,0 +1,19 @@
+import type { ReactNode } from 'react';
+import type { Finding } from '../../findings/finding';
+import { visible } from '../../output/escape';
+import { goTo } from '../state/store';
+import { SeverityIcon } from './Icon';
+
+export function FindingLink({ id, severity, title }: Pick<Finding, 'id' | 'severity' | 'title'>): ReactNode {
+  return (
+    <button
+      className="notice finding-link"
+      data-severity={severity}
+      title="Show this finding"
+      onClick={() => goTo({ view: 'overview', finding: id })}
+    >
+      <SeverityIcon severity={severity} />
+      {visible(title)}
+    </button>
+  );
+}
