@@ -1,40 +1,55 @@
 import { HASH_SEED, mix } from '../base/byte-interner';
 import { type Route, type Side, Socket } from './socket';
+import type { TcpStream } from './tcp-stream';
 
 const RECENT_SLOTS = 1024;
 const LINGERING_SOCKETS = 1024;
+
+/** A socket with what only this layer needs to know of it. */
+export class FollowedSocket extends Socket {
+  /** The next with the same hash. */
+  next: FollowedSocket | null = null;
+  lastFrame = 0;
+  /** A FIN or a reset has been seen, so a SYN between these ports starts a new socket. */
+  closed = false;
+  /** It has ended in both directions, and stays in the table only for late segments. */
+  isLingering = false;
+  /** It has left the table. */
+  isRetired = false;
+  readonly streams: [TcpStream | null, TcpStream | null] = [null, null];
+}
 
 /** Finds the socket of a packet, whichever way it travels. */
 export class SocketTable {
   /** Which side sent the packet that was last looked up. */
   side: Side = 0;
-  private readonly chains = new Map<number, Socket>();
+  private readonly chains = new Map<number, FollowedSocket>();
   private count = 0;
   private nextId = 0;
-  private readonly lingering: Socket[] = [];
+  private readonly lingering: FollowedSocket[] = [];
   private nextLingering = 0;
   /** A few sockets carry most packets, so most look-ups end here, without hashing. */
-  private readonly recent = new Array<Socket | null>(RECENT_SLOTS).fill(null);
+  private readonly recent = new Array<FollowedSocket | null>(RECENT_SLOTS).fill(null);
 
   constructor(
     private readonly capacity: number,
-    private readonly retire: (socket: Socket) => void,
+    private readonly retire: (socket: FollowedSocket) => void,
   ) {}
 
-  lookUp(route: Route, protocol: number, from: number, to: number): Socket {
+  lookUp(route: Route, protocol: number, from: number, to: number): FollowedSocket {
     const slot = recentSlot(route.source, from, route.destination, to);
     const recent = this.recent[slot];
     if (recent !== null && this.matches(recent, route, protocol, from, to)) return recent;
     return (this.recent[slot] = this.search(route, protocol, from, to));
   }
 
-  private search(route: Route, protocol: number, from: number, to: number): Socket {
+  private search(route: Route, protocol: number, from: number, to: number): FollowedSocket {
     const key = keyOf(route.source, from, route.destination, to);
     let socket = this.chains.get(key) ?? null;
     while (socket !== null && !this.matches(socket, route, protocol, from, to)) socket = socket.next;
     if (socket === null) {
       if (this.count >= this.capacity) this.forgetOlderHalf();
-      socket = new Socket(
+      socket = new FollowedSocket(
         this.nextId++,
         protocol,
         route.ipv6,
@@ -53,16 +68,16 @@ export class SocketTable {
   }
 
   /** Retires a socket that is over, once enough others have ended after it. */
-  linger(socket: Socket): void {
+  linger(socket: FollowedSocket): void {
     const oldest = this.lingering[this.nextLingering];
-    socket.isOver = true;
+    socket.isLingering = true;
     this.lingering[this.nextLingering] = socket;
     this.nextLingering = (this.nextLingering + 1) % LINGERING_SOCKETS;
     if (oldest && !oldest.isRetired) this.remove(oldest);
   }
 
   /** Retires a socket, so that the next packet between its ports starts a new one. */
-  remove(socket: Socket): void {
+  remove(socket: FollowedSocket): void {
     const key = keyOf(socket.address0, socket.port0, socket.address1, socket.port1);
     let before = this.chains.get(key)!;
     if (before !== socket) {
@@ -77,15 +92,15 @@ export class SocketTable {
   }
 
   /** In the order in which they were first seen. */
-  all(): Socket[] {
-    const sockets: Socket[] = [];
+  all(): FollowedSocket[] {
+    const sockets: FollowedSocket[] = [];
     for (const first of this.chains.values()) {
-      for (let socket: Socket | null = first; socket; socket = socket.next) sockets.push(socket);
+      for (let socket: FollowedSocket | null = first; socket; socket = socket.next) sockets.push(socket);
     }
     return sockets.sort((a, b) => a.id - b.id);
   }
 
-  private matches(socket: Socket, route: Route, protocol: number, from: number, to: number): boolean {
+  private matches(socket: FollowedSocket, route: Route, protocol: number, from: number, to: number): boolean {
     if (socket.protocol !== protocol || socket.ipv6 !== route.ipv6) return false;
     const { source, destination } = route;
     if (
@@ -108,7 +123,7 @@ export class SocketTable {
 
   /** Those that are closed or never spoke RPC go first, so that a flood does not cost a mount its place. */
   private forgetOlderHalf(): void {
-    const worth = (socket: Socket): number =>
+    const worth = (socket: FollowedSocket): number =>
       (socket.carriesRpc && !socket.closed ? 2 ** 32 : 0) + socket.lastFrame;
     const sockets = this.all().sort((a, b) => worth(a) - worth(b));
     for (const socket of sockets.slice(0, Math.ceil(sockets.length / 2))) this.remove(socket);

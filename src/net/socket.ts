@@ -1,6 +1,5 @@
 import type { Chunk } from './chunk';
 import type { SocketEvent } from './events';
-import type { TcpStream } from './tcp-stream';
 
 export const TCP = 6;
 export const UDP = 17;
@@ -25,21 +24,13 @@ export class Route {
 
 /** Two endpoints that talk over TCP or UDP. */
 export class Socket {
-  /** The next with the same hash. */
-  next: Socket | null = null;
   packets = 0;
   /** Packets that were captured twice, which `packets` leaves out. */
   copies = 0;
   hasData = false;
-  lastFrame = 0;
   /** A bit for each side that has sent a packet. */
   heard = 0;
   handshake = false;
-  /** One side has closed or reset it; both have, or it was reset; it has left the table. */
-  closed = false;
-  isOver = false;
-  isRetired = false;
-  readonly streams: [TcpStream | null, TcpStream | null] = [null, null];
 
   // Kept here for the layers above, which would otherwise need a look-up for every message.
   carriesRpc = false;

@@ -4,8 +4,8 @@ import { Chunk } from './chunk';
 import type { DuplicateFilter } from './duplicates';
 import { SocketEvent } from './events';
 import type { OtherTraffic } from './other-traffic';
-import { otherSide, type Route, type Side, type Socket, TCP, type TransportSink, UDP } from './socket';
-import { SocketTable } from './socket-table';
+import { otherSide, type Route, type Side, TCP, type TransportSink, UDP } from './socket';
+import { type FollowedSocket, SocketTable } from './socket-table';
 import { TcpStream } from './tcp-stream';
 
 const FIN = 0x01;
@@ -107,7 +107,7 @@ export class Transports {
     for (const socket of this.sockets.all()) this.retire(socket);
   }
 
-  private count(socket: Socket, side: Side, chunk: Chunk): void {
+  private count(socket: FollowedSocket, side: Side, chunk: Chunk): void {
     socket.packets += chunk.provenance ? chunk.provenance.frames.length : 1;
     socket.heard |= 1 << side;
     socket.lastFrame = this.now.frame = chunk.frame;
@@ -115,7 +115,7 @@ export class Transports {
   }
 
   /** A SYN starts its side's stream. If that side has another already, the ports are being used again. */
-  private synchronise(socket: Socket, route: Route, ports: number, first: number): Socket {
+  private synchronise(socket: FollowedSocket, route: Route, ports: number, first: number): FollowedSocket {
     const stream = socket.streams[this.sockets.side];
     if (socket.closed || (stream !== null && stream.first !== first)) {
       this.sockets.remove(socket);
@@ -127,7 +127,7 @@ export class Transports {
     return socket;
   }
 
-  private data(socket: Socket, side: Side, sequence: number, chunk: Chunk): void {
+  private data(socket: FollowedSocket, side: Side, sequence: number, chunk: Chunk): void {
     const stream = (socket.streams[side] ??= new TcpStream(
       socket,
       side,
@@ -144,7 +144,7 @@ export class Transports {
   }
 
   /** The socket lingers in the table: segments may still be resent, or be captured late. */
-  private close(socket: Socket, side: Side, flags: number, sequence: number): void {
+  private close(socket: FollowedSocket, side: Side, flags: number, sequence: number): void {
     const stream = socket.streams[side];
     if (stream !== null && (flags & RST) === 0) {
       stream.finished = true;
@@ -154,7 +154,7 @@ export class Transports {
       this.sink.event(socket, side, flags & RST ? SocketEvent.Reset : SocketEvent.Closed, this.now, 0);
     socket.closed = true;
     const isOver = flags & RST || socket.streams.every((one) => one === null || one.finished);
-    if (isOver && !socket.isOver) this.sockets.linger(socket);
+    if (isOver && !socket.isLingering) this.sockets.linger(socket);
   }
 
   private sweep(): void {
@@ -165,7 +165,7 @@ export class Transports {
     this.nextSweep = this.now.frame + Math.max(SWEEP_EVERY_PACKETS, this.waiting.size);
   }
 
-  private retire(socket: Socket): void {
+  private retire(socket: FollowedSocket): void {
     for (const stream of socket.streams) stream?.end(this.now);
     if (socket.carriesRpc) this.duplicates.count += socket.copies;
     this.other.addSocket(socket);

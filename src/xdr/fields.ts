@@ -1,6 +1,4 @@
 import { asXdrError } from './error';
-import type { XdrReader } from './reader';
-import type { Schema } from './schema';
 
 /** A field of a message and the bytes that it occupies. */
 export interface FieldNode {
@@ -14,12 +12,23 @@ export interface FieldNode {
   isFileData?: true;
 }
 
+/** What the recorder needs of a schema. */
+interface Readable<Reader, T> {
+  readonly shape: { kind: string };
+  read(reader: Reader): T;
+  show?(value: T): string;
+}
+
 /** Builds the tree of fields while a message is read. */
 export class FieldRecorder {
   readonly roots: FieldNode[] = [];
   private siblings = this.roots;
 
-  record<T>(reader: XdrReader, name: string, schema: Schema<T>): T {
+  record<Reader extends { at: number; end: number }, T>(
+    reader: Reader,
+    name: string,
+    schema: Readable<Reader, T>,
+  ): T {
     const siblings = this.siblings;
     const node: FieldNode = { name, start: reader.at, end: reader.at, text: '', children: [] };
     if (schema.shape.kind === 'fileData') node.isFileData = true;
@@ -46,23 +55,4 @@ function plainText(value: unknown): string {
   if (value === null) return 'none';
   if (Array.isArray(value)) return value.length === 1 ? '1 item' : `${value.length} items`;
   return typeof value === 'object' ? '' : String(value);
-}
-
-/**
- * Reads one member of a structure or a list into `container`. On a fault, what survived stays in the
- * container, and the error learns where it happened.
- */
-export function readMember(reader: XdrReader, container: object, key: string | number, schema: Schema): void {
-  const members = container as Record<string | number, unknown>;
-  try {
-    members[key] = reader.recorder
-      ? reader.recorder.record(reader, typeof key === 'number' ? `[${key}]` : key, schema)
-      : schema.read(reader);
-  } catch (thrown) {
-    const error = asXdrError(thrown);
-    if (error.partial !== undefined) members[key] = error.partial;
-    error.partial = Object.keys(members).length > 0 ? container : undefined;
-    error.path.unshift(key);
-    throw error;
-  }
 }

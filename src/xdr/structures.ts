@@ -1,8 +1,26 @@
 import { asXdrError, XdrError } from './error';
-import { readMember } from './fields';
 import type { XdrReader } from './reader';
 import type { Fields, InferFields, Schema } from './schema';
 import type { XdrWriter } from './writer';
+
+/**
+ * Reads one member of a structure or a list into `container`. On a fault, what survived stays in the
+ * container, and the error learns where it happened.
+ */
+export function readMember(reader: XdrReader, container: object, key: string | number, schema: Schema): void {
+  const members = container as Record<string | number, unknown>;
+  try {
+    members[key] = reader.recorder
+      ? reader.recorder.record(reader, typeof key === 'number' ? `[${key}]` : key, schema)
+      : schema.read(reader);
+  } catch (thrown) {
+    const error = asXdrError(thrown);
+    if (error.partial !== undefined) members[key] = error.partial;
+    error.partial = Object.keys(members).length > 0 ? container : undefined;
+    error.path.unshift(key);
+    throw error;
+  }
+}
 
 /** The fields of a structure or of a union's arm, laid out for looping over. */
 class Members {

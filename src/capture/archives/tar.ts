@@ -1,7 +1,7 @@
 import { CAPTURE_LIMITS } from '../limits';
 import { hasSignature } from '../signature';
 import { type ByteSource, readAt, sliceSource } from '../source';
-import { isTarHeader, type Lister, TAR_BLOCK_BYTES } from '.';
+import { isTarHeader, type Lister, TAR_BLOCK_BYTES } from './archive';
 
 const Type = { LongName: 'L', Extended: 'x' } as const;
 const FILE_TYPES = ['0', '\0', '7'];

@@ -3,7 +3,7 @@
 
 import { viewOf } from '../../xdr';
 import { type ByteSource, readAt, sizeOf, sliceSource } from '../source';
-import type { Lister } from '.';
+import type { Lister } from './archive';
 
 const Signature = {
   Local: 0x04034b50,
