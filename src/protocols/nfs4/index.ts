@@ -4,32 +4,32 @@ import type { Procedure, Program } from '../program';
 import { NFS_PROGRAM } from '../program-names';
 import { compoundArgs, compoundResult, type CompoundArgs, type CompoundResult } from './compound';
 import { CallWalk } from './indexing/call-walk';
-import { CONTENT_INDEXERS } from './indexing/contents';
-import { LOCK_INDEXERS } from './indexing/locks';
-import { NAME_INDEXERS } from './indexing/names';
-import { OPEN_INDEXERS } from './indexing/opens';
+import { CONTENT_EXTRACTORS } from './indexing/contents';
+import { LOCK_EXTRACTORS } from './indexing/locks';
+import { NAME_EXTRACTORS } from './indexing/names';
+import { OPEN_EXTRACTORS } from './indexing/opens';
 import { ReplyWalk } from './indexing/reply-walk';
-import { CALLBACK_INDEXERS, SESSION_INDEXERS } from './indexing/sessions';
-import { StepTable } from './indexing/steps';
+import { CALLBACK_EXTRACTORS, SESSION_EXTRACTORS } from './indexing/sessions';
+import { operationReaders } from './indexing/extractors';
 import { CALLBACKS, OPERATIONS, type OperationSet } from './operations';
 import { statuses } from './statuses';
 import { Story } from './story';
 import { summarizeCall, summarizeReply } from './summary';
 
-const INDEXERS = {
-  ...NAME_INDEXERS,
-  ...CONTENT_INDEXERS,
-  ...OPEN_INDEXERS,
-  ...LOCK_INDEXERS,
-  ...SESSION_INDEXERS,
-  ...CALLBACK_INDEXERS,
+const EXTRACTORS = {
+  ...NAME_EXTRACTORS,
+  ...CONTENT_EXTRACTORS,
+  ...OPEN_EXTRACTORS,
+  ...LOCK_EXTRACTORS,
+  ...SESSION_EXTRACTORS,
+  ...CALLBACK_EXTRACTORS,
 };
 
 function compound(operations: OperationSet, isCallback: boolean): Procedure<CompoundArgs, CompoundResult> {
   const title = isCallback ? 'CB4' : '4';
-  const steps = new StepTable(operations, INDEXERS);
-  const callWalk = new CallWalk(steps, isCallback);
-  const replyWalk = new ReplyWalk(steps);
+  const readers = operationReaders(operations, EXTRACTORS);
+  const callWalk = new CallWalk(readers, isCallback);
+  const replyWalk = new ReplyWalk(readers);
   return {
     name: isCallback ? 'CB_COMPOUND' : 'COMPOUND',
     action: 'other',

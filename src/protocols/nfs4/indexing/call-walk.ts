@@ -1,15 +1,18 @@
 import type { XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, TokenId } from '../../facts';
 import { checkOpcode, checkRoom } from '../compound';
-import type { StepTable } from './steps';
-import { CURRENT_STATE, doubled, Walk } from './walk';
+import { CURRENT_STATE, doubled, slotOf, Walk, type WalkedOperation } from './walk';
 
 const MAX_COUNT = 0xffffffff;
+
+export interface CallReader extends WalkedOperation {
+  readonly call: (walk: CallWalk) => void;
+}
 
 /**
  * Reads a call. Which operation is the main one is known only at the end, so what is said of the main one so
  * far is held until then. The notes for the reply are: how many operations were sent, how many were read,
- * the main one's position plus one, and for each operation its opcode and whatever its step notes.
+ * the main one's position plus one, and for each operation its opcode and its own notes.
  */
 export class CallWalk extends Walk {
   /** Of the main operation; -1 is none. */
@@ -25,7 +28,7 @@ export class CallWalk extends Walk {
   private noteCount = 0;
 
   constructor(
-    private readonly steps: StepTable,
+    private readonly operations: readonly CallReader[],
     private readonly isCallback: boolean,
   ) {
     super();
@@ -51,15 +54,15 @@ export class CallWalk extends Walk {
     checkRoom(this.count);
     const code = this.reader.u32();
     checkOpcode(code);
-    const step = this.steps.of(code);
+    const operation = this.operations[slotOf(code)];
     this.note(code);
-    this.isMain = this.addOpcode(code, step.rank);
+    this.isMain = this.addOpcode(code, operation.rank);
     if (this.isMain) {
       this.forgetMain();
-      if (step.worksOnFile) this.about(0);
+      if (operation.worksOnFile) this.about(0);
     }
-    step.call(this);
-    return step.isKnown;
+    operation.call(this);
+    return operation.isKnown;
   }
 
   private forgetMain(): void {
@@ -116,9 +119,9 @@ export class CallWalk extends Walk {
   }
 
   /** Work on named attributes stays with the file that they belong to. */
-  about(name: NameId, place = this.current): void {
-    if (!this.isMain || place.isOutside) return;
-    this.subject = place.resolve(this.facts);
+  about(name: NameId, tracked = this.current): void {
+    if (!this.isMain || tracked.isOutside) return;
+    this.subject = tracked.resolve(this.facts);
     this.subjectName = name;
   }
 

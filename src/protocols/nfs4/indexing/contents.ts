@@ -7,7 +7,7 @@ import { stability, stateId } from '../schema/types';
 import type { CallWalk } from './call-walk';
 import type { ReplyWalk } from './reply-walk';
 import { skipAttributes } from './scan-attributes';
-import type { Indexer, Indexers } from './steps';
+import type { OperationExtractor, Extractors } from './extractors';
 
 const { FILE_SYNC4 } = stability.codes;
 const VERIFIER_BYTES = 8;
@@ -64,7 +64,7 @@ function commitCall(walk: CallWalk): void {
 }
 
 /** A stateid, an offset and a 64-bit length. */
-const onRange: Indexer = {
+const onRange: OperationExtractor = {
   callHead(walk) {
     walk.presentState();
     walk.range(walk.reader.u64(), walk.reader.u64());
@@ -72,7 +72,7 @@ const onRange: Indexer = {
 };
 
 /** The range is that of the destination, which is the current handle. */
-const copying: Indexer = {
+const copying: OperationExtractor = {
   callHead(walk) {
     const { reader } = walk;
     stateId.skip(reader);
@@ -82,9 +82,9 @@ const copying: Indexer = {
   },
 };
 
-const onState: Indexer = { callHead: (walk) => void walk.presentState() };
+const onState: OperationExtractor = { callHead: (walk) => void walk.presentState() };
 
-export const CONTENT_INDEXERS: Indexers = {
+export const CONTENT_EXTRACTORS: Extractors = {
   ACCESS: { call: (walk) => void walk.reader.take(4), reply: (walk) => void walk.reader.take(8) },
   GETATTR: { call: (walk) => void takeBitmap(walk.reader), reply: readAttributes },
   SETATTR: {

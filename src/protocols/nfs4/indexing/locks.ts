@@ -7,7 +7,7 @@ import { STATUS_CODES } from '../statuses';
 import { ownerText } from '../wording/values';
 import type { CallWalk } from './call-walk';
 import type { ReplyWalk } from './reply-walk';
-import type { Indexers } from './steps';
+import type { Extractors } from './extractors';
 import { CURRENT_STATE, type Walk } from './walk';
 
 const { WRITE_LT, WRITEW_LT } = lockType.codes;
@@ -95,7 +95,7 @@ function denied(walk: ReplyWalk, status: number): void {
   walk.facts.state(fact);
 }
 
-export const LOCK_INDEXERS: Indexers = {
+export const LOCK_EXTRACTORS: Extractors = {
   LOCK: { call: lockCall, reply: lockReply, failed: denied },
   LOCKT: {
     call(walk) {

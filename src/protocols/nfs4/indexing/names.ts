@@ -6,10 +6,10 @@ import { objectToCreate } from '../operations/files';
 import { takeBitmap } from '../schema/bitmap';
 import { STATUS_CODES } from '../statuses';
 import type { CallWalk } from './call-walk';
-import type { Place } from './place';
+import type { TrackedHandle } from './tracked-handle';
 import { Naming, type ReplyWalk } from './reply-walk';
 import { ScannedAttributes, skipAttributes } from './scan-attributes';
-import type { Indexers } from './steps';
+import type { Extractors } from './extractors';
 
 export function skipChangeInfo(reader: XdrReader): void {
   reader.bool();
@@ -28,9 +28,9 @@ function nameInCurrent(walk: CallWalk): void {
 }
 
 /** 0 among named attributes. */
-function directoryAt(walk: ReplyWalk, place: Place): number {
+function directoryAt(walk: ReplyWalk, tracked: TrackedHandle): number {
   walk.settle();
-  return place.isOutside ? 0 : place.resolve(walk.facts);
+  return tracked.isOutside ? 0 : tracked.resolve(walk.facts);
 }
 
 /** An operation on a name in the current directory failed. */
@@ -68,7 +68,7 @@ function readEntries(walk: ReplyWalk): void {
   if (reader.bool() && walk.isMain) facts.endOfFile();
 }
 
-export const NAME_INDEXERS: Indexers = {
+export const NAME_EXTRACTORS: Extractors = {
   PUTFH: {
     call(walk) {
       walk.current.set(walk.readHandle());

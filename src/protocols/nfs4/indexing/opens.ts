@@ -16,7 +16,7 @@ import type { CallWalk } from './call-walk';
 import { nameFailed, skipChangeInfo, stepInto } from './names';
 import { Naming, type ReplyWalk } from './reply-walk';
 import { skipAttributes } from './scan-attributes';
-import type { Indexers } from './steps';
+import type { Extractors } from './extractors';
 import type { Walk } from './walk';
 
 const SHARE_WRITE = 0x2;
@@ -95,7 +95,7 @@ function endState(walk: ReplyWalk, kind: StateKind): void {
   walk.facts.state(walk.blankState(kind, walk.file(), walk.notedState()));
 }
 
-export const OPEN_INDEXERS: Indexers = {
+export const OPEN_EXTRACTORS: Extractors = {
   OPEN: {
     call: openCall,
     reply: openReply,

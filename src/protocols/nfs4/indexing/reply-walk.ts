@@ -1,13 +1,18 @@
-import type { XdrReader } from '../../../xdr';
+import type { Schema, XdrReader } from '../../../xdr';
 import { StateKind, type Facts, type HandleId, type NameId, type TokenId } from '../../facts';
 import { checkOpcode, checkRoom } from '../compound';
 import { OPCODES } from '../schema/opcodes';
 import { nfsstat4 } from '../schema/types';
 import { ScannedAttributes } from './scan-attributes';
-import type { Step, StepTable } from './steps';
-import { CURRENT_STATE, Walk } from './walk';
+import { CURRENT_STATE, slotOf, Walk, type WalkedOperation } from './walk';
 
 export const Naming = { None: 0, Found: 1, Created: 2 } as const;
+
+export interface ReplyReader extends WalkedOperation {
+  readonly result: Schema;
+  readonly reply: (walk: ReplyWalk) => void;
+  readonly failed?: (walk: ReplyWalk, status: number) => void;
+}
 
 /**
  * Reads a reply beside its call's notes. What an operation says of a file that was reached by name is held
@@ -27,10 +32,10 @@ export class ReplyWalk extends Walk {
 
   private status = 0;
   private mainIndex = -1;
-  /** Whether the notes are still in step with the results. */
+  /** Whether the notes are still in operation with the results. */
   private hasNotes = true;
 
-  constructor(private readonly steps: StepTable) {
+  constructor(private readonly operations: readonly ReplyReader[]) {
     super();
   }
 
@@ -62,29 +67,29 @@ export class ReplyWalk extends Walk {
     checkRoom(this.count);
     const code = reader.u32();
     checkOpcode(code);
-    const step = this.steps.of(code);
+    const operation = this.operations[slotOf(code)];
     const asked = this.hasNotes ? facts.nextNote() : -1;
     if (asked !== code) this.loseNotes(asked >= 0 && code !== OPCODES.ILLEGAL);
     const index = this.count;
-    const leads = this.addOpcode(code, step.rank);
+    const leads = this.addOpcode(code, operation.rank);
     this.isMain = callWasCut ? leads : index === this.mainIndex;
     this.isBeforeMain = index < this.mainIndex;
-    if (index === this.mainIndex && step.worksOnFile) this.learnSubject(code);
+    if (index === this.mainIndex && operation.worksOnFile) this.learnSubject(code);
 
     const statusAt = reader.at;
     const status = reader.u32();
-    if (status === 0) step.reply(this);
-    else this.readFailure(step, asked >= 0 ? asked : code, status, statusAt);
-    return step.isKnown;
+    if (status === 0) operation.reply(this);
+    else this.readFailure(operation, asked >= 0 ? asked : code, status, statusAt);
+    return operation.isKnown;
   }
 
-  private readFailure(step: Step, code: number, status: number, statusAt: number): void {
+  private readFailure(operation: ReplyReader, code: number, status: number, statusAt: number): void {
     const { reader, facts } = this;
     if (this.status !== 0) facts.status(this.status, code);
-    step.failed?.(this, status);
+    operation.failed?.(this, status);
     this.hasNotes = false;
     reader.at = statusAt;
-    step.result.skip(reader);
+    operation.result.skip(reader);
   }
 
   private loseNotes(isMismatch: boolean): void {
@@ -97,9 +102,9 @@ export class ReplyWalk extends Walk {
   /** The call could only give a stand-in where an earlier GETFH has now given the handle. */
   private learnSubject(code: number): void {
     const { facts } = this;
-    const place = code === OPCODES.RENAME || code === OPCODES.LINK ? this.saved : this.current;
-    if (place.isReal && !place.isOutside && place.handle !== facts.subjectHandle)
-      facts.subject(place.handle, facts.subjectName);
+    const tracked = code === OPCODES.RENAME || code === OPCODES.LINK ? this.saved : this.current;
+    if (tracked.isReal && !tracked.isOutside && tracked.handle !== facts.subjectHandle)
+      facts.subject(tracked.handle, facts.subjectName);
   }
 
   /** 0 where the call was cut off, or is not the one that these results answer. */

@@ -7,7 +7,7 @@ import { ioMode } from '../schema/layouts';
 import { MAX_OWNER } from '../schema/types';
 import type { CallWalk } from './call-walk';
 import { readGrant } from './opens';
-import type { Indexers } from './steps';
+import type { Extractors } from './extractors';
 
 function readCallbackProgram({ reader, facts }: CallWalk): void {
   facts.callbackProgram(reader.u32());
@@ -19,7 +19,7 @@ function readFile(walk: CallWalk): void {
   walk.about(0);
 }
 
-export const SESSION_INDEXERS: Indexers = {
+export const SESSION_EXTRACTORS: Extractors = {
   SEQUENCE: {
     call({ reader }) {
       reader.take(28);
@@ -45,7 +45,7 @@ export const SESSION_INDEXERS: Indexers = {
   BACKCHANNEL_CTL: { callHead: readCallbackProgram },
 };
 
-export const CALLBACK_INDEXERS: Indexers = {
+export const CALLBACK_EXTRACTORS: Extractors = {
   CB_GETATTR: { callHead: readFile },
   CB_NOTIFY_LOCK: { callHead: readFile },
   CB_OFFLOAD: { callHead: readFile },

@@ -1,11 +1,24 @@
 import { fromText, XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, StateFact, StateKind, TokenId } from '../../facts';
 import { MainOperation } from '../main-operation';
+import { OPCODES } from '../schema/opcodes';
 import { MAX_HANDLE, STATE_BYTES } from '../schema/types';
-import { Place } from './place';
+import { TrackedHandle } from './tracked-handle';
 
 /** In a note, the special stateid that means "the one that an earlier operation of this COMPOUND gave". */
 export const CURRENT_STATE = 0xffffffff;
+
+/** What both walks know of an operation. */
+export interface WalkedOperation {
+  readonly isKnown: boolean;
+  readonly rank: number;
+  readonly worksOnFile: boolean;
+}
+
+/** An operation's place in a walk's list. None has the number 0, so the one large opcode can sit there. */
+export function slotOf(code: number): number {
+  return code === OPCODES.ILLEGAL ? 0 : code;
+}
 
 /**
  * One pass over the operations of a call or of a reply. One object of each kind serves every message, so that
@@ -14,8 +27,8 @@ export const CURRENT_STATE = 0xffffffff;
 export class Walk {
   reader = new XdrReader();
   facts!: Facts;
-  readonly current = new Place();
-  readonly saved = new Place();
+  readonly current = new TrackedHandle();
+  readonly saved = new TrackedHandle();
   /** Whether the present operation is the one that the COMPOUND exists for; in a call, so far. */
   isMain = false;
   protected readonly main = new MainOperation();

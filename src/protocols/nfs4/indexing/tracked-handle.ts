@@ -1,7 +1,7 @@
 import type { Facts, HandleId, NameId, TokenId } from '../../facts';
 
 /** What the current or the saved handle is, as far as one message has shown it. */
-export class Place {
+export class TrackedHandle {
   /** 0 until it is known, or until `resolve` has made a stand-in for it. */
   handle: HandleId = 0;
   isReal = false;
@@ -49,7 +49,7 @@ export class Place {
     return this.handle;
   }
 
-  copy(other: Place): void {
+  copy(other: TrackedHandle): void {
     this.handle = other.handle;
     this.isReal = other.isReal;
     this.isRoot = other.isRoot;

@@ -1,0 +1,63 @@
+import type { Schema } from '../../../xdr';
+import { LAST_LIKELY_OPCODE, UNKNOWN_OPERATION } from '../compound';
+import { rankOf, worksOnFile } from '../main-operation';
+import type { OperationName, OperationSet } from '../operations';
+import type { CallReader, CallWalk } from './call-walk';
+import type { ReplyReader, ReplyWalk } from './reply-walk';
+import { slotOf } from './walk';
+
+/**
+ * What the index learns from one operation. `call` and `reply` read all of it by hand, for speed; `callHead`
+ * and `replyHead` read as much as they need, and the schema then steps over the whole. Replies start after
+ * the status, and must take exactly the notes that the call left.
+ */
+export interface OperationExtractor {
+  call?(walk: CallWalk): void;
+  callHead?(walk: CallWalk): void;
+  reply?(walk: ReplyWalk): void;
+  replyHead?(walk: ReplyWalk): void;
+  failed?(walk: ReplyWalk, status: number): void;
+}
+
+export type Extractors = Partial<Record<OperationName, OperationExtractor>>;
+
+type OperationReader = CallReader & ReplyReader;
+
+/** An extractor with its gaps filled in from the schemas. */
+function readerOf(
+  name: string,
+  { args, result }: { args: Schema; result: Schema },
+  extractor: OperationExtractor = {},
+): OperationReader {
+  const { callHead, replyHead, failed } = extractor;
+  const call = (walk: CallWalk): void => {
+    const start = walk.reader.at;
+    callHead?.(walk);
+    walk.reader.at = start;
+    args.skip(walk.reader);
+  };
+  const reply = (walk: ReplyWalk): void => {
+    const statusAt = walk.reader.at - 4;
+    replyHead?.(walk);
+    walk.reader.at = statusAt;
+    result.skip(walk.reader);
+  };
+  const rank = rankOf(name);
+  return {
+    isKnown: name !== '',
+    rank,
+    worksOnFile: worksOnFile(rank),
+    result,
+    call: extractor.call ?? call,
+    reply: extractor.reply ?? reply,
+    failed,
+  };
+}
+
+/** By `slotOf`, for every opcode that `checkOpcode` passes. */
+export function operationReaders(operations: OperationSet, extractors: Extractors): OperationReader[] {
+  const readers = new Array<OperationReader>(LAST_LIKELY_OPCODE + 1).fill(readerOf('', UNKNOWN_OPERATION));
+  for (const operation of operations.values())
+    readers[slotOf(operation.code)] = readerOf(operation.name, operation, extractors[operation.name]);
+  return readers;
+}
