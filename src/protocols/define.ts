@@ -4,16 +4,19 @@ import type { Fields, InferFields, Schema, Survived } from '../xdr';
 import { PING } from './explain/files';
 import { said, type Sentences } from './explain/readable';
 import { explainFailure } from './explain/statuses';
+import type { NoMembers, Noted, NoteMembers } from './note';
 import type { Operation, Procedure } from './program';
 import type { StatusSet } from './status-set';
 import { extractorOf, type Extractor, type Reporter } from './value-facts';
 
-interface Parts<Args, Result> extends Operation, Pick<Procedure, 'oneWay' | 'fromServer'> {
+interface Parts<Args, Result, Members extends NoteMembers>
+  extends Operation, Pick<Procedure, 'oneWay' | 'fromServer'> {
+  note?: Members;
   /** Facts come from a hand-tuned extractor, or else from the decoded value. */
-  indexCall?: Extractor;
-  indexReply?: Extractor;
-  callFacts?: Reporter<Args>;
-  replyFacts?: Reporter<Result>;
+  indexCall?: Extractor<Noted<NoInfer<Members>>>;
+  indexReply?: Extractor<Noted<NoInfer<Members>>>;
+  callFacts?: Reporter<Args, Noted<NoInfer<Members>>>;
+  replyFacts?: Reporter<Result, Noted<NoInfer<Members>>>;
   /** What follows the procedure's name in snoop's line. */
   callLine?(args: Survived<Args>): string;
   replyLine?(result: Survived<Result>): string;
@@ -21,29 +24,30 @@ interface Parts<Args, Result> extends Operation, Pick<Procedure, 'oneWay' | 'fro
   detail?(args: Survived<Args>, result: Survived<Result>): string;
 }
 
-interface Definition<Args, Result> extends Parts<Args, Result> {
+interface Definition<Args, Result, Members extends NoteMembers> extends Parts<Args, Result, Members> {
   args: Schema<Args>;
   result: Schema<Result>;
   explain(args: Survived<Args>, result: Survived<Result>): Sentences;
 }
 
 /** `title` is the procedure in snoop's words. */
-export function defineProcedure<Args, Result>(
+export function defineProcedure<Args, Result, const Members extends NoteMembers = NoMembers>(
   protocol: string,
   title: string,
-  definition: Definition<Args, Result>,
+  definition: Definition<Args, Result, Members>,
 ): Procedure {
   const { name, action, args, result, oneWay, fromServer, callLine, replyLine, detail, explain } = definition;
   const callHead = `${protocol} C ${title}`;
   const replyHead = `${protocol} R ${title}`;
   const unanswered = {} as Survived<Result>;
-  const procedure: Procedure<Args, Result> = {
+  const procedure: Procedure<Args, Result, Members> = {
     name,
     action,
     args,
     result,
     oneWay,
     fromServer,
+    note: definition.note,
     indexCall: definition.indexCall ?? extractorOf(args, definition.callFacts),
     indexReply: definition.indexReply ?? extractorOf(result, definition.replyFacts),
     summarizeCall: (value) => (callLine ? callHead + callLine(value) : callHead),
@@ -73,10 +77,12 @@ export function emptyProcedure(
 /** The fields of both arms, since either may be what a reply holds. */
 type Arms<Ok, Failed> = InferFields<Ok> & InferFields<Failed> & { status: string };
 
-interface StatusDefinition<Args extends Fields, Ok extends Fields, Failed extends Fields> extends Parts<
-  InferFields<Args>,
-  Arms<Ok, Failed>
-> {
+interface StatusDefinition<
+  Args extends Fields,
+  Ok extends Fields,
+  Failed extends Fields,
+  Members extends NoteMembers,
+> extends Parts<InferFields<Args>, Arms<Ok, Failed>, Members> {
   /** snoop's word, if it is not the name with the version after it. */
   title?: string;
   args: Args;
@@ -87,8 +93,13 @@ interface StatusDefinition<Args extends Fields, Ok extends Fields, Failed extend
   explain(args: Survived<InferFields<Args>>, result: Survived<Arms<Ok, Failed>>, outcome?: string): Sentences;
 }
 
-export type StatusProcedureMaker = <Args extends Fields, Ok extends Fields, Failed extends Fields = Ok>(
-  definition: StatusDefinition<Args, Ok, Failed>,
+export type StatusProcedureMaker = <
+  Args extends Fields,
+  Ok extends Fields,
+  Failed extends Fields = Ok,
+  const Members extends NoteMembers = NoMembers,
+>(
+  definition: StatusDefinition<Args, Ok, Failed, Members>,
 ) => Procedure;
 
 /** For a program whose replies are a status, and then one set of fields on success and another on failure. */
@@ -97,8 +108,8 @@ export function proceduresWithStatus(
   version: number,
   statuses: StatusSet,
 ): StatusProcedureMaker {
-  return <Args extends Fields, Ok extends Fields, Failed extends Fields>(
-    definition: StatusDefinition<Args, Ok, Failed>,
+  return <Args extends Fields, Ok extends Fields, Failed extends Fields, Members extends NoteMembers>(
+    definition: StatusDefinition<Args, Ok, Failed, Members>,
   ) => {
     const { replyLine, replyFacts, explain } = definition;
     const statusOf = (result: object): string | undefined => (result as { status?: string }).status;
@@ -107,10 +118,10 @@ export function proceduresWithStatus(
       ...definition,
       args: struct(definition.args),
       result: arms as Schema as Schema<Arms<Ok, Failed>>,
-      replyFacts(result, facts) {
+      replyFacts(result, facts, note) {
         const status = statusOf(result);
         if (status !== undefined) facts.status(statuses.of(status).code);
-        replyFacts?.(result, facts);
+        replyFacts?.(result, facts, note);
       },
       replyLine(result) {
         const status = statusOf(result);

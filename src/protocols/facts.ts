@@ -1,3 +1,5 @@
+import type { NoteStore } from './note-store';
+
 /** Interned values. 0 always means none. */
 export type HandleId = number;
 export type NameId = number;
@@ -92,10 +94,8 @@ export interface Facts {
   /** A stand-in for what `name` means in `directory`, where a COMPOUND walks on without asking for its handle. */
   standIn(directory: HandleId, name: NameId): HandleId;
 
-  /** Keeps a whole number from 0 to 2^32 - 1 from the call for the reply. */
-  note(value: number): void;
-  /** The call's notes in order, and then -1. */
-  nextNote(): number;
+  /** For a COMPOUND, whose operations each leave a note of their own. */
+  readonly notes: NoteStore;
   /** As `subject` left them, for use in the reply. */
   readonly subjectHandle: HandleId;
   readonly subjectName: NameId;

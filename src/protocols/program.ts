@@ -1,5 +1,6 @@
 import type { Schema, Survived, XdrReader } from '../xdr';
 import type { Facts } from './facts';
+import type { Noted, NoteMembers } from './note';
 
 export type OperationClass = 'read' | 'write' | 'metadata' | 'namespace' | 'locking' | 'other';
 
@@ -64,7 +65,11 @@ export interface Operation {
   readonly action: Action;
 }
 
-export interface Procedure<Args = unknown, Result = unknown> extends Operation {
+export interface Procedure<
+  Args = unknown,
+  Result = unknown,
+  Members extends NoteMembers = NoteMembers,
+> extends Operation {
   /** Always a structure or a union, so that every value has a field name. */
   readonly args: Schema<Args>;
   /** A member called `status` at the top is the program's own status. The export puts it beside the result. */
@@ -73,13 +78,15 @@ export interface Procedure<Args = unknown, Result = unknown> extends Operation {
   readonly oneWay?: boolean;
   /** The file server sends this call to its client, so its handles belong to the caller. */
   readonly fromServer?: boolean;
+  /** What the call leaves for its reply, which does not repeat it. */
+  readonly note?: Members;
 
   /**
    * The index pass. Each reads the whole body, reports facts as soon as it has read them, and throws
    * where the schema would. The caller checks for bytes left over. `indexReply` runs only after `indexCall`.
    */
-  indexCall(reader: XdrReader, facts: Facts): void;
-  indexReply(reader: XdrReader, facts: Facts): void;
+  indexCall(reader: XdrReader, facts: Facts, note: Noted<Members>): void;
+  indexReply(reader: XdrReader, facts: Facts, note: Noted<Members>): void;
 
   /** snoop's line from the protocol on: `NFS C WRITE3 FH=7A2E at 0 for 8 (ASYNC)`. Control characters are left raw. */
   summarizeCall(args: Survived<Args>): string;

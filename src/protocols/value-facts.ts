@@ -2,13 +2,13 @@
 import { asXdrError, fromHex, fromText, type Schema, type Survived, type XdrReader } from '../xdr';
 import type { Facts, HandleId, NameId, TokenId } from './facts';
 
-export type Extractor = (reader: XdrReader, facts: Facts) => void;
-export type Reporter<T> = (value: Survived<T>, facts: Facts) => void;
+export type Extractor<Note> = (reader: XdrReader, facts: Facts, note: Note) => void;
+export type Reporter<T, Note> = (value: Survived<T>, facts: Facts, note: Note) => void;
 
 /** Decodes a body and gives `report` all of it that survived. Without `report` it only checks the body. */
-export function extractorOf<T>(schema: Schema<T>, report?: Reporter<T>): Extractor {
+export function extractorOf<T, Note>(schema: Schema<T>, report?: Reporter<T, Note>): Extractor<Note> {
   if (!report) return (reader) => schema.skip(reader);
-  return (reader, facts) => {
+  return (reader, facts, note) => {
     let value: unknown;
     try {
       value = schema.read(reader);
@@ -16,7 +16,7 @@ export function extractorOf<T>(schema: Schema<T>, report?: Reporter<T>): Extract
       value = asXdrError(thrown).partial;
       throw thrown;
     } finally {
-      if (value !== undefined) report(value as Survived<T>, facts);
+      if (value !== undefined) report(value as Survived<T>, facts, note);
     }
   };
 }
@@ -39,8 +39,3 @@ export const handleId: (facts: Facts, hex: string | null | undefined) => HandleI
 );
 export const nameId: (facts: Facts, text: string | undefined) => NameId = interner('name', fromText);
 export const tokenId: (facts: Facts, hex: string | undefined) => TokenId = interner('token', fromHex);
-
-/** The call's next note as a handle or a name: 0 if the call was cut before it. */
-export function nextId(facts: Facts): number {
-  return Math.max(0, facts.nextNote());
-}

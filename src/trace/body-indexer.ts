@@ -1,4 +1,6 @@
 import { mix } from '../base/byte-interner';
+import { Note } from '../protocols/note';
+import type { NoteStore } from '../protocols/note-store';
 import type { Procedure } from '../protocols/program';
 import { NFS_PROGRAM } from '../protocols/program-names';
 import { AcceptStat, HEADER_INVALID, RejectStat, ReplyStat, type RpcHeader } from '../rpc/header';
@@ -8,7 +10,6 @@ import { asXdrError, MAX_LIST_LENGTH, padded, type XdrFault, XdrReader } from '.
 import { type Catalogue, USUAL_CALLBACK_PROGRAM } from './catalogue';
 import { FactRecorder } from './fact-recorder';
 import { Flag } from './layouts';
-import type { Notes } from './notes';
 import type { TraceTables } from './tables';
 
 /** Arguments that agree this far are taken to be the same. */
@@ -28,17 +29,25 @@ export function blame(
   return incomplete ? 'capture' : null;
 }
 
+/** A procedure as one pass runs it. */
+interface Running {
+  procedure: Procedure;
+  note: Note;
+}
+
 /** Runs a program's index functions over the body of a message, and turns their faults into flags. */
 export class BodyIndexer {
   /** After `call` or `reply`, its `dataAt` says where the message's file data lies. */
   readonly reader = new XdrReader();
   private readonly facts: FactRecorder;
+  /** By kind. */
+  private readonly running: Running[] = [];
   private bodyAt = 0;
 
   constructor(
     private readonly trace: TraceTables,
     private readonly catalogue: Catalogue,
-    private readonly notes: Notes,
+    private readonly notes: NoteStore,
     private readonly warnings: Set<string>,
   ) {
     this.facts = new FactRecorder(trace, catalogue, notes, this.reader);
@@ -51,16 +60,18 @@ export class BodyIndexer {
   }
 
   call(row: number, message: Message, header: RpcHeader, protection: Protection): void {
-    const procedure = this.prepare(row, protection);
+    const running = this.prepare(row, protection);
     if (header.bodyAt < 0) this.headerFault(row, message, header, Flag.CallMalformed);
-    if (!procedure) return;
+    if (!running) return;
+    const note = running.note.start(this.notes);
     try {
       if (protection === Protection.Integrity) this.unwrap();
-      procedure.indexCall(this.reader, this.facts);
+      running.procedure.indexCall(this.reader, this.facts, note);
       this.reader.expectEnd();
     } catch (thrown) {
       this.fault(row, asXdrError(thrown).fault, message, Flag.CallIncomplete, Flag.CallMalformed);
     }
+    running.note.save(this.notes);
   }
 
   /** For a reply whose call is missing, only the RPC status can be read. */
@@ -72,12 +83,12 @@ export class BodyIndexer {
       return;
     }
     const protection = this.trace.credentials.protection(columns.credential[row]);
-    const procedure = this.prepare(row, protection);
-    if (procedure) {
+    const running = this.prepare(row, protection);
+    if (running) {
       this.notes.rewind(notesAt);
       try {
         if (protection === Protection.Integrity) this.unwrap();
-        procedure.indexReply(this.reader, this.facts);
+        running.procedure.indexReply(this.reader, this.facts, running.note.load(this.notes));
         this.reader.expectEnd();
       } catch (thrown) {
         return this.fault(row, asXdrError(thrown).fault, message, Flag.ReplyIncomplete, Flag.ReplyMalformed);
@@ -136,22 +147,22 @@ export class BodyIndexer {
   }
 
   /** Points the recorder at the row, and returns the procedure if its bodies can be read. */
-  private prepare(row: number, protection: Protection): Procedure | null {
+  private prepare(row: number, protection: Protection): Running | null {
     const { columns } = this.trace.exchanges;
     if (protection === Protection.Privacy) {
       columns.flags[row] |= Flag.Encrypted;
       return null;
     }
-    const { definition, procedureDefinition } = this.trace.kinds[columns.kind[row]];
-    if (!procedureDefinition) return null;
-    const isCallback =
-      procedureDefinition.fromServer === true || definition?.number === USUAL_CALLBACK_PROGRAM;
+    const kind = columns.kind[row];
+    const { definition, procedureDefinition: procedure } = this.trace.kinds[kind];
+    if (!procedure) return null;
+    const isCallback = procedure.fromServer === true || definition?.number === USUAL_CALLBACK_PROGRAM;
     const { client, server } = this.trace.connections.columns;
     if (isCallback) columns.flags[row] |= Flag.Callback;
     this.facts.row = row;
     this.facts.server = (isCallback ? client : server)[columns.connection[row]];
     if (this.facts.program !== definition) this.facts.program = definition;
-    return procedureDefinition;
+    return (this.running[kind] ??= { procedure, note: new Note(procedure.note) });
   }
 
   /** The outcome of a reply that RPC itself refused. A row of -1 is not flagged. */

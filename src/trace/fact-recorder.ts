@@ -1,11 +1,11 @@
 import type { Attributes, Facts, HandleId, NameId, StateFact, TokenId } from '../protocols/facts';
+import type { NoteStore } from '../protocols/note-store';
 import type { Program } from '../protocols/program';
 import { NFS_PROGRAM } from '../protocols/program-names';
 import { viewOf, type XdrReader } from '../xdr';
 import { logAttributes } from './attribute-log';
 import type { Catalogue } from './catalogue';
 import { Flag, NameEvent } from './layouts';
-import type { Notes } from './notes';
 import type { TraceTables } from './tables';
 
 /** Writes what programs report into the tables, for the exchange that `row` names. */
@@ -24,7 +24,7 @@ export class FactRecorder implements Facts {
   constructor(
     private readonly trace: TraceTables,
     private readonly catalogue: Catalogue,
-    private readonly notes: Notes,
+    readonly notes: NoteStore,
     private readonly reader: XdrReader,
   ) {}
 
@@ -48,14 +48,6 @@ export class FactRecorder implements Facts {
 
   standIn(directory: HandleId, name: NameId): HandleId {
     return directory === 0 || name === 0 ? 0 : this.trace.handles.standIn(directory, name, this.server);
-  }
-
-  note(value: number): void {
-    this.notes.add(value);
-  }
-
-  nextNote(): number {
-    return this.notes.next();
   }
 
   get subjectHandle(): HandleId {

@@ -2,6 +2,7 @@ import type { Buffers } from '../net/buffers';
 import type { Chunk } from '../net/chunk';
 import type { SocketEvent } from '../net/events';
 import { otherSide, type Side, type Socket } from '../net/socket';
+import { NoteStore } from '../protocols/note-store';
 import { CALL, HEADER_SHORT, RpcHeader } from '../rpc/header';
 import type { Keep, Message, MessageSink } from '../rpc/message';
 import { type Protection, protectionOf } from '../rpc/protection';
@@ -10,7 +11,6 @@ import type { Catalogue } from './catalogue';
 import { ConnectionLog } from './connection-log';
 import { EarlyReplies } from './early-replies';
 import { Flag, Seen } from './layouts';
-import { Notes } from './notes';
 import { Pairing } from './pairing';
 import { isPlain, place } from './placement';
 import { RecentCalls } from './recent-calls';
@@ -33,7 +33,7 @@ export class Indexer implements MessageSink {
   /** The same for the high halves of addresses. */
   private hasHighs = false;
   private readonly header = new RpcHeader();
-  private readonly notes = new Notes();
+  private readonly notes = new NoteStore();
   private readonly earlyReplies = new EarlyReplies();
   private readonly connections: ConnectionLog;
   private readonly calls: RecentCalls;

@@ -1,7 +1,7 @@
 import { HASH_SEED, mix } from '../base/byte-interner';
 import type { Buffers } from '../net/buffers';
+import type { NoteStore } from '../protocols/note-store';
 import { Flag } from './layouts';
-import type { Notes } from './notes';
 import type { Trace } from './trace';
 
 /** The words of an entry. PREVIOUS is the number of the entry before it in its bucket. */
@@ -37,7 +37,7 @@ export class RecentCalls {
 
   constructor(
     private readonly trace: Trace,
-    private readonly notes: Notes,
+    private readonly notes: NoteStore,
     private readonly buffers: Buffers,
   ) {}
 

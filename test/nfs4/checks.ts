@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { extractorsOf } from '../protocols/extractors';
 import { compound } from '../support/nfs4';
 import { encode } from '../support/rpc-messages';
 import { faultOf, heardFacts, survivorOf } from './heard-facts';
@@ -16,12 +17,13 @@ export function bytesOf(procedure, operations) {
 /** Runs the index pass, and checks that it ends as the schemas do. */
 export function index(procedure, call, reply) {
   const facts = heardFacts();
+  const extractors = extractorsOf(procedure, facts);
   for (const [schema, extractor, bytes] of [
-    [procedure.args, procedure.indexCall, call],
-    [procedure.result, procedure.indexReply, reply],
+    [procedure.args, extractors.call, call],
+    [procedure.result, extractors.reply, reply],
   ]) {
     const expected = faultOf(schema.read, bytes);
-    const got = [faultOf(schema.skip, bytes), faultOf((reader) => extractor(reader, facts), bytes)];
+    const got = [faultOf(schema.skip, bytes), faultOf(extractor, bytes)];
     if (got.some((fault) => fault !== expected)) expect(got).toEqual([expected, expected]);
   }
   return facts;

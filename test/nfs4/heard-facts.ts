@@ -1,3 +1,4 @@
+import { NoteStore } from '../../src/protocols/note-store';
 import { asXdrError, toHex, toText, XdrReader } from '../../src/xdr';
 
 /** `Facts` that only lists what it is told, with handles, names and tokens as text. */
@@ -8,7 +9,7 @@ export function heardFacts() {
   const hexId = (bytes, start, length) => idOf(toHex(bytes, start, start + length));
   const facts = {
     heard: [],
-    notes: [],
+    notes: new NoteStore(),
     text: (id) => texts[id],
     all: (wanted) => facts.heard.filter(([name]) => name === wanted).map(([, ...values]) => values),
     handle: hexId,
@@ -16,8 +17,6 @@ export function heardFacts() {
     name: (bytes, start, length) => idOf(toText(bytes, start, start + length)),
     root: () => idOf('root'),
     standIn: (directory, name) => idOf(`${texts[directory]}/${texts[name]}`),
-    note: (value) => facts.notes.push(value),
-    nextNote: () => facts.notes.shift() ?? -1,
     subjectHandle: 0,
     subjectName: 0,
     subject: (handle, name) => Object.assign(facts, { subjectHandle: handle, subjectName: name }),

@@ -40,7 +40,7 @@ describe.each([nfs4, nfs4Callback])('$name', (program) => {
       expect(facts.all('mismatch')).toEqual([]);
       expect(facts.all('operations').map(([opcodes]) => opcodes)).toEqual([operations.map(codeOf)]);
       if (failure) expect(facts.all('status').at(-1)[1]).toBe(codeOf(failure));
-      else expect(facts.notes).toEqual([]);
+      else expect(facts.notes.next()).toBe(-1);
     });
   });
 

@@ -1,6 +1,8 @@
 import { Attributes, type Facts } from '../../src/protocols/facts';
+import { NoteStore } from '../../src/protocols/note-store';
 import { toHex, toText, XdrReader } from '../../src/xdr';
 import { encode } from '../support/rpc-messages';
+import { extractorsOf } from './extractors';
 
 /** Where each fact has a handle, a name or a token among its arguments. */
 const INTERNED = {
@@ -24,7 +26,6 @@ const INTERNED = {
 export function factLog() {
   const log = [];
   const values = [null];
-  const notes = [];
   const intern = (value) => (values.includes(value) ? values.indexOf(value) : values.push(value) - 1);
   const plain = (value) => {
     if (value instanceof Attributes) return { ...value };
@@ -37,11 +38,7 @@ export function factLog() {
     handle: (bytes, start, length) => intern(toHex(bytes, start, start + length)),
     token: (bytes, start, length) => intern(toHex(bytes, start, start + length)),
     name: (bytes, start, length) => intern(toText(bytes, start, start + length)),
-    note(value) {
-      if (value !== value >>> 0) throw new RangeError(`${value} cannot be noted`);
-      notes.push(value);
-    },
-    nextNote: () => notes.shift() ?? -1,
+    notes: new NoteStore(),
   };
   const facts = new Proxy(own, {
     get: (_, fact: string) =>
@@ -62,7 +59,8 @@ export function procedureOf(program, name) {
 export function factsOf(program, name, args, result) {
   const procedure = procedureOf(program, name);
   const { facts, log } = factLog();
-  procedure.indexCall(XdrReader.over(encode(procedure.args, args)), facts);
-  procedure.indexReply(XdrReader.over(encode(procedure.result, result)), facts);
+  const { call, reply } = extractorsOf(procedure, facts);
+  call(XdrReader.over(encode(procedure.args, args)));
+  reply(XdrReader.over(encode(procedure.result, result)));
   return log;
 }

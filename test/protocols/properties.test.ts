@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { asXdrError, FieldRecorder, XdrReader } from '../../src/xdr';
 import { arbitraryOf } from '../support/arbitrary';
 import { encode } from '../support/rpc-messages';
+import { extractorsOf } from './extractors';
 import { factLog } from './fact-log';
 import { PLAIN_PROCEDURES } from './programs';
 
@@ -74,11 +75,8 @@ describe.each(PLAIN_PROCEDURES)('$title', ({ program, procedure }) => {
 
   it('indexes exactly the bodies that its schemas accept', () => {
     const agree = (call, reply) => {
-      const { facts } = factLog();
-      const indexed = [
-        endOf(call, (reader) => procedure.indexCall(reader, facts)),
-        endOf(reply, (reader) => procedure.indexReply(reader, facts)),
-      ];
+      const extractors = extractorsOf(procedure, factLog().facts);
+      const indexed = [endOf(call, extractors.call), endOf(reply, extractors.reply)];
       expect(indexed).toEqual([endOf(call, args.read), endOf(reply, result.read)]);
     };
     check(hasOwnExtractors ? 300 : 15, [damaged(args), damaged(result)], agree);

@@ -4,10 +4,11 @@ import { attributesDetail, didOrAsked, explainAttributes, explainListing } from 
 import { explainRename, listingDetail, nameText, renameDetail, type Place } from '../explain/files';
 import { listText, sentence, typeText } from '../explain/readable';
 import { FileType, type Facts } from '../facts';
+import { NEW_NAME, type NewName } from '../nfs3/extract-calls';
 import { handleLine, placeLine } from '../nfs3/wording';
 import type { Procedure } from '../program';
 import { hashOf, line, listingWords, wholeEntries } from '../summary-line';
-import { handleId, nameId, nextId } from '../value-facts';
+import { handleId, nameId } from '../value-facts';
 import { reportAttributes2, seen2, settingsOf2, specialTypeOf } from './attributes';
 import { diropargs, fattr, fhandle, filename, place, procedure2, sattr } from './types';
 
@@ -20,9 +21,9 @@ function reportPlace({ dir, name }: Place = {}, facts: Facts): void {
   facts.subject(handleId(facts, dir), nameId(facts, name));
 }
 
-function notePlace({ dir, name }: Place = {}, facts: Facts): void {
-  facts.note(handleId(facts, dir));
-  facts.note(nameId(facts, name));
+function notePlace({ dir, name }: Place = {}, facts: Facts, note: NewName): void {
+  note.directory = handleId(facts, dir);
+  note.name = nameId(facts, name);
 }
 
 export const LOOKUP = procedure2({
@@ -113,12 +114,13 @@ export const RENAME = procedure2({
   action: 'rename',
   args: { from: diropargs, to: diropargs },
   ok: {},
-  callFacts({ from, to }, facts) {
+  note: NEW_NAME,
+  callFacts({ from, to }, facts, note) {
     reportPlace(from, facts);
-    notePlace(to, facts);
+    notePlace(to, facts, note);
   },
-  replyFacts({ status }, facts) {
-    if (status === OK) facts.renamed(facts.subjectHandle, facts.subjectName, nextId(facts), nextId(facts));
+  replyFacts({ status }, facts, to) {
+    if (status === OK) facts.renamed(facts.subjectHandle, facts.subjectName, to.directory, to.name);
   },
   callLine: ({ from, to }) => placeLine(from) + line` to FH=${hashOf(to?.dir)} ${to?.name}`,
   detail: ({ from, to }) => renameDetail(from, to),
@@ -130,12 +132,13 @@ export const LINK = procedure2({
   action: 'link',
   args: { from: fhandle, to: diropargs },
   ok: {},
-  callFacts({ from, to }, facts) {
+  note: NEW_NAME,
+  callFacts({ from, to }, facts, note) {
     facts.subject(handleId(facts, from), 0);
-    notePlace(to, facts);
+    notePlace(to, facts, note);
   },
-  replyFacts({ status }, facts) {
-    if (status === OK) facts.linked(nextId(facts), nextId(facts), facts.subjectHandle);
+  replyFacts({ status }, facts, to) {
+    if (status === OK) facts.linked(to.directory, to.name, facts.subjectHandle);
   },
   callLine: ({ from, to }) => line` FH=${hashOf(from)} to FH=${hashOf(to?.dir)} ${to?.name}`,
   detail: ({ to }) => line`as ${to?.name}`,

@@ -76,19 +76,19 @@ export const READ = procedure2({
   action: 'read',
   args: { file: fhandle, offset: u32, count: u32, totalcount: u32 },
   ok: { attributes: fattr, data: fileData },
-  callFacts(args, facts) {
+  note: { offset: 'number' },
+  callFacts(args, facts, note) {
     reportFile(args, facts);
     if (args.offset === undefined || args.count === undefined) return;
     facts.range(args.offset, args.count);
-    facts.note(args.offset);
+    note.offset = args.offset;
   },
-  replyFacts(result, facts) {
+  replyFacts(result, facts, { offset }) {
     reportSubjectAttributes(result, facts);
     const length = result.data?.length;
     if (length === undefined) return;
     facts.transferred(length);
-    const offset = facts.nextNote();
-    if (offset >= 0 && reachesEnd(offset, length, result.attributes?.size)) facts.endOfFile();
+    if (reachesEnd(offset, length, result.attributes?.size)) facts.endOfFile();
   },
   callLine: (args) => line` FH=${hashOf(args.file)} at ${args.offset} for ${args.count}`,
   replyLine: (result) => line` (${result.data?.length} bytes)`,
@@ -105,18 +105,18 @@ export const WRITE = procedure2({
   action: 'write',
   args: { file: fhandle, beginoffset: u32, offset: u32, totalcount: u32, data: fileData },
   ok: { attributes: fattr },
-  callFacts(args, facts) {
+  note: { length: 'number' },
+  callFacts(args, facts, note) {
     reportFile(args, facts);
     facts.stable(FILE_SYNC);
     if (args.offset === undefined || args.data?.length === undefined) return;
     facts.range(args.offset, args.data.length);
-    facts.note(args.data.length);
+    note.length = args.data.length;
   },
-  replyFacts(result, facts) {
+  replyFacts(result, facts, { length }) {
     reportSubjectAttributes(result, facts);
     if (result.status !== 'NFS_OK') return;
-    const length = facts.nextNote();
-    if (length >= 0) facts.transferred(length);
+    if (length !== undefined) facts.transferred(length);
     facts.committed(FILE_SYNC);
   },
   callLine: (args) => line` FH=${hashOf(args.file)} at ${args.offset} for ${args.data?.length}`,

@@ -1,8 +1,14 @@
 // Facts from NFSv3 calls. A property test holds each extractor to its procedure's schema.
 import type { XdrReader } from '../../xdr';
 import type { Facts } from '../facts';
+import type { Noted } from '../note';
 import { readHandle, readName } from './extract-fields';
 import { createmode3, mknoddata3, sattr3, sattrguard3, stable_how } from './types';
+
+export const WRITE_NOTE = { dataLength: 'number' } as const;
+/** Where a RENAME or a LINK puts its file. */
+export const NEW_NAME = { directory: 'u32', name: 'u32' } as const;
+export type NewName = Noted<typeof NEW_NAME>;
 
 export function handleCall(reader: XdrReader, facts: Facts): void {
   facts.subject(readHandle(reader, facts), 0);
@@ -36,11 +42,11 @@ export function rangeCall(reader: XdrReader, facts: Facts): void {
   facts.range(reader.u64(), reader.u32());
 }
 
-export function writeCall(reader: XdrReader, facts: Facts): void {
+export function writeCall(reader: XdrReader, facts: Facts, note: Noted<typeof WRITE_NOTE>): void {
   rangeCall(reader, facts);
   facts.stable(stable_how.readCode(reader));
   // The data's length is noted before the data is stepped over, which fails if it was cut.
-  if (reader.remaining >= 4) facts.note(reader.view.getUint32(reader.at));
+  if (reader.remaining >= 4) note.dataLength = reader.view.getUint32(reader.at);
   reader.fileData();
 }
 
@@ -67,19 +73,19 @@ export function mknodCall(reader: XdrReader, facts: Facts): void {
   mknoddata3.skip(reader);
 }
 
-function noteNewName(reader: XdrReader, facts: Facts): void {
-  facts.note(readHandle(reader, facts));
-  facts.note(readName(reader, facts));
+function noteNewName(reader: XdrReader, facts: Facts, note: NewName): void {
+  note.directory = readHandle(reader, facts);
+  note.name = readName(reader, facts);
 }
 
-export function renameCall(reader: XdrReader, facts: Facts): void {
+export function renameCall(reader: XdrReader, facts: Facts, note: NewName): void {
   nameCall(reader, facts);
-  noteNewName(reader, facts);
+  noteNewName(reader, facts, note);
 }
 
-export function linkCall(reader: XdrReader, facts: Facts): void {
+export function linkCall(reader: XdrReader, facts: Facts, note: NewName): void {
   handleCall(reader, facts);
-  noteNewName(reader, facts);
+  noteNewName(reader, facts, note);
 }
 
 export function readdirCall(reader: XdrReader, facts: Facts): void {

@@ -1,7 +1,8 @@
 // Facts from NFSv3 replies. A property test holds each extractor to its procedure's schema.
 import { MAX_LIST_LENGTH, XdrError, type XdrReader } from '../../xdr';
 import type { Facts } from '../facts';
-import { nextId } from '../value-facts';
+import type { Noted } from '../note';
+import type { NewName, WRITE_NOTE } from './extract-calls';
 import { lastAttributes, readAttributes, readHandle, readName, readStatus } from './extract-fields';
 import { reportAttributes, reportChange, reportVerifier } from './extract-fields';
 import { stable_how, UNIX_ERRORS } from './types';
@@ -61,11 +62,10 @@ export function readReply(reader: XdrReader, facts: Facts): void {
   reader.fileData();
 }
 
-export function writeReply(reader: XdrReader, facts: Facts): void {
+export function writeReply(reader: XdrReader, facts: Facts, note: Noted<typeof WRITE_NOTE>): void {
   if (!changeHead(reader, facts)) return;
   const count = reader.u32();
-  const sent = facts.nextNote();
-  facts.transferred(count, sent < 0 ? count : sent);
+  facts.transferred(count, note.dataLength ?? count);
   facts.committed(stable_how.readCode(reader));
   reportVerifier(reader, facts);
 }
@@ -98,18 +98,14 @@ export function removeReply(reader: XdrReader, facts: Facts): void {
   reportChange(reader, facts, facts.subjectHandle);
 }
 
-export function renameReply(reader: XdrReader, facts: Facts): void {
-  const toDirectory = nextId(facts);
-  const toName = nextId(facts);
+export function renameReply(reader: XdrReader, facts: Facts, to: NewName): void {
   if (readStatus(reader, facts) === OK)
-    facts.renamed(facts.subjectHandle, facts.subjectName, toDirectory, toName);
+    facts.renamed(facts.subjectHandle, facts.subjectName, to.directory, to.name);
   reportChange(reader, facts, facts.subjectHandle);
-  reportChange(reader, facts, toDirectory);
+  reportChange(reader, facts, to.directory);
 }
 
-export function linkReply(reader: XdrReader, facts: Facts): void {
-  const directory = nextId(facts);
-  const name = nextId(facts);
+export function linkReply(reader: XdrReader, facts: Facts, { directory, name }: NewName): void {
   if (readStatus(reader, facts) === OK) facts.linked(directory, name, facts.subjectHandle);
   reportAttributes(reader, facts, facts.subjectHandle);
   reportChange(reader, facts, directory);

@@ -113,6 +113,7 @@ export const WRITE = procedure3({
   args: { ...range, stable: stable_how, data: fileData },
   ok: { file_wcc: wcc_data, count: u32, committed: stable_how, verf: verifier3 },
   failed: { file_wcc: wcc_data },
+  note: calls.WRITE_NOTE,
   indexCall: calls.writeCall,
   indexReply: replies.writeReply,
   callLine: (args) => rangeLine(args) + line` (${ifKnown(args.stable, snoopStability)})`,

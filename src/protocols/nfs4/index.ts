@@ -11,6 +11,7 @@ import { OPEN_EXTRACTORS } from './indexing/opens';
 import { ReplyWalk } from './indexing/reply-walk';
 import { CALLBACK_EXTRACTORS, SESSION_EXTRACTORS } from './indexing/sessions';
 import { operationReaders } from './indexing/extractors';
+import { COMPOUND_NOTE } from './indexing/walk';
 import { CALLBACKS, OPERATIONS, type OperationSet } from './operations';
 import { statuses } from './statuses';
 import { Story } from './story';
@@ -25,7 +26,10 @@ const EXTRACTORS = {
   ...CALLBACK_EXTRACTORS,
 };
 
-function compound(operations: OperationSet, isCallback: boolean): Procedure<CompoundArgs, CompoundResult> {
+function compound(
+  operations: OperationSet,
+  isCallback: boolean,
+): Procedure<CompoundArgs, CompoundResult, typeof COMPOUND_NOTE> {
   const title = isCallback ? 'CB4' : '4';
   const readers = operationReaders(operations, EXTRACTORS);
   const callWalk = new CallWalk(readers, isCallback);
@@ -36,8 +40,9 @@ function compound(operations: OperationSet, isCallback: boolean): Procedure<Comp
     fromServer: isCallback,
     args: compoundArgs(operations, isCallback),
     result: compoundResult(operations),
-    indexCall: (reader, facts) => callWalk.run(reader, facts),
-    indexReply: (reader, facts) => replyWalk.run(reader, facts),
+    note: COMPOUND_NOTE,
+    indexCall: (reader, facts, note) => callWalk.run(reader, facts, note),
+    indexReply: (reader, facts, note) => replyWalk.run(reader, facts, note),
     summarizeCall: (args) => summarizeCall(title, args),
     summarizeReply: (result) => summarizeReply(title, result),
     detail: (args, result) => new Story(args, result).detail(),

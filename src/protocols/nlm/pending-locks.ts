@@ -1,33 +1,30 @@
 // An answer does not repeat the lock that it is about, so that is kept from the request.
 import type { Facts, TokenId } from '../facts';
+import type { Noted } from '../note';
 import type { LockFact } from './locks';
 
-function noteWide(facts: Facts, value: number): void {
-  facts.note(Math.min(2 ** 32 - 1, Math.floor(value / 2 ** 32)));
-  facts.note(value % 2 ** 32);
-}
-
-function nextWide(facts: Facts): number {
-  return facts.nextNote() * 2 ** 32 + facts.nextNote();
-}
-
 /** For the call's own reply. */
-export function noteLock(facts: Facts, lock: LockFact): void {
-  facts.note(lock.state);
-  facts.note(lock.owner);
-  facts.note(Number(lock.exclusive));
-  noteWide(facts, lock.offset);
-  noteWide(facts, lock.length === Infinity ? 0 : lock.length);
+export const LOCK_NOTE = {
+  state: 'u32',
+  owner: 'u32',
+  offset: 'number',
+  length: 'number',
+  exclusive: 'flag',
+} as const;
+type LockNote = Noted<typeof LOCK_NOTE>;
+
+/** All ones rounds up to 2^64, which no field can hold. */
+function below64Bits(value: number): number {
+  return value === 2 ** 64 ? value - 2 ** 32 : value;
 }
 
-export function notedLock(facts: Facts): LockFact | null {
-  const state = facts.nextNote();
-  if (state < 0) return null;
-  const owner = facts.nextNote();
-  const exclusive = facts.nextNote() === 1;
-  const offset = nextWide(facts);
-  const length = nextWide(facts) || Infinity;
-  return { handle: facts.subjectHandle, state, owner, exclusive, offset, length };
+export function noteLock(note: LockNote, { state, owner, offset, length, exclusive }: LockFact): void {
+  Object.assign(note, { state, owner, offset: below64Bits(offset), length: below64Bits(length), exclusive });
+}
+
+export function notedLock(facts: Facts, { offset, length, ...rest }: LockNote): LockFact | null {
+  if (offset === undefined || length === undefined) return null;
+  return { ...rest, handle: facts.subjectHandle, offset, length };
 }
 
 /**

@@ -7,7 +7,7 @@ import type { Action, Procedure, Status } from '../program';
 import { hashOf, ifKnown, line } from '../summary-line';
 import { handleId, tokenId } from '../value-facts';
 import { kindText, lockDetail, lockFact, ownerText, regionText, type LockFact } from './locks';
-import { awaitedLock, awaitLock, notedLock, noteLock } from './pending-locks';
+import { awaitedLock, awaitLock, LOCK_NOTE, notedLock, noteLock } from './pending-locks';
 import { meaningOf } from './statuses';
 import type { Answer, Dialect, LockArgs } from './types';
 
@@ -173,13 +173,14 @@ export function withReply(dialect: Dialect, request: Request): Procedure {
     ...asking(dialect, request),
     name: request.name,
     result: request === TEST ? dialect.testres : dialect.res,
-    callFacts(args, facts) {
+    note: LOCK_NOTE,
+    callFacts(args, facts, note) {
       const lock = reportCall(request, args, facts);
-      if (lock) noteLock(facts, lock);
+      if (lock) noteLock(note, lock);
     },
-    replyFacts(answer, facts) {
+    replyFacts(answer, facts, note) {
       reportStatus(dialect, answer, facts);
-      reportAnswer(dialect, request, answer, notedLock(facts), facts);
+      reportAnswer(dialect, request, answer, notedLock(facts, note), facts);
     },
     replyLine: (answer) => answerLine(dialect, answer),
     explain: (args, answer) => [...explainCall(request, args), ...explainAnswer(dialect, request, answer)],

@@ -4,8 +4,8 @@ import { finalList, lengthDetail, lengthText } from '../final-list';
 import type { Program } from '../program';
 import { ifKnown, line } from '../summary-line';
 import { explainForwarding, explainPort, registrations, forwardLine, LISTS_SERVICES } from './services';
-import { noteService, portDetail, programNumber, reportPort, serviceLine, serviceText } from './services';
-import { SILENT_ON_FAILURE } from './services';
+import { portDetail, programNumber, reportPort, serviceLine, serviceText } from './services';
+import { SERVICE_NOTE, SILENT_ON_FAILURE } from './services';
 
 const PROTOCOL = 'PORTMAP';
 const TRANSPORTS: Record<number, string> = { 6: 'TCP', 17: 'UDP' };
@@ -39,8 +39,12 @@ export const portmap2: Program = {
       action: 'find-port',
       args: mapping,
       result: struct({ port: u32 }),
-      callFacts: (args, facts) => noteService(facts, args.prog, args.vers),
-      replyFacts: (result, facts) => reportPort(facts, result.port),
+      note: SERVICE_NOTE,
+      callFacts(args, _, note) {
+        note.program = args.prog;
+        note.version = args.vers;
+      },
+      replyFacts: (result, facts, note) => reportPort(facts, note, result.port),
       callLine: (args) => serviceLine(args.prog, args.vers) + line` proto=${transportText(args.prot)}`,
       replyLine: (result) => line` port=${result.port}`,
       detail: (args, result) => portDetail(service(args), result.port),

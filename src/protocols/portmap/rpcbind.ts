@@ -7,8 +7,8 @@ import { finalList, lengthDetail, lengthText } from '../final-list';
 import type { Procedure, Program } from '../program';
 import { ifKnown, line } from '../summary-line';
 import { explainForwarding, explainPort, registrations, forwardLine, LISTS_SERVICES } from './services';
-import { noteService, portDetail, programNumber, reportPort, serviceLine, serviceText } from './services';
-import { SILENT_ON_FAILURE } from './services';
+import { portDetail, programNumber, reportPort, serviceLine, serviceText } from './services';
+import { SERVICE_NOTE, SILENT_ON_FAILURE } from './services';
 
 const PROTOCOL = 'RPCBIND';
 
@@ -40,8 +40,12 @@ function lookUp<Result>(
     action: 'find-port',
     args: rpcb,
     result,
-    callFacts: (args, facts) => noteService(facts, args.r_prog, args.r_vers),
-    replyFacts: (value, facts) => reportPort(facts, portIn(value)),
+    note: SERVICE_NOTE,
+    callFacts(args, _, note) {
+      note.program = args.r_prog;
+      note.version = args.r_vers;
+    },
+    replyFacts: (value, facts, note) => reportPort(facts, note, portIn(value)),
     callLine: (args) => serviceLine(args.r_prog, args.r_vers),
     replyLine,
     detail: (args, value) => portDetail(service(args), portIn(value)),

@@ -3,6 +3,7 @@ import { bool, shownAs, struct, u32, type Schema, type Survived } from '../../xd
 import { defineProcedure } from '../define';
 import { sentence } from '../explain/readable';
 import type { Facts } from '../facts';
+import type { Noted } from '../note';
 import type { Procedure } from '../program';
 import { programName, snoopProgramName } from '../program-names';
 import { ifKnown, line } from '../summary-line';
@@ -23,16 +24,15 @@ export function serviceText(program?: number, version?: number, transport?: stri
   return line`${name} v${version} over ${transport || undefined}`;
 }
 
-export function noteService(facts: Facts, program: number | undefined, version: number | undefined): void {
-  if (program === undefined || version === undefined) return;
-  facts.note(program);
-  facts.note(version);
-}
+export const SERVICE_NOTE = { program: 'number', version: 'number' } as const;
 
-export function reportPort(facts: Facts, port: number | undefined): void {
-  const program = facts.nextNote();
-  const version = facts.nextNote();
-  if (version >= 0 && port !== undefined) facts.port(program, version, port);
+export function reportPort(
+  facts: Facts,
+  { program, version }: Noted<typeof SERVICE_NOTE>,
+  port?: number,
+): void {
+  if (program !== undefined && version !== undefined && port !== undefined)
+    facts.port(program, version, port);
 }
 
 export function portDetail(service: string, port: number | undefined): string {

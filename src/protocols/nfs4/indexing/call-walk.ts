@@ -1,18 +1,18 @@
 import type { XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, TokenId } from '../../facts';
+import type { Note } from '../../note';
 import { checkOpcode, checkRoom } from '../compound';
-import { CURRENT_STATE, doubled, slotOf, Walk, type WalkedOperation } from './walk';
+import { CURRENT_STATE, slotOf, Walk, type CompoundNote, type WalkedOperation } from './walk';
 
 const MAX_COUNT = 0xffffffff;
 
 export interface CallReader extends WalkedOperation {
-  readonly call: (walk: CallWalk) => void;
+  readonly call: (walk: CallWalk, note: object) => void;
 }
 
 /**
  * Reads a call. Which operation is the main one is known only at the end, so what is said of the main one so
- * far is held until then. The notes for the reply are: how many operations were sent, how many were read,
- * the main one's position plus one, and for each operation its opcode and its own notes.
+ * far is held until then.
  */
 export class CallWalk extends Walk {
   /** Of the main operation; -1 is none. */
@@ -24,8 +24,8 @@ export class CallWalk extends Walk {
   subject: HandleId = 0;
   private subjectName: NameId = 0;
   private state: TokenId = 0;
-  private notes = new Uint32Array(64);
-  private noteCount = 0;
+  /** Of the operation being read: if the call is cut there, what it has noted so far must be kept too. */
+  private unsaved: Note | null = null;
 
   constructor(
     private readonly operations: readonly CallReader[],
@@ -34,9 +34,9 @@ export class CallWalk extends Walk {
     super();
   }
 
-  run(reader: XdrReader, facts: Facts): void {
+  run(reader: XdrReader, facts: Facts, note: CompoundNote): void {
     this.start(reader, facts);
-    this.noteCount = this.subject = this.subjectName = 0;
+    this.subject = this.subjectName = 0;
     this.forgetMain();
     let sent = MAX_COUNT;
     try {
@@ -45,6 +45,11 @@ export class CallWalk extends Walk {
       sent = reader.u32();
       while (this.count < sent && this.readOperation());
     } finally {
+      this.unsaved?.save(facts.notes);
+      this.unsaved = null;
+      note.sent = sent;
+      note.seen = this.count;
+      note.main = this.main.index + 1;
       this.report(sent);
     }
   }
@@ -55,13 +60,17 @@ export class CallWalk extends Walk {
     const code = this.reader.u32();
     checkOpcode(code);
     const operation = this.operations[slotOf(code)];
-    this.note(code);
     this.isMain = this.addOpcode(code, operation.rank);
     if (this.isMain) {
       this.forgetMain();
       if (operation.worksOnFile) this.about(0);
     }
-    operation.call(this);
+    const { notes } = this.facts;
+    notes.add(code);
+    this.unsaved = operation.note;
+    operation.call(this, operation.note.start(notes));
+    operation.note.save(notes);
+    this.unsaved = null;
     return operation.isKnown;
   }
 
@@ -71,7 +80,7 @@ export class CallWalk extends Walk {
   }
 
   private report(sent: number): void {
-    const { facts, notes } = this;
+    const { facts } = this;
     this.reportOperations(sent);
     if (this.subject !== 0 || this.subjectName !== 0) facts.subject(this.subject, this.subjectName);
     if (this.offset >= 0) facts.range(this.offset, Math.min(this.length, MAX_COUNT));
@@ -79,39 +88,9 @@ export class CallWalk extends Walk {
     if (this.stable >= 0) facts.stable(this.stable);
     if (this.createMode >= 0) facts.createMode(this.createMode);
     if (this.state !== 0 && this.state !== CURRENT_STATE) facts.usesState(this.state);
-    facts.note(sent);
-    facts.note(this.count);
-    facts.note(this.main.index + 1);
-    for (let at = 0; at < this.noteCount; at++) facts.note(notes[at]);
   }
 
-  note(value: number): void {
-    if (this.noteCount === this.notes.length) this.notes = doubled(this.notes);
-    this.notes[this.noteCount++] = value;
-  }
-
-  /** Reads a 64-bit offset or length, and notes it. */
-  noteSize(): number {
-    const { reader } = this;
-    const size = reader.u64();
-    this.note(reader.view.getUint32(reader.at - 8));
-    this.note(reader.view.getUint32(reader.at - 4));
-    return size;
-  }
-
-  noteName(): NameId {
-    const name = this.readName();
-    this.note(name);
-    return name;
-  }
-
-  /** Reads and notes the stateid that the operation presents. */
-  noteState(): TokenId {
-    const state = this.presentState();
-    this.note(state);
-    return state;
-  }
-
+  /** Reads the stateid that the operation presents. */
   presentState(): TokenId {
     const state = this.readState();
     if (this.isMain) this.state = state;

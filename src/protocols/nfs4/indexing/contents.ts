@@ -1,16 +1,21 @@
 // Attributes, reads, writes, and the other operations on a range of a file.
 
 import type { XdrReader } from '../../../xdr';
+import type { Noted } from '../../note';
 import { contentKind } from '../operations/contents';
 import { takeBitmap } from '../schema/bitmap';
 import { stability, stateId } from '../schema/types';
 import type { CallWalk } from './call-walk';
 import type { ReplyWalk } from './reply-walk';
 import { skipAttributes } from './scan-attributes';
-import type { OperationExtractor, Extractors } from './extractors';
+import { withNote, type OperationExtractor, type Extractors } from './extractors';
 
 const { FILE_SYNC4 } = stability.codes;
 const VERIFIER_BYTES = 8;
+
+export const STATE_NOTE = { state: 'u32' } as const;
+const READ_PLUS_NOTE = { state: 'u32', offset: 'number', count: 'u32' } as const;
+const COMMIT_NOTE = { coversWrite: 'flag' } as const;
 
 /** The length of the file data that comes next, which counts even if the data itself was not captured. */
 function peekLength(reader: XdrReader): number {
@@ -38,28 +43,26 @@ function readAttributes(walk: ReplyWalk): void {
 }
 
 /** Holes count as bytes read, as they do in a READ, but a hole may reach past the range that was asked for. */
-function readSegments(walk: ReplyWalk): void {
+function readSegments(walk: ReplyWalk, { state, offset = 0, count }: Noted<typeof READ_PLUS_NOTE>): void {
   const { reader, facts } = walk;
-  walk.notedState();
-  const start = walk.notedSize();
-  const asked = walk.nextNote();
+  walk.resolveState(state);
   if (reader.bool() && walk.isMain) facts.endOfFile();
   if (!walk.isMain) return;
   let left = reader.u32();
   for (facts.transferred(0); left > 0; left--) {
     const isData = contentKind.readCode(reader) === contentKind.codes.NFS4_CONTENT_DATA;
     const end = reader.u64() + (isData ? peekLength(reader) : reader.u64());
-    facts.transferred(Math.max(0, Math.min(end - start, asked)));
+    facts.transferred(Math.max(0, Math.min(end - offset, count)));
     if (isData) reader.fileData();
   }
 }
 
-function commitCall(walk: CallWalk): void {
+function commitCall(walk: CallWalk, note: Noted<typeof COMMIT_NOTE>): void {
   const offset = walk.reader.u64();
   const count = walk.reader.u32();
   const followsWrite = !walk.isMain && walk.stable >= 0 && walk.subject === walk.file();
   const covers = offset <= walk.offset && (count === 0 || offset + count >= walk.offset + walk.length);
-  walk.note(followsWrite && covers ? 1 : 0);
+  note.coversWrite = followsWrite && covers;
   walk.range(offset, count);
 }
 
@@ -97,57 +100,56 @@ export const CONTENT_EXTRACTORS: Extractors = {
   VERIFY: { call: (walk) => skipAttributes(walk.reader) },
   NVERIFY: { call: (walk) => skipAttributes(walk.reader) },
 
-  READ: {
-    call(walk) {
-      walk.noteState();
+  READ: withNote(STATE_NOTE, {
+    call(walk, note) {
+      note.state = walk.presentState();
       walk.range(walk.reader.u64(), walk.reader.u32());
     },
-    reply(walk) {
+    reply(walk, { state }) {
       const { reader, facts, isMain } = walk;
-      walk.notedState();
+      walk.resolveState(state);
       if (reader.bool() && isMain) facts.endOfFile();
       if (isMain) facts.transferred(peekLength(reader));
       reader.fileData();
     },
-  },
-  READ_PLUS: {
-    call(walk) {
-      walk.noteState();
-      const offset = walk.noteSize();
-      const count = walk.reader.u32();
-      walk.note(count);
-      walk.range(offset, count);
+  }),
+  READ_PLUS: withNote(READ_PLUS_NOTE, {
+    call(walk, note) {
+      note.state = walk.presentState();
+      note.offset = walk.reader.u64();
+      note.count = walk.reader.u32();
+      walk.range(note.offset, note.count);
     },
     replyHead: readSegments,
-  },
-  WRITE: {
-    call(walk) {
+  }),
+  WRITE: withNote(STATE_NOTE, {
+    call(walk, note) {
       const { reader } = walk;
-      walk.noteState();
+      note.state = walk.presentState();
       const offset = reader.u64();
       const stable = stability.readCode(reader);
       if (walk.isMain) walk.stable = stable;
       walk.range(offset, peekLength(reader));
       reader.fileData();
     },
-    reply(walk) {
+    reply(walk, { state }) {
       const { reader, facts } = walk;
-      walk.notedState();
+      walk.resolveState(state);
       const count = reader.u32();
       if (walk.isMain) facts.transferred(count);
       const committed = stability.readCode(reader);
       if (walk.isMain) facts.committed(committed);
       readVerifier(walk);
     },
-  },
-  COMMIT: {
+  }),
+  COMMIT: withNote(COMMIT_NOTE, {
     call: commitCall,
-    reply(walk) {
+    reply(walk, { coversWrite }) {
       // The exchange counts as a WRITE, and without this its data would seem to be still owed a COMMIT.
-      if (walk.nextNote() === 1) walk.facts.committed(FILE_SYNC4);
+      if (coversWrite) walk.facts.committed(FILE_SYNC4);
       readVerifier(walk);
     },
-  },
+  }),
 
   ALLOCATE: onRange,
   DEALLOCATE: onRange,

@@ -1,4 +1,5 @@
 import type { Schema } from '../../../xdr';
+import { Note, type Noted, type NoteMembers } from '../../note';
 import { LAST_LIKELY_OPCODE, UNKNOWN_OPERATION } from '../compound';
 import { rankOf, worksOnFile } from '../main-operation';
 import type { OperationName, OperationSet } from '../operations';
@@ -9,14 +10,23 @@ import { slotOf } from './walk';
 /**
  * What the index learns from one operation. `call` and `reply` read all of it by hand, for speed; `callHead`
  * and `replyHead` read as much as they need, and the schema then steps over the whole. Replies start after
- * the status, and must take exactly the notes that the call left.
+ * the status.
  */
-export interface OperationExtractor {
-  call?(walk: CallWalk): void;
-  callHead?(walk: CallWalk): void;
-  reply?(walk: ReplyWalk): void;
-  replyHead?(walk: ReplyWalk): void;
-  failed?(walk: ReplyWalk, status: number): void;
+export interface OperationExtractor<Note = object> {
+  note?: NoteMembers;
+  call?: (walk: CallWalk, note: Note) => void;
+  callHead?: (walk: CallWalk, note: Note) => void;
+  reply?: (walk: ReplyWalk, note: Note) => void;
+  replyHead?: (walk: ReplyWalk, note: Note) => void;
+  failed?: (walk: ReplyWalk, status: number, note: Note) => void;
+}
+
+/** For an operation whose call leaves a note for its reply. */
+export function withNote<const Members extends NoteMembers>(
+  note: Members,
+  extractor: OperationExtractor<Noted<NoInfer<Members>>>,
+): OperationExtractor {
+  return { ...extractor, note } as OperationExtractor;
 }
 
 export type Extractors = Partial<Record<OperationName, OperationExtractor>>;
@@ -30,15 +40,15 @@ function readerOf(
   extractor: OperationExtractor = {},
 ): OperationReader {
   const { callHead, replyHead, failed } = extractor;
-  const call = (walk: CallWalk): void => {
+  const call = (walk: CallWalk, note: object): void => {
     const start = walk.reader.at;
-    callHead?.(walk);
+    callHead?.(walk, note);
     walk.reader.at = start;
     args.skip(walk.reader);
   };
-  const reply = (walk: ReplyWalk): void => {
+  const reply = (walk: ReplyWalk, note: object): void => {
     const statusAt = walk.reader.at - 4;
-    replyHead?.(walk);
+    replyHead?.(walk, note);
     walk.reader.at = statusAt;
     result.skip(walk.reader);
   };
@@ -47,6 +57,7 @@ function readerOf(
     isKnown: name !== '',
     rank,
     worksOnFile: worksOnFile(rank),
+    note: new Note(extractor.note),
     result,
     call: extractor.call ?? call,
     reply: extractor.reply ?? reply,

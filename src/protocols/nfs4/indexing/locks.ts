@@ -1,16 +1,27 @@
 // Byte-range locks.
 
 import { StateKind, type NameId, type StateFact } from '../../facts';
+import type { Noted } from '../../note';
 import { lockType } from '../operations/state';
 import { stateOwner } from '../schema/types';
 import { STATUS_CODES } from '../statuses';
 import { ownerText } from '../wording/values';
 import type { CallWalk } from './call-walk';
 import type { ReplyWalk } from './reply-walk';
-import type { Extractors } from './extractors';
+import { withNote, type Extractors } from './extractors';
 import { CURRENT_STATE, type Walk } from './walk';
 
 const { WRITE_LT, WRITEW_LT } = lockType.codes;
+
+/** `state` is the open's in an owner's first LOCK, and the lock's own in a LOCKU. */
+const LOCK_NOTE = {
+  exclusive: 'flag',
+  offset: 'number',
+  length: 'number',
+  state: 'u32',
+  owner: 'u32',
+} as const;
+type LockNote = Noted<typeof LOCK_NOTE>;
 
 function readIsExclusive({ reader }: Walk): boolean {
   const type = lockType.readCode(reader);
@@ -27,20 +38,25 @@ function readOwner(walk: Walk): NameId {
   return walk.nameOf(ownerText(stateOwner.read(walk.reader)));
 }
 
-function noteRange(walk: CallWalk, exclusive: boolean): Required<StateFact> {
+function readRange(walk: CallWalk, exclusive: boolean): Required<StateFact> {
   const fact = walk.blankState(StateKind.LockAsked, walk.file(), 0);
   fact.exclusive = exclusive;
-  walk.note(exclusive ? 1 : 0);
-  fact.offset = walk.noteSize();
-  fact.length = lockLength(walk.noteSize());
+  fact.offset = walk.reader.u64();
+  fact.length = lockLength(walk.reader.u64());
   return fact;
 }
 
-function notedRange(walk: ReplyWalk, kind: StateKind): Required<StateFact> {
+function noteRange(note: LockNote, { offset, length }: StateFact): void {
+  note.offset = offset;
+  note.length = length;
+}
+
+/** No lock has a length of 0, so that stands for a range that was not captured. */
+function notedRange(walk: ReplyWalk, kind: StateKind, note: LockNote): Required<StateFact> {
   const fact = walk.blankState(kind, walk.file(), 0);
-  fact.exclusive = walk.nextNote() === 1;
-  fact.offset = walk.notedSize();
-  fact.length = lockLength(walk.notedSize());
+  fact.exclusive = note.exclusive;
+  fact.offset = note.offset ?? 0;
+  fact.length = note.length ?? 0;
   return fact;
 }
 
@@ -48,20 +64,20 @@ function known(state: number): number {
   return state === CURRENT_STATE ? 0 : state;
 }
 
-function lockCall(walk: CallWalk): void {
+function lockCall(walk: CallWalk, note: LockNote): void {
   const { reader } = walk;
-  const exclusive = readIsExclusive(walk);
+  note.exclusive = readIsExclusive(walk);
   reader.bool();
-  const fact = noteRange(walk, exclusive);
+  const fact = readRange(walk, note.exclusive);
+  noteRange(note, fact);
   try {
     // An owner's first lock on a file hangs from the open; later ones present the lock's own stateid.
-    const isFirst = reader.bool();
-    walk.note(isFirst ? 1 : 0);
-    if (isFirst) {
+    if (reader.bool()) {
       reader.take(4);
-      fact.parent = known(walk.noteState());
+      note.state = walk.presentState();
+      fact.parent = known(note.state);
       reader.take(4);
-      walk.note((fact.owner = readOwner(walk)));
+      note.owner = fact.owner = readOwner(walk);
     } else {
       fact.state = known(walk.presentState());
       reader.take(4);
@@ -71,16 +87,13 @@ function lockCall(walk: CallWalk): void {
   }
 }
 
-function lockReply(walk: ReplyWalk): void {
-  const fact = notedRange(walk, StateKind.Locked);
-  if (walk.nextNote() === 1) {
-    fact.parent = walk.notedState();
-    fact.owner = walk.nextNote();
-  }
+function lockReply(walk: ReplyWalk, note: LockNote): void {
+  const fact = notedRange(walk, StateKind.Locked, note);
+  fact.parent = walk.resolveState(note.state);
+  fact.owner = note.owner;
   try {
     fact.state = walk.readNewState();
   } finally {
-    // No lock has a length of 0, so that means that the call's range was not captured.
     if (fact.length > 0) walk.facts.state(fact);
   }
 }
@@ -96,31 +109,32 @@ function denied(walk: ReplyWalk, status: number): void {
 }
 
 export const LOCK_EXTRACTORS: Extractors = {
-  LOCK: { call: lockCall, reply: lockReply, failed: denied },
+  LOCK: withNote(LOCK_NOTE, { call: lockCall, reply: lockReply, failed: denied }),
   LOCKT: {
     call(walk) {
-      const fact = noteRange(walk, readIsExclusive(walk));
+      const fact = readRange(walk, readIsExclusive(walk));
       fact.owner = readOwner(walk);
       walk.facts.state(fact);
     },
-    reply: (walk) => void notedRange(walk, StateKind.LockAsked),
+    reply: (walk) => void walk.file(),
     failed: denied,
   },
-  LOCKU: {
-    call(walk) {
+  LOCKU: withNote(LOCK_NOTE, {
+    call(walk, note) {
       lockType.skip(walk.reader);
       walk.reader.take(4);
-      const state = walk.noteState();
-      const fact = noteRange(walk, false);
-      fact.state = known(state);
+      note.state = walk.presentState();
+      const fact = readRange(walk, false);
+      noteRange(note, fact);
+      fact.state = known(note.state);
       walk.facts.state(fact);
     },
-    reply(walk) {
-      const state = walk.notedState();
-      const fact = notedRange(walk, StateKind.Unlocked);
+    reply(walk, note) {
+      const state = walk.resolveState(note.state);
+      const fact = notedRange(walk, StateKind.Unlocked, note);
       fact.state = state;
       if (fact.length > 0) walk.facts.state(fact);
       walk.readNewState();
     },
-  },
+  }),
 };

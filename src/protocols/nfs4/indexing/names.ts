@@ -2,6 +2,7 @@
 
 import { MAX_LIST_LENGTH, XdrError, type XdrReader } from '../../../xdr';
 import type { NameId } from '../../facts';
+import type { Noted } from '../../note';
 import { objectToCreate } from '../operations/files';
 import { takeBitmap } from '../schema/bitmap';
 import { STATUS_CODES } from '../statuses';
@@ -9,7 +10,12 @@ import type { CallWalk } from './call-walk';
 import type { TrackedHandle } from './tracked-handle';
 import { Naming, type ReplyWalk } from './reply-walk';
 import { ScannedAttributes, skipAttributes } from './scan-attributes';
-import type { Extractors } from './extractors';
+import { withNote, type Extractors } from './extractors';
+
+const HANDLE_NOTE = { handle: 'u32' } as const;
+const NAME_NOTE = { name: 'u32' } as const;
+const RENAME_NOTE = { name: 'u32', toName: 'u32' } as const;
+type NameNote = Noted<typeof NAME_NOTE>;
 
 export function skipChangeInfo(reader: XdrReader): void {
   reader.bool();
@@ -18,13 +24,15 @@ export function skipChangeInfo(reader: XdrReader): void {
 
 function nothingToRead(): void {}
 
-export function stepInto(walk: CallWalk, name: NameId): void {
+export function stepInto(walk: CallWalk, note: NameNote, name: NameId = walk.readName()): void {
+  note.name = name;
   walk.about(name);
   walk.current.enter(walk.facts, name);
 }
 
-function nameInCurrent(walk: CallWalk): void {
-  walk.about(walk.noteName());
+function nameInCurrent(walk: CallWalk, note: NameNote): void {
+  note.name = walk.readName();
+  walk.about(note.name);
 }
 
 /** 0 among named attributes. */
@@ -34,15 +42,15 @@ function directoryAt(walk: ReplyWalk, tracked: TrackedHandle): number {
 }
 
 /** An operation on a name in the current directory failed. */
-export function nameFailed(walk: ReplyWalk, status: number, name = walk.nextNote()): void {
+export function nameFailed(walk: ReplyWalk, status: number, { name }: NameNote): void {
   const directory = directoryAt(walk, walk.current);
   if (directory === 0 || name === 0) return;
   if (walk.isBeforeMain) walk.facts.subject(directory, name);
   if (status === STATUS_CODES.NFS4ERR_NOENT) walk.facts.missing(directory, name);
 }
 
-function lookedUp(walk: ReplyWalk): void {
-  walk.enter(walk.nextNote(), Naming.Found);
+function lookedUp(walk: ReplyWalk, { name }: NameNote): void {
+  walk.enter(name, Naming.Found);
 }
 
 const entryAttributes = new ScannedAttributes();
@@ -69,20 +77,19 @@ function readEntries(walk: ReplyWalk): void {
 }
 
 export const NAME_EXTRACTORS: Extractors = {
-  PUTFH: {
-    call(walk) {
-      walk.current.set(walk.readHandle());
-      walk.note(walk.current.handle);
+  PUTFH: withNote(HANDLE_NOTE, {
+    call(walk, note) {
+      note.handle = walk.readHandle();
+      walk.current.set(note.handle);
       walk.about(0);
     },
-    reply: (walk) => walk.moveTo(walk.nextNote()),
-    failed(walk) {
+    reply: (walk, { handle }) => walk.moveTo(handle),
+    failed(walk, _, { handle }) {
       // Of the two handles of a RENAME or a COPY, the one that was refused is the one that matters.
-      const handle = walk.nextNote();
       if (walk.isBeforeMain && handle !== 0 && handle !== walk.facts.subjectHandle)
         walk.facts.subject(handle, 0);
     },
-  },
+  }),
   PUTROOTFH: {
     call(walk) {
       walk.current.setRoot(walk.facts);
@@ -113,15 +120,11 @@ export const NAME_EXTRACTORS: Extractors = {
   },
   GETFH: { call: nothingToRead, reply: (walk) => walk.learn(walk.readHandle()) },
 
-  LOOKUP: { call: (walk) => stepInto(walk, walk.noteName()), reply: lookedUp, failed: nameFailed },
-  LOOKUPP: {
-    call(walk) {
-      const name = walk.nameOf('..');
-      walk.note(name);
-      stepInto(walk, name);
-    },
+  LOOKUP: withNote(NAME_NOTE, { call: stepInto, reply: lookedUp, failed: nameFailed }),
+  LOOKUPP: withNote(NAME_NOTE, {
+    call: (walk, note) => stepInto(walk, note, walk.nameOf('..')),
     reply: lookedUp,
-  },
+  }),
   OPENATTR: {
     callHead: (walk) => walk.current.enterAttributes(),
     reply(walk) {
@@ -129,7 +132,7 @@ export const NAME_EXTRACTORS: Extractors = {
       walk.current.enterAttributes();
     },
   },
-  SECINFO: { call: nameInCurrent, replyHead: (walk) => void walk.nextNote(), failed: nameFailed },
+  SECINFO: withNote(NAME_NOTE, { call: nameInCurrent, failed: nameFailed }),
   READDIR: {
     call(walk) {
       const cookie = walk.reader.u64Key();
@@ -140,55 +143,52 @@ export const NAME_EXTRACTORS: Extractors = {
     reply: readEntries,
   },
 
-  CREATE: {
-    call(walk) {
+  CREATE: withNote(NAME_NOTE, {
+    call(walk, note) {
       objectToCreate.skip(walk.reader);
-      stepInto(walk, walk.noteName());
+      stepInto(walk, note);
       skipAttributes(walk.reader);
     },
-    reply(walk) {
-      walk.enter(walk.nextNote(), Naming.Created);
+    reply(walk, { name }) {
+      walk.enter(name, Naming.Created);
       skipChangeInfo(walk.reader);
       takeBitmap(walk.reader);
     },
-  },
-  LINK: {
-    call(walk) {
+  }),
+  LINK: withNote(NAME_NOTE, {
+    call(walk, note) {
       walk.about(0, walk.saved);
-      walk.noteName();
+      note.name = walk.readName();
     },
-    reply(walk) {
+    reply(walk, { name }) {
       const { current, saved, facts } = walk;
       const directory = directoryAt(walk, current);
-      const name = walk.nextNote();
       if (!current.isOutside) facts.linked(directory, name, saved.resolve(facts));
       skipChangeInfo(walk.reader);
     },
-  },
-  REMOVE: {
+  }),
+  REMOVE: withNote(NAME_NOTE, {
     call: nameInCurrent,
-    reply(walk) {
+    reply(walk, { name }) {
       const directory = directoryAt(walk, walk.current);
-      const name = walk.nextNote();
       if (!walk.current.isOutside) walk.facts.removed(directory, name);
       skipChangeInfo(walk.reader);
     },
     failed: nameFailed,
-  },
-  RENAME: {
-    call(walk) {
+  }),
+  RENAME: withNote(RENAME_NOTE, {
+    call(walk, note) {
       walk.about(0, walk.saved);
-      walk.about(walk.noteName(), walk.saved);
-      walk.noteName();
+      note.name = walk.readName();
+      walk.about(note.name, walk.saved);
+      note.toName = walk.readName();
     },
-    reply(walk) {
+    reply(walk, { name, toName }) {
       const from = directoryAt(walk, walk.saved);
       const to = directoryAt(walk, walk.current);
-      const name = walk.nextNote();
-      const toName = walk.nextNote();
       if (!walk.current.isOutside) walk.facts.renamed(from, name, to, toName);
       skipChangeInfo(walk.reader);
       skipChangeInfo(walk.reader);
     },
-  },
+  }),
 };

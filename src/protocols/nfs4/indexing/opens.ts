@@ -1,6 +1,7 @@
 // Opens and delegations.
 
-import { StateKind } from '../../facts';
+import { StateKind, type TokenId } from '../../facts';
+import type { Noted } from '../../note';
 import {
   claimType,
   createMode,
@@ -13,10 +14,11 @@ import {
 import { takeBitmap } from '../schema/bitmap';
 import { MAX_OWNER } from '../schema/types';
 import type { CallWalk } from './call-walk';
+import { STATE_NOTE } from './contents';
 import { nameFailed, skipChangeInfo, stepInto } from './names';
 import { Naming, type ReplyWalk } from './reply-walk';
 import { skipAttributes } from './scan-attributes';
-import type { Extractors } from './extractors';
+import { withNote, type Extractors } from './extractors';
 import type { Walk } from './walk';
 
 const SHARE_WRITE = 0x2;
@@ -24,40 +26,37 @@ const { EXCLUSIVE4, EXCLUSIVE4_1 } = createMode.codes;
 const CLAIMS = claimType.codes;
 const DELEGATIONS = delegationType.codes;
 
-/** An OPEN notes whether it writes, whether it creates, one of these, and the name if it has one. */
-const Target = { Unknown: 0, Name: 1, Handle: 2 } as const;
+/** If the call was cut before its claim, it is neither by name nor by handle. */
+const OPEN_NOTE = { writes: 'flag', creates: 'flag', byName: 'flag', byHandle: 'flag', name: 'u32' } as const;
+type OpenNote = Noted<typeof OPEN_NOTE>;
 
-function openCall(walk: CallWalk): void {
+function openCall(walk: CallWalk, note: OpenNote): void {
   const { reader } = walk;
   reader.take(4);
-  walk.note(reader.u32() & SHARE_WRITE);
+  note.writes = (reader.u32() & SHARE_WRITE) !== 0;
   reader.take(12);
   reader.opaque(MAX_OWNER);
-  const creates = openType.readCode(reader);
-  walk.note(creates);
-  if (creates) {
+  note.creates = openType.readCode(reader) === openType.codes.OPEN4_CREATE;
+  if (note.creates) {
     const mode = createMode.readCode(reader);
     if (walk.isMain) walk.createMode = mode;
     if (mode >= EXCLUSIVE4) reader.take(8);
     if (mode < EXCLUSIVE4 || mode === EXCLUSIVE4_1) skipAttributes(reader);
   }
   const claim = claimType.readCode(reader);
-  const byName = claim <= CLAIMS.CLAIM_DELEGATE_PREV && claim !== CLAIMS.CLAIM_PREVIOUS;
-  walk.note(byName ? Target.Name : Target.Handle);
+  note.byName = claim <= CLAIMS.CLAIM_DELEGATE_PREV && claim !== CLAIMS.CLAIM_PREVIOUS;
+  note.byHandle = !note.byName;
   if (claim === CLAIMS.CLAIM_DELEGATE_CUR || claim === CLAIMS.CLAIM_DELEG_CUR_FH) walk.presentState();
   if (claim === CLAIMS.CLAIM_PREVIOUS) delegationType.skip(reader);
-  if (byName) stepInto(walk, walk.noteName());
+  if (note.byName) stepInto(walk, note);
 }
 
-function openReply(walk: ReplyWalk): void {
+function openReply(walk: ReplyWalk, note: OpenNote): void {
   const { reader } = walk;
-  const writes = walk.nextNote() !== 0;
-  const naming = walk.nextNote() !== 0 ? Naming.Created : Naming.Found;
-  const target = walk.nextNote();
-  if (target === Target.Name) walk.enter(walk.nextNote(), naming);
-  else if (target === Target.Unknown) walk.moveTo(0);
-  else walk.settle();
-  walk.opensForWriting = writes;
+  if (note.byName) walk.enter(note.name, note.creates ? Naming.Created : Naming.Found);
+  else if (note.byHandle) walk.settle();
+  else walk.moveTo(0);
+  walk.opensForWriting = note.writes;
   walk.opened = walk.readNewState();
   skipChangeInfo(reader);
   if (reader.u32() & OPEN_RESULTS.NO_OPEN_STATEID) walk.opened = -1;
@@ -91,31 +90,32 @@ function readDelegation(walk: ReplyWalk): void {
   walk.settleIfKnown();
 }
 
-function endState(walk: ReplyWalk, kind: StateKind): void {
-  walk.facts.state(walk.blankState(kind, walk.file(), walk.notedState()));
+function endState(walk: ReplyWalk, kind: StateKind, state: TokenId): void {
+  walk.facts.state(walk.blankState(kind, walk.file(), walk.resolveState(state)));
 }
 
 export const OPEN_EXTRACTORS: Extractors = {
-  OPEN: {
+  OPEN: withNote(OPEN_NOTE, {
     call: openCall,
     reply: openReply,
-    failed(walk, status) {
-      walk.nextNote();
-      const creates = walk.nextNote() !== 0;
-      if (walk.nextNote() === Target.Name && !creates) nameFailed(walk, status);
+    failed(walk, status, note) {
+      if (note.byName && !note.creates) nameFailed(walk, status, note);
     },
-  },
-  CLOSE: {
-    call(walk) {
+  }),
+  CLOSE: withNote(STATE_NOTE, {
+    call(walk, note) {
       walk.reader.take(4);
-      walk.noteState();
+      note.state = walk.presentState();
     },
-    reply(walk) {
-      endState(walk, StateKind.Closed);
+    reply(walk, { state }) {
+      endState(walk, StateKind.Closed, state);
       walk.reader.take(16);
     },
-  },
-  DELEGRETURN: { call: (walk) => void walk.noteState(), reply: (walk) => endState(walk, StateKind.Returned) },
+  }),
+  DELEGRETURN: withNote(STATE_NOTE, {
+    call: (walk, note) => void (note.state = walk.presentState()),
+    reply: (walk, { state }) => endState(walk, StateKind.Returned, state),
+  }),
   WANT_DELEGATION: { reply: readDelegation },
   GET_DIR_DELEGATION: {
     replyHead(walk) {

@@ -4,14 +4,14 @@ import { checkOpcode, checkRoom } from '../compound';
 import { OPCODES } from '../schema/opcodes';
 import { nfsstat4 } from '../schema/types';
 import { ScannedAttributes } from './scan-attributes';
-import { CURRENT_STATE, slotOf, Walk, type WalkedOperation } from './walk';
+import { CURRENT_STATE, slotOf, Walk, type CompoundNote, type WalkedOperation } from './walk';
 
 export const Naming = { None: 0, Found: 1, Created: 2 } as const;
 
 export interface ReplyReader extends WalkedOperation {
   readonly result: Schema;
-  readonly reply: (walk: ReplyWalk) => void;
-  readonly failed?: (walk: ReplyWalk, status: number) => void;
+  readonly reply: (walk: ReplyWalk, note: object) => void;
+  readonly failed?: (walk: ReplyWalk, status: number, note: object) => void;
 }
 
 /**
@@ -32,19 +32,17 @@ export class ReplyWalk extends Walk {
 
   private status = 0;
   private mainIndex = -1;
-  /** Whether the notes are still in operation with the results. */
+  /** Whether the results still answer the operations that were sent. Once they do not, each gets a blank note. */
   private hasNotes = true;
 
   constructor(private readonly operations: readonly ReplyReader[]) {
     super();
   }
 
-  run(reader: XdrReader, facts: Facts): void {
+  run(reader: XdrReader, facts: Facts, { sent, seen, main }: CompoundNote): void {
     this.start(reader, facts);
     this.hasNotes = true;
-    const sent = this.nextNote();
-    const seen = this.nextNote();
-    this.mainIndex = this.nextNote() - 1;
+    this.mainIndex = main - 1;
     const status = (this.status = reader.u32());
     facts.status(status);
     reader.at -= 4;
@@ -68,25 +66,26 @@ export class ReplyWalk extends Walk {
     const code = reader.u32();
     checkOpcode(code);
     const operation = this.operations[slotOf(code)];
-    const asked = this.hasNotes ? facts.nextNote() : -1;
+    const asked = this.hasNotes ? facts.notes.next() : -1;
     if (asked !== code) this.loseNotes(asked >= 0 && code !== OPCODES.ILLEGAL);
+    const note = this.hasNotes ? operation.note.load(facts.notes) : operation.note.blank();
     const index = this.count;
     const leads = this.addOpcode(code, operation.rank);
     this.isMain = callWasCut ? leads : index === this.mainIndex;
     this.isBeforeMain = index < this.mainIndex;
     if (index === this.mainIndex && operation.worksOnFile) this.learnSubject(code);
 
-    const statusAt = reader.at;
     const status = reader.u32();
-    if (status === 0) operation.reply(this);
-    else this.readFailure(operation, asked >= 0 ? asked : code, status, statusAt);
+    if (status === 0) operation.reply(this, note);
+    else this.readFailure(operation, asked >= 0 ? asked : code, status, note);
     return operation.isKnown;
   }
 
-  private readFailure(operation: ReplyReader, code: number, status: number, statusAt: number): void {
+  private readFailure(operation: ReplyReader, code: number, status: number, note: object): void {
     const { reader, facts } = this;
+    const statusAt = reader.at - 4;
     if (this.status !== 0) facts.status(this.status, code);
-    operation.failed?.(this, status);
+    operation.failed?.(this, status, note);
     this.hasNotes = false;
     reader.at = statusAt;
     operation.result.skip(reader);
@@ -107,17 +106,8 @@ export class ReplyWalk extends Walk {
       facts.subject(tracked.handle, facts.subjectName);
   }
 
-  /** 0 where the call was cut off, or is not the one that these results answer. */
-  nextNote(): number {
-    return this.hasNotes ? Math.max(0, this.facts.nextNote()) : 0;
-  }
-
-  notedSize(): number {
-    return this.nextNote() * 2 ** 32 + this.nextNote();
-  }
-
-  notedState(): TokenId {
-    const state = this.nextNote();
+  /** What the stateid that the call presented stands for. */
+  resolveState(state: TokenId): TokenId {
     if (state !== CURRENT_STATE) return state;
     if (this.isMain && this.current.state !== 0) this.facts.usesState(this.current.state);
     return this.current.state;

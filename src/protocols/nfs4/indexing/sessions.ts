@@ -7,7 +7,9 @@ import { ioMode } from '../schema/layouts';
 import { MAX_OWNER } from '../schema/types';
 import type { CallWalk } from './call-walk';
 import { readGrant } from './opens';
-import type { Extractors } from './extractors';
+import { withNote, type Extractors } from './extractors';
+
+const DELEGATION_NOTE = { handle: 'u32', state: 'u32', exclusive: 'flag' } as const;
 
 function readCallbackProgram({ reader, facts }: CallWalk): void {
   facts.callbackProgram(reader.u32());
@@ -67,21 +69,20 @@ export const CALLBACK_EXTRACTORS: Extractors = {
       }
     },
   },
-  CB_PUSH_DELEG: {
-    callHead(walk) {
+  CB_PUSH_DELEG: withNote(DELEGATION_NOTE, {
+    callHead(walk, note) {
       readFile(walk);
       const grant = readGrant(walk);
-      const state = grant === 'none' ? 0 : walk.readState();
-      walk.note(walk.file());
-      walk.note(state);
-      walk.note(grant === 'write' ? 1 : 0);
+      note.state = grant === 'none' ? 0 : walk.readState();
+      note.handle = walk.file();
+      note.exclusive = grant === 'write';
     },
-    reply(walk) {
-      const fact = walk.blankState(StateKind.Delegated, walk.nextNote(), walk.nextNote());
-      fact.exclusive = walk.nextNote() === 1;
+    reply(walk, note) {
+      const fact = walk.blankState(StateKind.Delegated, note.handle, note.state);
+      fact.exclusive = note.exclusive;
       if (fact.state !== 0) walk.facts.state(fact);
     },
-  },
+  }),
   CB_LAYOUTRECALL: {
     callHead(walk) {
       const { reader } = walk;

@@ -1,5 +1,6 @@
 import { fromText, XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, StateFact, StateKind, TokenId } from '../../facts';
+import type { Note, Noted } from '../../note';
 import { MainOperation } from '../main-operation';
 import { OPCODES } from '../schema/opcodes';
 import { MAX_HANDLE, STATE_BYTES } from '../schema/types';
@@ -8,11 +9,19 @@ import { TrackedHandle } from './tracked-handle';
 /** In a note, the special stateid that means "the one that an earlier operation of this COMPOUND gave". */
 export const CURRENT_STATE = 0xffffffff;
 
+/**
+ * How many operations the call holds, how many of them were read, and the main one's position from 1.
+ * After this note come, for each that was read, its opcode and its own note.
+ */
+export const COMPOUND_NOTE = { sent: 'u32', seen: 'u32', main: 'u32' } as const;
+export type CompoundNote = Noted<typeof COMPOUND_NOTE>;
+
 /** What both walks know of an operation. */
 export interface WalkedOperation {
   readonly isKnown: boolean;
   readonly rank: number;
   readonly worksOnFile: boolean;
+  readonly note: Note;
 }
 
 /** An operation's place in a walk's list. None has the number 0, so the one large opcode can sit there. */
@@ -56,7 +65,11 @@ export class Walk {
 
   /** Says whether the operation is the main one so far. */
   protected addOpcode(code: number, rank: number): boolean {
-    if (this.count === this.opcodes.length) this.opcodes = doubled(this.opcodes);
+    if (this.count === this.opcodes.length) {
+      const larger = new Uint32Array(this.count * 2);
+      larger.set(this.opcodes);
+      this.opcodes = larger;
+    }
     this.opcodes[this.count++] = code;
     return this.main.offer(rank);
   }
@@ -107,10 +120,4 @@ export class Walk {
     fact.exclusive = false;
     return fact;
   }
-}
-
-export function doubled(values: Uint32Array): Uint32Array<ArrayBuffer> {
-  const larger = new Uint32Array(values.length * 2);
-  larger.set(values);
-  return larger;
 }

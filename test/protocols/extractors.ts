@@ -1,0 +1,18 @@
+import { Note } from '../../src/protocols/note';
+
+/** A procedure's extractors, with its note carried from the call to the reply as the index pass does it. */
+export function extractorsOf(procedure, facts) {
+  const { notes } = facts;
+  const note = new Note(procedure.note);
+  return {
+    call(reader) {
+      try {
+        procedure.indexCall(reader, facts, note.start(notes));
+      } finally {
+        note.save(notes);
+        notes.rewind(notes.close());
+      }
+    },
+    reply: (reader) => procedure.indexReply(reader, facts, note.load(notes)),
+  };
+}
