@@ -9,14 +9,14 @@ import type { Operation, Procedure } from './program';
 import type { StatusSet } from './status-set';
 import { extractorOf, type Extractor, type Reporter } from './value-facts';
 
-interface Parts<Args, Result, Members extends NoteMembers>
+interface Parts<Args, Result, Members extends NoteMembers, Instance = unknown>
   extends Operation, Pick<Procedure, 'oneWay' | 'fromServer'> {
   note?: Members;
   /** Facts come from a hand-tuned extractor, or else from the decoded value. */
-  indexCall?: Extractor<Noted<NoInfer<Members>>>;
-  indexReply?: Extractor<Noted<NoInfer<Members>>>;
-  callFacts?: Reporter<Args, Noted<NoInfer<Members>>>;
-  replyFacts?: Reporter<Result, Noted<NoInfer<Members>>>;
+  indexCall?: Extractor<Noted<NoInfer<Members>>, Instance>;
+  indexReply?: Extractor<Noted<NoInfer<Members>>, Instance>;
+  callFacts?: Reporter<Args, Noted<NoInfer<Members>>, Instance>;
+  replyFacts?: Reporter<Result, Noted<NoInfer<Members>>, Instance>;
   /** What follows the procedure's name in snoop's line. */
   callLine?(args: Survived<Args>): string;
   replyLine?(result: Survived<Result>): string;
@@ -24,17 +24,22 @@ interface Parts<Args, Result, Members extends NoteMembers>
   detail?(args: Survived<Args>, result: Survived<Result>): string;
 }
 
-interface Definition<Args, Result, Members extends NoteMembers> extends Parts<Args, Result, Members> {
+interface Definition<Args, Result, Members extends NoteMembers, Instance> extends Parts<
+  Args,
+  Result,
+  Members,
+  Instance
+> {
   args: Schema<Args>;
   result: Schema<Result>;
   explain(args: Survived<Args>, result: Survived<Result>): Sentences;
 }
 
 /** `title` is the procedure in snoop's words. */
-export function defineProcedure<Args, Result, const Members extends NoteMembers = NoMembers>(
+export function defineProcedure<Args, Result, Instance, const Members extends NoteMembers = NoMembers>(
   protocol: string,
   title: string,
-  definition: Definition<Args, Result, Members>,
+  definition: Definition<Args, Result, Members, Instance>,
 ): Procedure {
   const { name, action, args, result, oneWay, fromServer, callLine, replyLine, detail, explain } = definition;
   const callHead = `${protocol} C ${title}`;
@@ -118,10 +123,10 @@ export function proceduresWithStatus(
       ...definition,
       args: struct(definition.args),
       result: arms as Schema as Schema<Arms<Ok, Failed>>,
-      replyFacts(result, facts, note) {
+      replyFacts(result, facts, note, instance) {
         const status = statusOf(result);
         if (status !== undefined) facts.status(statuses.of(status).code);
-        replyFacts?.(result, facts, note);
+        replyFacts?.(result, facts, note, instance);
       },
       replyLine(result) {
         const status = statusOf(result);

@@ -89,11 +89,15 @@ export interface Facts {
   handle(bytes: Uint8Array, start: number, length: number): HandleId;
   name(bytes: Uint8Array, start: number, length: number): NameId;
   token(bytes: Uint8Array, start: number, length: number): TokenId;
-  /** The server's NFSv4 root, or a stand-in for it if its handle has not been seen. */
-  root(): HandleId;
+  /** A stand-in for the server's NFSv4 root, until its handle has been seen. */
+  rootStandIn(): HandleId;
   /** A stand-in for what `name` means in `directory`, where a COMPOUND walks on without asking for its handle. */
   standIn(directory: HandleId, name: NameId): HandleId;
 
+  /** The numbers of the exchange and of its two hosts, for a program's own tables. */
+  readonly row: number;
+  readonly caller: number;
+  readonly callee: number;
   /** For a COMPOUND, whose operations each leave a note of their own. */
   readonly notes: NoteStore;
   /** As `subject` left them, for use in the reply. */
@@ -135,19 +139,16 @@ export interface Facts {
   renamed(directory: HandleId, name: NameId, toDirectory: HandleId, toName: NameId): void;
   /** One entry of a listing, `.` and `..` too. Both keys are from `u64Key`; `fileid` is NaN if not given. */
   listed(directory: HandleId, name: NameId, handle: HandleId, fileid: number, cookie: number): void;
-  /** The values are copied, so one object can be reused. */
+  /** The values are copied, so one object can be reused: `scratchAttributes`, or a program's own. */
   attributes(handle: HandleId, attributes: Attributes): void;
+  readonly scratchAttributes: Attributes;
 
   state(fact: StateFact): void;
-  /** The answer to this one-way call will come as another call that carries the same cookie. */
-  expectsAnswer(cookie: TokenId): void;
-  /** This call is such an answer: the first call gets its status, and this one gets that call's subject. */
-  answers(cookie: TokenId, statusCode: number): void;
+  /** This one-way call answers that of an earlier exchange, which gets its status and gives it its subject. */
+  answers(row: number): void;
 
   /** The largest READ and WRITE that the server offers for the file system of `handle`; NaN if not given. */
   transferLimits(handle: HandleId, read: number, write: number): void;
-  /** The client will take NFSv4 callbacks under this program number. */
-  callbackProgram(program: number): void;
   /** The port mapper's answer; port 0 means not registered. */
   port(program: number, version: number, port: number): void;
 }

@@ -1,6 +1,7 @@
 import { asXdrError, linkedList, type Schema } from '../xdr';
 
-const cutLists = new WeakSet<object>();
+/** Marks a list that was cut, without showing among its items. */
+const IS_CUT = Symbol('is cut');
 
 /** A linked list that ends its message, so that no later field can tell whether it was cut. */
 export function finalList<T>(item: Schema<T>): Schema<T[]> {
@@ -12,7 +13,7 @@ export function finalList<T>(item: Schema<T>): Schema<T[]> {
         return list.read(reader);
       } catch (thrown) {
         const { partial } = asXdrError(thrown);
-        if (Array.isArray(partial)) cutLists.add(partial);
+        if (Array.isArray(partial)) Object.defineProperty(partial, IS_CUT, { value: true });
         throw thrown;
       }
     },
@@ -27,5 +28,5 @@ export function lengthDetail(items: unknown[] | undefined, noun: string): string
 
 /** The length of a decoded `finalList` as snoop prints it: `2`, or `2+` if it was cut. */
 export function lengthText(items: unknown[] | undefined): string {
-  return items === undefined ? '0+' : `${items.length}${cutLists.has(items) ? '+' : ''}`;
+  return items === undefined ? '0+' : `${items.length}${IS_CUT in items ? '+' : ''}`;
 }

@@ -1,3 +1,4 @@
+import type { RpcHeader } from '../rpc/header';
 import type { Schema, Survived, XdrReader } from '../xdr';
 import type { Facts } from './facts';
 import type { Noted, NoteMembers } from './note';
@@ -85,8 +86,8 @@ export interface Procedure<
    * The index pass. Each reads the whole body, reports facts as soon as it has read them, and throws
    * where the schema would. The caller checks for bytes left over. `indexReply` runs only after `indexCall`.
    */
-  indexCall(reader: XdrReader, facts: Facts, note: Noted<Members>): void;
-  indexReply(reader: XdrReader, facts: Facts, note: Noted<Members>): void;
+  indexCall(reader: XdrReader, facts: Facts, note: Noted<Members>, instance: unknown): void;
+  indexReply(reader: XdrReader, facts: Facts, note: Noted<Members>, instance: unknown): void;
 
   /** snoop's line from the protocol on: `NFS C WRITE3 FH=7A2E at 0 for 8 (ASYNC)`. Control characters are left raw. */
   summarizeCall(args: Survived<Args>): string;
@@ -107,6 +108,12 @@ export interface Program {
   readonly statuses: ReadonlyMap<number, Status>;
   /** The operations of a COMPOUND, by opcode. */
   readonly operations?: ReadonlyMap<number, Operation>;
+  /** As for a procedure, but of every call, those of the security layer too. */
+  readonly fromServer?: boolean;
+  /** The tables and scratch state of one pass. Programs that name the same class share one object of it. */
+  readonly Instance?: new () => object;
+  /** For a program without a fixed number: whether a call to an unknown one is for it. `args` must not move. */
+  recognises?(header: RpcHeader, args: XdrReader, instance: unknown): boolean;
   /** snoop's short label for a handle, if it is not the usual XOR. */
   hashHandle?(handle: Uint8Array): string;
 }

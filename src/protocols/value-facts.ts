@@ -2,13 +2,26 @@
 import { asXdrError, fromHex, fromText, type Schema, type Survived, type XdrReader } from '../xdr';
 import type { Facts, HandleId, NameId, TokenId } from './facts';
 
-export type Extractor<Note> = (reader: XdrReader, facts: Facts, note: Note) => void;
-export type Reporter<T, Note> = (value: Survived<T>, facts: Facts, note: Note) => void;
+export type Extractor<Note, Instance> = (
+  reader: XdrReader,
+  facts: Facts,
+  note: Note,
+  instance: Instance,
+) => void;
+export type Reporter<T, Note, Instance> = (
+  value: Survived<T>,
+  facts: Facts,
+  note: Note,
+  instance: Instance,
+) => void;
 
 /** Decodes a body and gives `report` all of it that survived. Without `report` it only checks the body. */
-export function extractorOf<T, Note>(schema: Schema<T>, report?: Reporter<T, Note>): Extractor<Note> {
+export function extractorOf<T, Note, Instance>(
+  schema: Schema<T>,
+  report?: Reporter<T, Note, Instance>,
+): Extractor<Note, Instance> {
   if (!report) return (reader) => schema.skip(reader);
-  return (reader, facts, note) => {
+  return (reader, facts, note, instance) => {
     let value: unknown;
     try {
       value = schema.read(reader);
@@ -16,7 +29,7 @@ export function extractorOf<T, Note>(schema: Schema<T>, report?: Reporter<T, Not
       value = asXdrError(thrown).partial;
       throw thrown;
     } finally {
-      if (value !== undefined) report(value as Survived<T>, facts, note);
+      if (value !== undefined) report(value as Survived<T>, facts, note, instance);
     }
   };
 }

@@ -7,7 +7,7 @@ import { AcceptStat, HEADER_INVALID, RejectStat, ReplyStat, type RpcHeader } fro
 import type { Keep, Message } from '../rpc/message';
 import { Protection, unwrapIntegrity } from '../rpc/protection';
 import { asXdrError, MAX_LIST_LENGTH, padded, type XdrFault, XdrReader } from '../xdr';
-import { type Catalogue, USUAL_CALLBACK_PROGRAM } from './catalogue';
+import type { Catalogue } from './catalogue';
 import { FactRecorder } from './fact-recorder';
 import { Flag } from './layouts';
 import type { TraceTables } from './tables';
@@ -33,6 +33,7 @@ export function blame(
 interface Running {
   procedure: Procedure;
   note: Note;
+  instance: unknown;
 }
 
 /** Runs a program's index functions over the body of a message, and turns their faults into flags. */
@@ -66,7 +67,7 @@ export class BodyIndexer {
     const note = running.note.start(this.notes);
     try {
       if (protection === Protection.Integrity) this.unwrap();
-      running.procedure.indexCall(this.reader, this.facts, note);
+      running.procedure.indexCall(this.reader, this.facts, note, running.instance);
       this.reader.expectEnd();
     } catch (thrown) {
       this.fault(row, asXdrError(thrown).fault, message, Flag.CallIncomplete, Flag.CallMalformed);
@@ -88,7 +89,12 @@ export class BodyIndexer {
       this.notes.rewind(notesAt);
       try {
         if (protection === Protection.Integrity) this.unwrap();
-        running.procedure.indexReply(this.reader, this.facts, running.note.load(this.notes));
+        running.procedure.indexReply(
+          this.reader,
+          this.facts,
+          running.note.load(this.notes),
+          running.instance,
+        );
         this.reader.expectEnd();
       } catch (thrown) {
         return this.fault(row, asXdrError(thrown).fault, message, Flag.ReplyIncomplete, Flag.ReplyMalformed);
@@ -156,13 +162,17 @@ export class BodyIndexer {
     const kind = columns.kind[row];
     const { definition, procedureDefinition: procedure } = this.trace.kinds[kind];
     if (!procedure) return null;
-    const isCallback = procedure.fromServer === true || definition?.number === USUAL_CALLBACK_PROGRAM;
+    const isCallback = procedure.fromServer || definition?.fromServer;
     const { client, server } = this.trace.connections.columns;
     if (isCallback) columns.flags[row] |= Flag.Callback;
     this.facts.row = row;
     this.facts.server = (isCallback ? client : server)[columns.connection[row]];
     if (this.facts.program !== definition) this.facts.program = definition;
-    return (this.running[kind] ??= { procedure, note: new Note(procedure.note) });
+    return (this.running[kind] ??= {
+      procedure,
+      note: new Note(procedure.note),
+      instance: this.catalogue.instanceOf(definition),
+    });
   }
 
   /** The outcome of a reply that RPC itself refused. A row of -1 is not flagged. */

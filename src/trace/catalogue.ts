@@ -1,11 +1,11 @@
 import type { Buffers } from '../net/buffers';
 import type { Procedure, Program } from '../protocols/program';
 import { programName } from '../protocols/program-names';
-import { findProgram } from '../protocols/programs';
+import { findProgram, PROGRAMS } from '../protocols/programs';
 import { SECURITY_PROCEDURES } from '../protocols/security';
 import type { RpcHeader } from '../rpc/header';
 import { Protection } from '../rpc/protection';
-import { asXdrError, XdrReader } from '../xdr';
+import type { XdrReader } from '../xdr';
 import { rpcOutcome } from './rpc-outcomes';
 import type { Kind, Outcome } from './trace';
 
@@ -23,11 +23,7 @@ const UNKNOWN_KIND: Kind = {
   procedureDefinition: null,
 };
 const UNKNOWN_OUTCOME: Outcome = { layer: 'rpc', code: -1, name: '', short: '', text: '', failed: false };
-/** The number that Linux and most other clients choose for their callback service. */
-export const USUAL_CALLBACK_PROGRAM = 0x40000000;
-const CB_COMPOUND = 1;
 const USUAL_PROCEDURES = 32;
-const nfs4Callback = findProgram(USUAL_CALLBACK_PROGRAM, 1) ?? null;
 
 /** One version of one program as this capture uses it, with the ids that it has been given. */
 interface Service {
@@ -45,12 +41,11 @@ interface Service {
   success: number;
 }
 
-/** Numbers the kinds of exchange and the outcomes that a capture holds. */
+/** Numbers the kinds of exchange and the outcomes that a capture holds, and keeps its programs' instances. */
 export class Catalogue {
   readonly kinds: Kind[] = [UNKNOWN_KIND];
   readonly outcomes: Outcome[] = [UNKNOWN_OUTCOME];
-  /** Program numbers that clients have announced for NFSv4 callbacks. */
-  readonly callbackPrograms = new Set<number>([USUAL_CALLBACK_PROGRAM]);
+  private readonly instances = new Map<new () => object, object>();
   private readonly services = new Map<number, Map<number, Service>>();
   private readonly serviceOfKind: (Service | null)[] = [null];
   private readonly rpcOutcomes = new Map<number, number>();
@@ -74,9 +69,10 @@ export class Catalogue {
   private searchKind(header: RpcHeader, protection: Protection, body: XdrReader): number {
     const service = (this.last = this.serviceOf(header.program, header.version));
     if (service === null) return 0;
-    if (service.definition === null && this.isCallback(header, body)) {
-      service.definition = nfs4Callback;
-      service.kinds.clear();
+    if (service.definition === null) {
+      service.definition =
+        PROGRAMS.find((program) => program.recognises?.(header, body, this.instanceOf(program))) ?? null;
+      if (service.definition) service.kinds.clear();
     }
     const control = SECURITY_PROCEDURES[protection];
     const key = control ? -protection : header.procedure;
@@ -85,6 +81,12 @@ export class Catalogue {
       this.addKind(service, service.kinds, key, describe(service, header.procedure, control));
     if (service.definition && key >= 0 && key < USUAL_PROCEDURES) service.usualKinds[key] = kind;
     return kind;
+  }
+
+  instanceOf(program: Program | null): object | undefined {
+    const Instance = program?.Instance;
+    if (Instance && !this.instances.has(Instance)) this.instances.set(Instance, new Instance());
+    return Instance && this.instances.get(Instance);
   }
 
   /** The kind of a COMPOUND that exists for `opcode`. */
@@ -146,24 +148,6 @@ export class Catalogue {
     };
     this.services.set(program, (this.services.get(program) ?? new Map()).set(version, service));
     return service;
-  }
-
-  /** A client picks any number for callbacks. If the capture missed that, a sound CB_COMPOUND gives it away. */
-  private isCallback({ program, version, procedure }: RpcHeader, body: XdrReader): boolean {
-    if (version !== 1 && version !== 4) return false;
-    if (this.callbackPrograms.has(program)) return true;
-    const compound = nfs4Callback?.procedures[CB_COMPOUND];
-    const isAssigned = program < USUAL_CALLBACK_PROGRAM && programName(program) !== undefined;
-    // A tag, a minor version, an identifier and a count fit in 16 bytes, but so do four zeros of any program.
-    if (procedure !== CB_COMPOUND || !compound || isAssigned || body.remaining <= 16) return false;
-    const trial = new XdrReader().reset(body.bytes, body.view, body.at, body.end);
-    try {
-      compound.args.skip(trial);
-      return trial.remaining === 0;
-    } catch (thrown) {
-      asXdrError(thrown);
-      return false;
-    }
   }
 
   private addKind(service: Service, index: Map<number, number>, key: number, kind: Kind): number {

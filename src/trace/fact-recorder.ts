@@ -1,7 +1,13 @@
-import type { Attributes, Facts, HandleId, NameId, StateFact, TokenId } from '../protocols/facts';
+import {
+  Attributes,
+  type Facts,
+  type HandleId,
+  type NameId,
+  type StateFact,
+  type TokenId,
+} from '../protocols/facts';
 import type { NoteStore } from '../protocols/note-store';
 import type { Program } from '../protocols/program';
-import { NFS_PROGRAM } from '../protocols/program-names';
 import { viewOf, type XdrReader } from '../xdr';
 import { logAttributes } from './attribute-log';
 import type { Catalogue } from './catalogue';
@@ -14,10 +20,7 @@ export class FactRecorder implements Facts {
   /** The host whose files the exchange is about. */
   server = 0;
   program: Program | null = null;
-  /** The NFSv4 root of each server that has shown it. */
-  private readonly roots = new Map<number, HandleId>();
-  /** One-way calls that await an answer, by asker, asked and cookie. */
-  private readonly asked = new Map<string, number>();
+  readonly scratchAttributes = new Attributes();
   private opcodes: Uint32Array | null = null;
   private opcodesView = viewOf(new Uint8Array(0));
 
@@ -42,12 +45,20 @@ export class FactRecorder implements Facts {
     return this.trace.tokens.values.intern(this.viewOf(bytes), start, length);
   }
 
-  root(): HandleId {
-    return this.roots.get(this.server) ?? this.trace.handles.standIn(0, 0, this.server);
+  rootStandIn(): HandleId {
+    return this.trace.handles.standIn(0, 0, this.server);
   }
 
   standIn(directory: HandleId, name: NameId): HandleId {
     return directory === 0 || name === 0 ? 0 : this.trace.handles.standIn(directory, name, this.server);
+  }
+
+  get caller(): number {
+    return this.trace.connections.columns.client[this.trace.exchanges.columns.connection[this.row]];
+  }
+
+  get callee(): number {
+    return this.trace.connections.columns.server[this.trace.exchanges.columns.connection[this.row]];
   }
 
   get subjectHandle(): HandleId {
@@ -129,9 +140,7 @@ export class FactRecorder implements Facts {
   }
 
   mounted(handle: HandleId, path: NameId): void {
-    if (handle === 0) return;
-    if (this.program?.number === NFS_PROGRAM) this.roots.set(this.server, handle);
-    this.nameEvent(NameEvent.Mounted, 0, path, handle);
+    if (handle !== 0) this.nameEvent(NameEvent.Mounted, 0, path, handle);
   }
 
   found(directory: HandleId, name: NameId, handle: HandleId): void {
@@ -194,16 +203,7 @@ export class FactRecorder implements Facts {
     columns.exclusive[entry] = fact.exclusive ? 1 : 0;
   }
 
-  expectsAnswer(cookie: TokenId): void {
-    this.asked.set(this.askedKey(cookie, 'client', 'server'), this.row);
-  }
-
-  answers(cookie: TokenId, statusCode: number): void {
-    this.status(statusCode);
-    const key = this.askedKey(cookie, 'server', 'client');
-    const question = this.asked.get(key);
-    if (question === undefined) return;
-    this.asked.delete(key);
+  answers(question: number): void {
     const { related, outcome, handle, name } = this.trace.exchanges.columns;
     related[question] = this.row + 1;
     related[this.row] = question + 1;
@@ -218,10 +218,6 @@ export class FactRecorder implements Facts {
     columns.handle[entry] = handle;
     columns.read[entry] = read;
     columns.write[entry] = write;
-  }
-
-  callbackProgram(program: number): void {
-    this.catalogue.callbackPrograms.add(program);
   }
 
   port(program: number, version: number, port: number): void {
@@ -260,11 +256,5 @@ export class FactRecorder implements Facts {
     if (handle !== 0 && columns.handle[row] === directory && columns.name[row] === name)
       columns.resultHandle[row] = handle;
     return entry;
-  }
-
-  private askedKey(cookie: TokenId, asker: 'client' | 'server', asked: 'client' | 'server'): string {
-    const connection = this.trace.exchanges.columns.connection[this.row];
-    const { columns } = this.trace.connections;
-    return `${columns[asker][connection]} ${columns[asked][connection]} ${cookie}`;
   }
 }

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { nfs4 } from '../../src/protocols/nfs4';
 import { extractorsOf } from '../protocols/extractors';
 import { compound } from '../support/nfs4';
 import { encode } from '../support/rpc-messages';
@@ -17,7 +18,7 @@ export function bytesOf(procedure, operations) {
 /** Runs the index pass, and checks that it ends as the schemas do. */
 export function index(procedure, call, reply) {
   const facts = heardFacts();
-  const extractors = extractorsOf(procedure, facts);
+  const extractors = extractorsOf(nfs4, procedure, facts);
   for (const [schema, extractor, bytes] of [
     [procedure.args, extractors.call, call],
     [procedure.result, extractors.reply, reply],

@@ -18,8 +18,6 @@ const INTERNED = {
   attributes: [0],
   writeVerifier: [0],
   transferLimits: [0],
-  expectsAnswer: [0],
-  answers: [0],
 };
 
 /** Facts that write down what they are told, with interned values as text again, and 0 as null. */
@@ -33,6 +31,10 @@ export function factLog() {
     return { ...value, handle: values[value.handle], owner: values[value.owner], state: values[value.state] };
   };
   const own = {
+    row: 0,
+    caller: 1,
+    callee: 2,
+    scratchAttributes: new Attributes(),
     subjectHandle: 0,
     subjectName: 0,
     handle: (bytes, start, length) => intern(toHex(bytes, start, start + length)),
@@ -59,7 +61,7 @@ export function procedureOf(program, name) {
 export function factsOf(program, name, args, result) {
   const procedure = procedureOf(program, name);
   const { facts, log } = factLog();
-  const { call, reply } = extractorsOf(procedure, facts);
+  const { call, reply } = extractorsOf(program, procedure, facts);
   call(XdrReader.over(encode(procedure.args, args)));
   reply(XdrReader.over(encode(procedure.result, result)));
   return log;

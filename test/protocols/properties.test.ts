@@ -75,7 +75,7 @@ describe.each(PLAIN_PROCEDURES)('$title', ({ program, procedure }) => {
 
   it('indexes exactly the bodies that its schemas accept', () => {
     const agree = (call, reply) => {
-      const extractors = extractorsOf(procedure, factLog().facts);
+      const extractors = extractorsOf(program, procedure, factLog().facts);
       const indexed = [endOf(call, extractors.call), endOf(reply, extractors.reply)];
       expect(indexed).toEqual([endOf(call, args.read), endOf(reply, result.read)]);
     };

@@ -2,14 +2,11 @@
 // and no string. Wherever the bytes are not plainly right they hand over to the schema, which throws.
 import type { XdrReader } from '../../xdr';
 import { keyOf64 } from '../../xdr';
-import { Attributes, FileType, type Facts, type HandleId, type NameId } from '../facts';
+import { FileType, type Attributes, type Facts, type HandleId, type NameId } from '../facts';
 import { fattr3, MAX_HANDLE_SIZE, nfsstat3 } from './types';
 
 const FATTR3_SIZE = 84;
 const WCC_ATTR_SIZE = 24;
-
-/** Filled by `readAttributes`; `Facts.attributes` copies it. */
-export const lastAttributes = new Attributes();
 
 export function readHandle(reader: XdrReader, facts: Facts): HandleId {
   const length = reader.opaque(MAX_HANDLE_SIZE);
@@ -33,12 +30,12 @@ export function readStatus(reader: XdrReader, facts: Facts): number {
 }
 
 /** One check of the bounds for all 84 bytes, and then loads at fixed offsets. */
-export function readAttributes(reader: XdrReader): Attributes {
+export function readAttributes(reader: XdrReader, facts: Facts): Attributes {
   const { view, at } = reader;
   const type = reader.end - at < FATTR3_SIZE ? 0 : view.getUint32(at);
   if (type < FileType.File || type > FileType.Pipe) fattr3.skip(reader);
   reader.at = at + FATTR3_SIZE;
-  const attributes = lastAttributes;
+  const attributes = facts.scratchAttributes;
   attributes.type = type;
   attributes.mode = view.getUint32(at + 4) & 0o7777;
   attributes.links = view.getUint32(at + 8);
@@ -53,7 +50,7 @@ export function readAttributes(reader: XdrReader): Attributes {
 
 /** A `post_op_attr`. */
 export function reportAttributes(reader: XdrReader, facts: Facts, handle: HandleId): void {
-  if (reader.bool()) facts.attributes(handle, readAttributes(reader));
+  if (reader.bool()) facts.attributes(handle, readAttributes(reader, facts));
 }
 
 /** A `wcc_data`. Only what holds after the call is a fact. */

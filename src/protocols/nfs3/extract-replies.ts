@@ -3,7 +3,7 @@ import { MAX_LIST_LENGTH, XdrError, type XdrReader } from '../../xdr';
 import type { Facts } from '../facts';
 import type { Noted } from '../note';
 import type { NewName, WRITE_NOTE } from './extract-calls';
-import { lastAttributes, readAttributes, readHandle, readName, readStatus } from './extract-fields';
+import { readAttributes, readHandle, readName, readStatus } from './extract-fields';
 import { reportAttributes, reportChange, reportVerifier } from './extract-fields';
 import { stable_how, UNIX_ERRORS } from './types';
 
@@ -25,7 +25,7 @@ function changeHead(reader: XdrReader, facts: Facts): boolean {
 }
 
 export function getattrReply(reader: XdrReader, facts: Facts): void {
-  if (readStatus(reader, facts) === OK) facts.attributes(facts.subjectHandle, readAttributes(reader));
+  if (readStatus(reader, facts) === OK) facts.attributes(facts.subjectHandle, readAttributes(reader, facts));
 }
 
 export function setattrReply(reader: XdrReader, facts: Facts): void {
@@ -121,11 +121,10 @@ function listingReply(reader: XdrReader, facts: Facts, plus: boolean): void {
     const name = readName(reader, facts);
     const cookie = reader.u64Key();
     // An entry's attributes come before the handle that they belong to.
-    const hasAttributes = plus && reader.bool();
-    if (hasAttributes) readAttributes(reader);
+    const attributes = plus && reader.bool() && readAttributes(reader, facts);
     const handle = plus && reader.bool() ? readHandle(reader, facts) : 0;
     facts.listed(directory, name, handle, fileid, cookie);
-    if (hasAttributes && handle !== 0) facts.attributes(handle, lastAttributes);
+    if (attributes && handle !== 0) facts.attributes(handle, attributes);
   }
   if (reader.bool()) facts.endOfFile();
 }

@@ -5,6 +5,7 @@ import { sentence } from '../explain/readable';
 import type { Procedure, Program } from '../program';
 import { hashOf, line } from '../summary-line';
 import { handleId, nameId } from '../value-facts';
+import { OneWayRequests } from './one-way-requests';
 import { answerLine, explainAnswer, message, PROTOCOL, reportStatus, result, withReply } from './requests';
 import { CANCEL, GRANTED, LOCK, NM_LOCK, TEST, UNLOCK } from './requests';
 import { fsh_access, fsh_mode, NARROW, notify, shareargs, WIDE, type Dialect } from './types';
@@ -84,7 +85,14 @@ function nlmProgram(version: number, dialect: Dialect): Program {
     while (procedures.length < FIRST_DOS_PROCEDURE) procedures.push(undefined);
     procedures.push(share(own, 'SHARE'), share(own, 'UNSHARE'), withReply(own, NM_LOCK), freeAll(own));
   }
-  return { number: 100021, version, name: PROTOCOL, statuses: dialect.statuses.byCode, procedures };
+  return {
+    number: 100021,
+    version,
+    name: PROTOCOL,
+    statuses: dialect.statuses.byCode,
+    procedures,
+    Instance: OneWayRequests,
+  };
 }
 
 export const nlm1 = nlmProgram(1, NARROW);

@@ -2,6 +2,7 @@
 import { fromHex, toText } from '../../xdr';
 import { bytesText, numberText, sentence } from '../explain/readable';
 import type { Facts, StateFact } from '../facts';
+import type { Noted } from '../note';
 import { line } from '../summary-line';
 import { handleId, nameId, tokenId } from '../value-facts';
 
@@ -53,4 +54,28 @@ export function lockFact(facts: Facts, lock: Lock, exclusive = false): LockFact 
     length: Number(l_len) || Infinity,
     exclusive,
   };
+}
+
+/** A reply does not repeat the lock that it is about. */
+export const LOCK_NOTE = {
+  state: 'u32',
+  owner: 'u32',
+  offset: 'number',
+  length: 'number',
+  exclusive: 'flag',
+} as const;
+type LockNote = Noted<typeof LOCK_NOTE>;
+
+/** All ones rounds up to 2^64, which no field can hold. */
+function below64Bits(value: number): number {
+  return value === 2 ** 64 ? value - 2 ** 32 : value;
+}
+
+export function noteLock(note: LockNote, { state, owner, offset, length, exclusive }: LockFact): void {
+  Object.assign(note, { state, owner, offset: below64Bits(offset), length: below64Bits(length), exclusive });
+}
+
+export function notedLock(facts: Facts, { offset, length, ...rest }: LockNote): LockFact | null {
+  if (offset === undefined || length === undefined) return null;
+  return { ...rest, handle: facts.subjectHandle, offset, length };
 }

@@ -7,7 +7,8 @@ import type { Action, Procedure, Status } from '../program';
 import { hashOf, ifKnown, line } from '../summary-line';
 import { handleId, tokenId } from '../value-facts';
 import { kindText, lockDetail, lockFact, ownerText, regionText, type LockFact } from './locks';
-import { awaitedLock, awaitLock, LOCK_NOTE, notedLock, noteLock } from './pending-locks';
+import { LOCK_NOTE, notedLock, noteLock } from './locks';
+import type { OneWayRequests } from './one-way-requests';
 import { meaningOf } from './statuses';
 import type { Answer, Dialect, LockArgs } from './types';
 
@@ -193,11 +194,9 @@ export function message(dialect: Dialect, request: Request): Procedure {
     name: `${request.name}_MSG`,
     result: nothing,
     oneWay: true,
-    callFacts(args, facts) {
+    callFacts(args, facts, _, requests: OneWayRequests) {
       const lock = reportCall(request, args, facts);
-      const cookie = tokenId(facts, args.cookie);
-      if (args.cookie !== undefined) facts.expectsAnswer(cookie);
-      if (lock) awaitLock(facts, cookie, lock);
+      if (args.cookie !== undefined) requests.add(facts, tokenId(facts, args.cookie), lock);
     },
     explain: (args) => [
       ...explainCall(request, args),
@@ -214,12 +213,11 @@ export function result(dialect: Dialect, request: Request): Procedure {
     result: nothing,
     oneWay: true,
     fromServer: !request.callback,
-    callFacts(answer, facts) {
+    callFacts(answer, facts, _, requests: OneWayRequests) {
       const status = statusOf(dialect, answer);
       if (!status) return;
-      const cookie = tokenId(facts, answer.cookie);
-      facts.answers(cookie, status.code);
-      reportAnswer(dialect, request, answer, awaitedLock(facts, cookie), facts);
+      facts.status(status.code);
+      reportAnswer(dialect, request, answer, requests.answer(facts, tokenId(facts, answer.cookie)), facts);
     },
     callLine: (answer) => answerLine(dialect, answer),
     detail: (answer) => statusOf(dialect, answer)?.text ?? '',

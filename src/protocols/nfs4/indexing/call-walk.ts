@@ -2,6 +2,8 @@ import type { XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, TokenId } from '../../facts';
 import type { Note } from '../../note';
 import { checkOpcode, checkRoom } from '../compound';
+import { ScannedAttributes } from './scan-attributes';
+import type { Nfs4Tables } from './tables';
 import { CURRENT_STATE, slotOf, Walk, type CompoundNote, type WalkedOperation } from './walk';
 
 const MAX_COUNT = 0xffffffff;
@@ -26,12 +28,14 @@ export class CallWalk extends Walk {
   private state: TokenId = 0;
   /** Of the operation being read: if the call is cut there, what it has noted so far must be kept too. */
   private unsaved: Note | null = null;
+  private readonly unwanted = new ScannedAttributes();
 
   constructor(
+    tables: Nfs4Tables,
     private readonly operations: readonly CallReader[],
     private readonly isCallback: boolean,
   ) {
-    super();
+    super(tables);
   }
 
   run(reader: XdrReader, facts: Facts, note: CompoundNote): void {
@@ -95,6 +99,11 @@ export class CallWalk extends Walk {
     const state = this.readState();
     if (this.isMain) this.state = state;
     return state;
+  }
+
+  /** As `attributes.skip`, without making a value. */
+  skipAttributes(): void {
+    this.unwanted.scan(this.reader);
   }
 
   /** Work on named attributes stays with the file that they belong to. */

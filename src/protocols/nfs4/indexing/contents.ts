@@ -7,7 +7,6 @@ import { takeBitmap } from '../schema/bitmap';
 import { stability, stateId } from '../schema/types';
 import type { CallWalk } from './call-walk';
 import type { ReplyWalk } from './reply-walk';
-import { skipAttributes } from './scan-attributes';
 import { withNote, type OperationExtractor, type Extractors } from './extractors';
 
 const { FILE_SYNC4 } = stability.codes;
@@ -93,12 +92,12 @@ export const CONTENT_EXTRACTORS: Extractors = {
   SETATTR: {
     call(walk) {
       walk.presentState();
-      skipAttributes(walk.reader);
+      walk.skipAttributes();
     },
     reply: (walk) => void takeBitmap(walk.reader),
   },
-  VERIFY: { call: (walk) => skipAttributes(walk.reader) },
-  NVERIFY: { call: (walk) => skipAttributes(walk.reader) },
+  VERIFY: { call: (walk) => walk.skipAttributes() },
+  NVERIFY: { call: (walk) => walk.skipAttributes() },
 
   READ: withNote(STATE_NOTE, {
     call(walk, note) {

@@ -9,7 +9,6 @@ import { STATUS_CODES } from '../statuses';
 import type { CallWalk } from './call-walk';
 import type { TrackedHandle } from './tracked-handle';
 import { Naming, type ReplyWalk } from './reply-walk';
-import { ScannedAttributes, skipAttributes } from './scan-attributes';
 import { withNote, type Extractors } from './extractors';
 
 const HANDLE_NOTE = { handle: 'u32' } as const;
@@ -53,10 +52,8 @@ function lookedUp(walk: ReplyWalk, { name }: NameNote): void {
   walk.enter(name, Naming.Found);
 }
 
-const entryAttributes = new ScannedAttributes();
-
 function readEntries(walk: ReplyWalk): void {
-  const { reader, facts } = walk;
+  const { reader, facts, entryAttributes } = walk;
   const directory = directoryAt(walk, walk.current);
   reader.take(8);
   for (let count = 0; reader.bool(); count++) {
@@ -92,12 +89,12 @@ export const NAME_EXTRACTORS: Extractors = {
   }),
   PUTROOTFH: {
     call(walk) {
-      walk.current.setRoot(walk.facts);
+      walk.current.setRoot(walk.tables.rootOf(walk.facts));
       walk.about(0);
     },
     reply(walk) {
       walk.settle();
-      walk.current.setRoot(walk.facts);
+      walk.current.setRoot(walk.tables.rootOf(walk.facts));
     },
   },
   PUTPUBFH: {
@@ -147,7 +144,7 @@ export const NAME_EXTRACTORS: Extractors = {
     call(walk, note) {
       objectToCreate.skip(walk.reader);
       stepInto(walk, note);
-      skipAttributes(walk.reader);
+      walk.skipAttributes();
     },
     reply(walk, { name }) {
       walk.enter(name, Naming.Created);

@@ -17,7 +17,6 @@ import type { CallWalk } from './call-walk';
 import { STATE_NOTE } from './contents';
 import { nameFailed, skipChangeInfo, stepInto } from './names';
 import { Naming, type ReplyWalk } from './reply-walk';
-import { skipAttributes } from './scan-attributes';
 import { withNote, type Extractors } from './extractors';
 import type { Walk } from './walk';
 
@@ -41,7 +40,7 @@ function openCall(walk: CallWalk, note: OpenNote): void {
     const mode = createMode.readCode(reader);
     if (walk.isMain) walk.createMode = mode;
     if (mode >= EXCLUSIVE4) reader.take(8);
-    if (mode < EXCLUSIVE4 || mode === EXCLUSIVE4_1) skipAttributes(reader);
+    if (mode < EXCLUSIVE4 || mode === EXCLUSIVE4_1) walk.skipAttributes();
   }
   const claim = claimType.readCode(reader);
   note.byName = claim <= CLAIMS.CLAIM_DELEGATE_PREV && claim !== CLAIMS.CLAIM_PREVIOUS;

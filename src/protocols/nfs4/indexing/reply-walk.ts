@@ -4,6 +4,7 @@ import { checkOpcode, checkRoom } from '../compound';
 import { OPCODES } from '../schema/opcodes';
 import { nfsstat4 } from '../schema/types';
 import { ScannedAttributes } from './scan-attributes';
+import type { Nfs4Tables } from './tables';
 import { CURRENT_STATE, slotOf, Walk, type CompoundNote, type WalkedOperation } from './walk';
 
 export const Naming = { None: 0, Found: 1, Created: 2 } as const;
@@ -20,6 +21,7 @@ export interface ReplyReader extends WalkedOperation {
  */
 export class ReplyWalk extends Walk {
   readonly attributes = new ScannedAttributes();
+  readonly entryAttributes = new ScannedAttributes();
   /** Whether the main operation was not reached, or has not been yet. */
   isBeforeMain = false;
   // Held back:
@@ -35,8 +37,11 @@ export class ReplyWalk extends Walk {
   /** Whether the results still answer the operations that were sent. Once they do not, each gets a blank note. */
   private hasNotes = true;
 
-  constructor(private readonly operations: readonly ReplyReader[]) {
-    super();
+  constructor(
+    tables: Nfs4Tables,
+    private readonly operations: readonly ReplyReader[],
+  ) {
+    super(tables);
   }
 
   run(reader: XdrReader, facts: Facts, { sent, seen, main }: CompoundNote): void {
@@ -134,7 +139,10 @@ export class ReplyWalk extends Walk {
   learn(handle: HandleId): void {
     const { current, facts } = this;
     if (handle === 0 || current.isReal) return;
-    if (current.isRoot) facts.mounted(handle, this.nameOf('/'));
+    if (current.isRoot) {
+      this.tables.roots.set(facts.callee, handle);
+      facts.mounted(handle, this.nameOf('/'));
+    }
     if (current.handle === facts.subjectHandle && (current.handle !== 0 || this.isOnlyHandle))
       facts.subject(handle, facts.subjectName);
     if (this.naming === Naming.None && current.name !== 0) this.naming = Naming.Found;

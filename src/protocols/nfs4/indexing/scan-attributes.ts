@@ -114,13 +114,6 @@ export class ScannedAttributes {
   }
 }
 
-const unwanted = new ScannedAttributes();
-
-/** As `attributes.skip`, without making a value. */
-export function skipAttributes(reader: XdrReader): void {
-  unwanted.scan(reader);
-}
-
 const DIGIT_ZERO = 0x30;
 const MOST_DIGITS = 10;
 

@@ -11,8 +11,8 @@ import { withNote, type Extractors } from './extractors';
 
 const DELEGATION_NOTE = { handle: 'u32', state: 'u32', exclusive: 'flag' } as const;
 
-function readCallbackProgram({ reader, facts }: CallWalk): void {
-  facts.callbackProgram(reader.u32());
+function readCallbackProgram({ reader, tables }: CallWalk): void {
+  tables.callbackPrograms.add(reader.u32());
 }
 
 /** A callback names its file in its arguments. */

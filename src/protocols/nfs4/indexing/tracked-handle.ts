@@ -21,9 +21,9 @@ export class TrackedHandle {
     this.directory = this.name = this.state = 0;
   }
 
-  setRoot(facts: Facts): void {
+  setRoot(root: HandleId): void {
     this.set(0);
-    this.handle = facts.root();
+    this.handle = root;
     this.isRoot = true;
   }
 

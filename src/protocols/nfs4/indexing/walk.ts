@@ -4,6 +4,7 @@ import type { Note, Noted } from '../../note';
 import { MainOperation } from '../main-operation';
 import { OPCODES } from '../schema/opcodes';
 import { MAX_HANDLE, STATE_BYTES } from '../schema/types';
+import type { Nfs4Tables } from './tables';
 import { TrackedHandle } from './tracked-handle';
 
 /** In a note, the special stateid that means "the one that an earlier operation of this COMPOUND gave". */
@@ -30,7 +31,7 @@ export function slotOf(code: number): number {
 }
 
 /**
- * One pass over the operations of a call or of a reply. One object of each kind serves every message, so that
+ * Goes through the operations of a call or of a reply. One object of each kind serves every message, so that
  * the index pass allocates nothing.
  */
 export class Walk {
@@ -53,6 +54,8 @@ export class Walk {
     length: 0,
     exclusive: false,
   };
+
+  constructor(readonly tables: Nfs4Tables) {}
 
   protected start(reader: XdrReader, facts: Facts): void {
     this.reader = reader;
