@@ -8,7 +8,7 @@ export class NoteStore {
   private cursor = 0;
   private end = 0;
 
-  /** Adds `count` words to the present call's list, and returns where they start. It may replace `words`. */
+  /** Adds `count` zeros to the present call's list, and returns where they start. It may replace `words`. */
   extend(count: number): number {
     if (this.used + count >= this.words.length) {
       const larger = new Uint32Array(Math.max(this.words.length, this.used + count) * 2);
@@ -16,7 +16,7 @@ export class NoteStore {
       this.words = larger;
       this.view = new DataView(larger.buffer);
     }
-    if (this.open === 0) this.words[(this.open = this.used++)] = 0;
+    if (this.open === 0) this.open = this.used++;
     this.words[this.open] += count;
     return (this.used += count) - count;
   }
@@ -51,6 +51,7 @@ export class NoteStore {
   /** Empties the store, and returns a function that puts one old list back and gives its new position. */
   compact(): (position: number) => number {
     const old = this.words.slice(0, this.used);
+    this.words.fill(0, 0, this.used);
     this.used = 1;
     return (position) => {
       const start = this.extend(old[position]);

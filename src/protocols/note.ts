@@ -7,7 +7,6 @@ export interface MemberTypes {
   flag: boolean;
   number: number | undefined;
 }
-const BLANKS = { u32: 0, flag: false, number: undefined };
 
 /** Declares what a call leaves for its reply: `{ directory: 'u32', name: 'u32' }`. */
 export type NoteMembers = Readonly<Record<string, keyof MemberTypes>>;
@@ -16,47 +15,57 @@ export type Noted<Members extends NoteMembers> = {
   -readonly [Name in keyof Members]: MemberTypes[Members[Name]];
 };
 
-/** Moves one kind of note between the store and one reused object, which a call fills and a reply reads. */
+/**
+ * One reused object whose members are accessors for words in the store. Nothing is allocated or copied, and
+ * whatever a call has set is kept, wherever it is cut.
+ */
 export class Note {
-  private readonly members: { name: string; type: keyof MemberTypes; offset: number }[] = [];
-  private readonly values: Noted<NoteMembers> = {};
+  private readonly members: Noted<NoteMembers>;
+  private store!: NoteStore;
+  /** Where its words start, or -1 for a blank note. */
+  private at = -1;
   private size = 0;
-  private at = 0;
 
   constructor(members: NoteMembers = {}) {
-    for (const [name, type] of Object.entries(members)) {
-      this.members.push({ name, type, offset: this.size });
-      this.size += type === 'number' ? 2 : 1;
-    }
+    // V8 inlines accessors that are on a prototype.
+    const prototype = {};
+    for (const name in members) Object.defineProperty(prototype, name, this.accessor(members[name]));
+    this.members = Object.create(prototype);
+  }
+
+  /** For a call to fill in. */
+  start(store: NoteStore): Noted<NoteMembers> {
+    return this.size === 0 ? this.members : this.moveTo(store, store.extend(this.size));
+  }
+
+  /** The next note of the call that is being answered. */
+  next(store: NoteStore): Noted<NoteMembers> {
+    return this.size === 0 ? this.members : this.moveTo(store, store.take(this.size));
   }
 
   blank(): Noted<NoteMembers> {
-    for (const { name, type } of this.members) this.values[name] = BLANKS[type];
-    return this.values;
+    return this.moveTo(this.store, -1);
   }
 
-  /** Takes its place in the store at once, so that a COMPOUND's note comes before those of its operations. */
-  start(store: NoteStore): Noted<NoteMembers> {
-    if (this.size > 0) this.at = store.extend(this.size);
-    return this.blank();
+  private moveTo(store: NoteStore, at: number): Noted<NoteMembers> {
+    this.store = store;
+    this.at = at;
+    return this.members;
   }
 
-  /** Must follow every `start`, however the call ends. */
-  save({ words, view }: NoteStore): void {
-    for (const { name, type, offset } of this.members) {
-      const value = Number(this.values[name]);
-      if (type === 'number') view.setFloat64((this.at + offset) * 4, value);
-      else words[this.at + offset] = value;
-    }
-  }
-
-  load(store: NoteStore): Noted<NoteMembers> {
-    const at = store.take(this.size);
-    if (at < 0) return this.blank();
-    for (const { name, type, offset } of this.members) {
-      const value = type === 'number' ? store.view.getFloat64((at + offset) * 4) : store.words[at + offset];
-      this.values[name] = type === 'flag' ? value === 1 : Number.isNaN(value) ? undefined : value;
-    }
-    return this.values;
+  private accessor(type: keyof MemberTypes): PropertyDescriptor {
+    const offset = this.size++;
+    const get = (): number => (this.at < 0 ? 0 : this.store.words[this.at + offset]);
+    const set = (value: number | boolean): void => void (this.store.words[this.at + offset] = Number(value));
+    if (type !== 'number') return { get: type === 'flag' ? () => get() === 1 : get, set };
+    // A word that says whether it is set, and then a double.
+    this.size += 2;
+    return {
+      get: () => (get() === 1 ? this.store.view.getFloat64((this.at + offset + 1) * 4) : undefined),
+      set: (value?: number) => {
+        set(value !== undefined);
+        this.store.view.setFloat64((this.at + offset + 1) * 4, value ?? 0);
+      },
+    };
   }
 }

@@ -64,15 +64,14 @@ export class BodyIndexer {
     const running = this.prepare(row, protection);
     if (header.bodyAt < 0) this.headerFault(row, message, header, Flag.CallMalformed);
     if (!running) return;
-    const note = running.note.start(this.notes);
     try {
       if (protection === Protection.Integrity) this.unwrap();
-      running.procedure.indexCall(this.reader, this.facts, note, running.instance);
+      const { procedure, note, instance } = running;
+      procedure.indexCall(this.reader, this.facts, note.start(this.notes), instance);
       this.reader.expectEnd();
     } catch (thrown) {
       this.fault(row, asXdrError(thrown).fault, message, Flag.CallIncomplete, Flag.CallMalformed);
     }
-    running.note.save(this.notes);
   }
 
   /** For a reply whose call is missing, only the RPC status can be read. */
@@ -89,12 +88,8 @@ export class BodyIndexer {
       this.notes.rewind(notesAt);
       try {
         if (protection === Protection.Integrity) this.unwrap();
-        running.procedure.indexReply(
-          this.reader,
-          this.facts,
-          running.note.load(this.notes),
-          running.instance,
-        );
+        const { procedure, note, instance } = running;
+        procedure.indexReply(this.reader, this.facts, note.next(this.notes), instance);
         this.reader.expectEnd();
       } catch (thrown) {
         return this.fault(row, asXdrError(thrown).fault, message, Flag.ReplyIncomplete, Flag.ReplyMalformed);

@@ -10,10 +10,9 @@ export function extractorsOf(program, procedure, facts) {
       try {
         procedure.indexCall(reader, facts, note.start(notes), instance);
       } finally {
-        note.save(notes);
         notes.rewind(notes.close());
       }
     },
-    reply: (reader) => procedure.indexReply(reader, facts, note.load(notes), instance),
+    reply: (reader) => procedure.indexReply(reader, facts, note.next(notes), instance),
   };
 }

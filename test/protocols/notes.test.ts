@@ -7,13 +7,13 @@ const note = new Note({ id: 'u32', isSet: 'flag', size: 'number' });
 
 function keep(store, values) {
   Object.assign(note.start(store), values);
-  note.save(store);
   return store.close();
 }
 
 function recall(store, position) {
   store.rewind(position);
-  return { ...note.load(store) };
+  const { id, isSet, size } = note.next(store);
+  return { id, isSet, size };
 }
 
 it('gives back every value, also after the store has grown and been compacted', () => {
@@ -30,9 +30,10 @@ it('gives back every value, also after the store has grown and been compacted', 
   expect(moved.map((position) => recall(store, position))).toEqual(all.slice(500));
 });
 
-it('leaves blank what a cut call never set, whatever the call before it did', () => {
+it('leaves blank what a cut call never set, even in words that were used before', () => {
   const store = new NoteStore();
-  recall(store, keep(store, { id: 1, isSet: true, size: 2 }));
+  keep(store, { id: 1, isSet: true, size: 2 });
+  store.compact();
   expect(recall(store, keep(store, { id: 3 }))).toEqual({ ...BLANK, id: 3 });
   expect(recall(store, store.close())).toEqual(BLANK);
 });

@@ -75,7 +75,10 @@ export function noteLock(note: LockNote, { state, owner, offset, length, exclusi
   Object.assign(note, { state, owner, offset: below64Bits(offset), length: below64Bits(length), exclusive });
 }
 
-export function notedLock(facts: Facts, { offset, length, ...rest }: LockNote): LockFact | null {
+export function notedLock(
+  facts: Facts,
+  { state, owner, offset, length, exclusive }: LockNote,
+): LockFact | null {
   if (offset === undefined || length === undefined) return null;
-  return { ...rest, handle: facts.subjectHandle, offset, length };
+  return { handle: facts.subjectHandle, state, owner, offset, length, exclusive };
 }

@@ -1,6 +1,5 @@
 import type { XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, TokenId } from '../../facts';
-import type { Note } from '../../note';
 import { checkOpcode, checkRoom } from '../compound';
 import { ScannedAttributes } from './scan-attributes';
 import type { Nfs4Tables } from './tables';
@@ -26,8 +25,6 @@ export class CallWalk extends Walk {
   subject: HandleId = 0;
   private subjectName: NameId = 0;
   private state: TokenId = 0;
-  /** Of the operation being read: if the call is cut there, what it has noted so far must be kept too. */
-  private unsaved: Note | null = null;
   private readonly unwanted = new ScannedAttributes();
 
   constructor(
@@ -49,8 +46,6 @@ export class CallWalk extends Walk {
       sent = reader.u32();
       while (this.count < sent && this.readOperation());
     } finally {
-      this.unsaved?.save(facts.notes);
-      this.unsaved = null;
       note.sent = sent;
       note.seen = this.count;
       note.main = this.main.index + 1;
@@ -69,12 +64,8 @@ export class CallWalk extends Walk {
       this.forgetMain();
       if (operation.worksOnFile) this.about(0);
     }
-    const { notes } = this.facts;
-    notes.add(code);
-    this.unsaved = operation.note;
-    operation.call(this, operation.note.start(notes));
-    operation.note.save(notes);
-    this.unsaved = null;
+    this.facts.notes.add(code);
+    operation.call(this, operation.note.start(this.facts.notes));
     return operation.isKnown;
   }
 

@@ -73,7 +73,7 @@ export class ReplyWalk extends Walk {
     const operation = this.operations[slotOf(code)];
     const asked = this.hasNotes ? facts.notes.next() : -1;
     if (asked !== code) this.loseNotes(asked >= 0 && code !== OPCODES.ILLEGAL);
-    const note = this.hasNotes ? operation.note.load(facts.notes) : operation.note.blank();
+    const note = this.hasNotes ? operation.note.next(facts.notes) : operation.note.blank();
     const index = this.count;
     const leads = this.addOpcode(code, operation.rank);
     this.isMain = callWasCut ? leads : index === this.mainIndex;
