@@ -3,12 +3,10 @@ import { i32, linkedList, nothing, opaque, shownAs, struct, text, u32 } from '..
 import type { Infer, Schema, Survived } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { sentence, timeText } from '../explain/readable';
-import { finalList, lengthDetail, lengthText } from '../final-list';
+import { finalList, lengthText } from '../final-list';
 import type { Procedure, Program } from '../program';
 import { ifKnown, line } from '../summary-line';
-import { explainForwarding, explainPort, registrations, forwardLine, LISTS_SERVICES } from './services';
-import { portDetail, programNumber, reportPort, serviceLine, serviceText } from './services';
-import { SERVICE_NOTE, SILENT_ON_FAILURE } from './services';
+import { dump, forwarding, lookUp, programNumber, registrations, type Service } from './services';
 
 const PROTOCOL = 'RPCBIND';
 
@@ -23,43 +21,18 @@ const uaddr = shownAs(text(), (address) => line`${address} (port ${portOf(addres
 const rpcb = struct({ r_prog: programNumber, r_vers: u32, r_netid: text(), r_addr: uaddr, r_owner: text() });
 const netbuf = struct({ maxlen: u32, buf: opaque() });
 
-type Service = Survived<Infer<typeof rpcb>>;
-
-function service(args: Service): string {
-  return serviceText(args.r_prog, args.r_vers, args.r_netid);
-}
-
-function lookUp<Result>(
-  name: string,
-  result: Schema<Result>,
-  portIn: (result: Survived<Result>) => number | undefined,
-  replyLine: (result: Survived<Result>) => string,
-): Procedure {
-  return defineProcedure(PROTOCOL, name, {
-    name,
-    action: 'find-port',
-    args: rpcb,
-    result,
-    note: SERVICE_NOTE,
-    callFacts(args, _, note) {
-      note.program = args.r_prog;
-      note.version = args.r_vers;
-    },
-    replyFacts: (value, facts, note) => reportPort(facts, note, portIn(value)),
-    callLine: (args) => serviceLine(args.r_prog, args.r_vers),
-    replyLine,
-    detail: (args, value) => portDetail(service(args), portIn(value)),
-    explain: (args, value) => [explainPort(service(args), portIn(value))],
-  });
+function serviceIn(args: Survived<Infer<typeof rpcb>>): Service {
+  return [args.r_prog, args.r_vers, args.r_netid];
 }
 
 function addressLookUp(name: string): Procedure {
-  return lookUp(
-    name,
-    struct({ uaddr }),
-    (result) => portOf(result.uaddr),
-    (result) => line`  Uaddr=${result.uaddr}`,
-  );
+  return lookUp(PROTOCOL, name, {
+    args: rpcb,
+    result: struct({ uaddr }),
+    serviceIn,
+    portIn: (result) => portOf(result.uaddr),
+    replyLine: (result) => line`  Uaddr=${result.uaddr}`,
+  });
 }
 
 const rpcb_entry = struct({
@@ -70,27 +43,22 @@ const rpcb_entry = struct({
   r_nc_proto: text(),
 });
 
-const GETADDRLIST = lookUp(
-  'GETADDRLIST',
-  struct({ rpcb_entry_list: finalList(rpcb_entry) }),
-  ({ rpcb_entry_list: entries }) =>
+const GETADDRLIST = lookUp(PROTOCOL, 'GETADDRLIST', {
+  args: rpcb,
+  result: struct({ rpcb_entry_list: finalList(rpcb_entry) }),
+  serviceIn,
+  portIn: ({ rpcb_entry_list: entries }) =>
     entries?.length === 0 ? 0 : entries?.map((entry) => portOf(entry.r_maddr)).find(Boolean),
-  (result) => ` ${lengthText(result.rpcb_entry_list)} map(s) found`,
-);
+  replyLine: (result) => ` ${lengthText(result.rpcb_entry_list)} map(s) found`,
+});
 
-function forwarding(name: string, oneWay: boolean): Procedure {
-  return defineProcedure(PROTOCOL, name, {
+function indirectCall(name: string): Procedure {
+  return forwarding(
+    PROTOCOL,
     name,
-    action: 'other',
-    oneWay,
-    args: struct({ prog: programNumber, vers: u32, proc: u32, args: opaque() }),
-    result: struct({ addr: uaddr, results: opaque() }),
-    callLine: forwardLine,
-    replyLine: ({ addr, results }) =>
-      line` Uaddr=${addr} len=${results === undefined ? results : results.length / 2}`,
-    detail: (args) => serviceText(args.prog, args.vers) + line`, procedure ${args.proc}`,
-    explain: (args) => [explainForwarding(args), oneWay && SILENT_ON_FAILURE],
-  });
+    struct({ addr: uaddr, results: opaque() }),
+    ({ addr, results }) => line` Uaddr=${addr} len=${results === undefined ? results : results.length / 2}`,
+  );
 }
 
 function plain(name: string, args: Schema, result: Schema, purpose: string): Procedure {
@@ -114,18 +82,10 @@ const rpcb_stat = struct({
 function sharedProcedures(broadcastName: string): Procedure[] {
   return [
     emptyProcedure(PROTOCOL, 'Null'),
-    ...registrations(PROTOCOL, rpcb, service),
+    ...registrations(PROTOCOL, rpcb, serviceIn),
     addressLookUp('GETADDR'),
-    defineProcedure(PROTOCOL, 'DUMP', {
-      name: 'DUMP',
-      action: 'other',
-      args: nothing,
-      result: struct({ rpcblist: finalList(rpcb) }),
-      replyLine: (result) => ` ${lengthText(result.rpcblist)} map(s) found`,
-      detail: (_, result) => lengthDetail(result.rpcblist, 'service'),
-      explain: () => [LISTS_SERVICES],
-    }),
-    forwarding(broadcastName, true),
+    dump(PROTOCOL, 'rpcblist', rpcb),
+    indirectCall(broadcastName),
     defineProcedure(PROTOCOL, 'GETTIME', {
       name: 'GETTIME',
       action: 'other',
@@ -165,7 +125,7 @@ export const rpcbind4: Program = {
   procedures: [
     ...sharedProcedures('BCAST'),
     addressLookUp('GETVERSADDR'),
-    forwarding('INDIRECT', false),
+    indirectCall('INDIRECT'),
     GETADDRLIST,
     plain(
       'GETSTAT',

@@ -1,45 +1,31 @@
 // What portmap and rpcbind share: both say where a version of a program listens.
-import { bool, shownAs, struct, u32, type Schema, type Survived } from '../../xdr';
+import { bool, nothing, opaque, shownAs, struct, u32, type Schema, type Survived } from '../../xdr';
 import { defineProcedure } from '../define';
 import { sentence } from '../explain/readable';
-import type { Facts } from '../facts';
-import type { Noted } from '../note';
+import { finalList, lengthDetail, lengthText } from '../final-list';
 import type { Procedure } from '../program';
 import { programName, snoopProgramName } from '../program-names';
 import { ifKnown, line } from '../summary-line';
 
 export const programNumber = shownAs(u32, (number) => line`${number} (${programName(number)})`);
 
-export function serviceLine(program: number | undefined, version: number | undefined): string {
+export type Service = [program?: number, version?: number, transport?: string];
+
+function serviceLine([program, version]: Service): string {
   return line` prog=${program} (${ifKnown(program, snoopProgramName)}) vers=${version}`;
 }
 
-export function forwardLine(args: { prog?: number; vers?: number; proc?: number }): string {
-  return line` prog=${ifKnown(args.prog, snoopProgramName)} vers=${args.vers} proc=${args.proc}`;
-}
-
 /** `MOUNT v3 over UDP`. */
-export function serviceText(program?: number, version?: number, transport?: string): string {
+function serviceText(...[program, version, transport]: Service): string {
   const name = ifKnown(program, (number) => programName(number) ?? `program ${number}`);
   return line`${name} v${version} over ${transport || undefined}`;
 }
 
-export const SERVICE_NOTE = { program: 'number', version: 'number' } as const;
-
-export function reportPort(
-  facts: Facts,
-  { program, version }: Noted<typeof SERVICE_NOTE>,
-  port?: number,
-): void {
-  if (program !== undefined && version !== undefined && port !== undefined)
-    facts.port(program, version, port);
-}
-
-export function portDetail(service: string, port: number | undefined): string {
+function portDetail(service: string, port: number | undefined): string {
   return service + (port === 0 ? ': not registered' : line`: port ${port}`);
 }
 
-export function explainPort(service: string, port: number | undefined): string {
+function explainPort(service: string, port: number | undefined): string {
   const subject = service || 'the service';
   if (port === undefined) return `Asked where ${subject} listens.`;
   if (port > 0)
@@ -53,12 +39,46 @@ function explainRegistration(adding: boolean, service: string, success: boolean 
   return `${request} That was refused: ${adding ? 'it is registered already' : 'it was not registered'}, or the caller is not allowed to.`;
 }
 
+interface LookUp<Args, Result> {
+  args: Schema<Args>;
+  result: Schema<Result>;
+  serviceIn(args: Survived<Args>): Service;
+  portIn(result: Survived<Result>): number | undefined;
+  /** What follows the version in snoop's line. */
+  callLine?(args: Survived<Args>): string;
+  replyLine(result: Survived<Result>): string;
+}
+
+/** GETPORT, GETADDR and their like. */
+export function lookUp<Args, Result>(
+  protocol: string,
+  name: string,
+  { serviceIn, portIn, callLine, ...parts }: LookUp<Args, Result>,
+): Procedure {
+  return defineProcedure(protocol, name, {
+    ...parts,
+    name,
+    action: 'find-port',
+    note: { program: 'number', version: 'number' },
+    callFacts: (args, _, note) => void ([note.program, note.version] = serviceIn(args)),
+    replyFacts(result, facts, { program, version }) {
+      const port = portIn(result);
+      if (program !== undefined && version !== undefined && port !== undefined)
+        facts.port(program, version, port);
+    },
+    callLine: (args) => serviceLine(serviceIn(args)) + (callLine?.(args) ?? ''),
+    detail: (args, result) => portDetail(serviceText(...serviceIn(args)), portIn(result)),
+    explain: (args, result) => [explainPort(serviceText(...serviceIn(args)), portIn(result))],
+  });
+}
+
 /** SET and UNSET. */
 export function registrations<Args>(
   protocol: string,
   args: Schema<Args>,
-  service: (args: Survived<Args>) => string,
+  serviceIn: (args: Survived<Args>) => Service,
 ): Procedure[] {
+  const service = (value: Survived<Args>): string => serviceText(...serviceIn(value));
   return ['SET', 'UNSET'].map((name) =>
     defineProcedure(protocol, name, {
       name,
@@ -72,10 +92,40 @@ export function registrations<Args>(
   );
 }
 
-export function explainForwarding(args: { prog?: number; vers?: number; proc?: number }): string | undefined {
-  return sentence`Asked the port mapper to call procedure ${args.proc} of ${serviceText(args.prog, args.vers)} on the caller's behalf.`;
+export function dump<Item>(protocol: string, listName: string, item: Schema<Item>): Procedure {
+  return defineProcedure(protocol, 'DUMP', {
+    name: 'DUMP',
+    action: 'other',
+    args: nothing,
+    result: struct({ [listName]: finalList(item) }),
+    replyLine: (result) => ` ${lengthText(result[listName])} map(s) found`,
+    detail: (_, result) => lengthDetail(result[listName], 'service'),
+    explain: () => ['Asked for every service that is registered, as rpcinfo does.'],
+  });
 }
 
-export const SILENT_ON_FAILURE =
-  'This is usually broadcast to find a server. A host on which the call fails says nothing, so no reply is owed.';
-export const LISTS_SERVICES = 'Asked for every service that is registered, as rpcinfo does.';
+/** CALLIT and its like. Only INDIRECT is answered when it fails. */
+export function forwarding<Result>(
+  protocol: string,
+  name: string,
+  result: Schema<Result>,
+  replyLine: (result: Survived<Result>) => string,
+): Procedure {
+  const oneWay = name !== 'INDIRECT';
+  return defineProcedure(protocol, name, {
+    name,
+    action: 'other',
+    oneWay,
+    args: struct({ prog: programNumber, vers: u32, proc: u32, args: opaque() }),
+    result,
+    callLine: (args) =>
+      line` prog=${ifKnown(args.prog, snoopProgramName)} vers=${args.vers} proc=${args.proc}`,
+    replyLine,
+    detail: (args) => serviceText(args.prog, args.vers) + line`, procedure ${args.proc}`,
+    explain: (args) => [
+      sentence`Asked the port mapper to call procedure ${args.proc} of ${serviceText(args.prog, args.vers)} on the caller's behalf.`,
+      oneWay &&
+        'This is usually broadcast to find a server. A host on which the call fails says nothing, so no reply is owed.',
+    ],
+  });
+}
