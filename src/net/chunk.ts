@@ -1,7 +1,4 @@
-import { viewOf } from '../xdr';
-
-const NO_BYTES = new Uint8Array(0);
-const NO_VIEW = viewOf(NO_BYTES);
+import { NO_BYTES, NO_VIEW } from '../xdr';
 
 /** Where the parts of a datagram that was put together from IP fragments came from. */
 export interface Provenance {

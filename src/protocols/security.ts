@@ -1,5 +1,6 @@
 import { Protection } from '../rpc/protection';
-import { nothing, opaque, type Schema, struct, toHex, u32, type XdrReader } from '../xdr';
+import { nothing, opaque, type Schema, struct, type Survived, toHex, u32, type XdrReader } from '../xdr';
+import { defineProcedure } from './define';
 import type { Procedure } from './program';
 
 // Calls to procedure 0 of any program by which RPCSEC_GSS and RPC over TLS manage themselves.
@@ -11,20 +12,9 @@ function control<Args, Result>(
   name: string,
   args: Schema<Args>,
   result: Schema<Result>,
-  explain: Procedure<Args, Result>['explain'],
-): Procedure<Args, Result> {
-  return {
-    name,
-    action: 'session',
-    args,
-    result,
-    indexCall: (reader) => args.skip(reader),
-    indexReply: (reader) => result.skip(reader),
-    summarizeCall: () => `RPC C ${name}`,
-    summarizeReply: () => `RPC R ${name}`,
-    detail: () => '',
-    explain,
-  };
+  explain: (args: unknown, result: Survived<Result>) => string[],
+): Procedure {
+  return defineProcedure('RPC', name, { name, action: 'session', args, result, explain });
 }
 
 const setUp = control(
@@ -34,7 +24,7 @@ const setUp = control(
   (_, result) => {
     const purpose =
       'The client presents a Kerberos ticket to set up a security context (RPCSEC_GSS) for later calls.';
-    if (result?.gss_major === undefined) return [purpose];
+    if (result.gss_major === undefined) return [purpose];
     if (result.gss_major === GSS_COMPLETE) return [purpose, 'The server accepted it.'];
     if (result.gss_major === GSS_CONTINUE_NEEDED) return [purpose, 'The server needs another round.'];
     const code = `0x${result.gss_major.toString(16)}`;

@@ -1,5 +1,5 @@
 import { asXdrError, enumeration, type EnumSchema } from '../xdr';
-import { COMMON_STATUSES } from './explain/statuses';
+import { COMMON_STATUSES, type CommonStatus } from './explain/statuses';
 import type { Status } from './program';
 
 /**
@@ -51,17 +51,20 @@ export function statusSet(typeName: string, statuses: Status[]): StatusSet {
   };
 }
 
-/** Success and the given errors, named `NFS3_OK` and `NFS3ERR_*` for the prefix `NFS3`, in the common words. */
+export const ALL_COMMON = Object.keys(COMMON_STATUSES) as CommonStatus[];
+/** Success, and the errors whose codes are Unix's. */
+export const UNIX_COMMON = ALL_COMMON.filter((short) => COMMON_STATUSES[short].code < 10_000);
+
+/** The given statuses, named `NFS3_OK` and `NFS3ERR_*` for the prefix `NFS3`. */
 export function commonStatuses(
   prefix: string,
-  errors: Record<string, number>,
+  shorts: CommonStatus[],
   ownTexts: Record<string, string> = {},
 ): Status[] {
-  return Object.entries({ OK: 0, ...errors }).map(([short, code]) => ({
-    code,
-    name: code === 0 ? `${prefix}_OK` : `${prefix}ERR_${short}`,
+  return shorts.map((short) => ({
+    ...COMMON_STATUSES[short],
+    name: short === 'OK' ? `${prefix}_OK` : `${prefix}ERR_${short}`,
     short,
-    errno: COMMON_STATUSES[short]?.errno,
     text: ownTexts[short] ?? COMMON_STATUSES[short].text,
   }));
 }

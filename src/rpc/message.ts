@@ -1,13 +1,12 @@
-import { Chunk } from '../net/chunk';
+import type { Chunk } from '../net/chunk';
 import type { Slab } from '../net/slab';
 import type { Side, Socket, SocketObserver } from '../net/socket';
-
-const NO_CHUNK = new Chunk();
+import { NO_BYTES, NO_VIEW } from '../xdr';
 
 /** An RPC message without its record marks. The object and its bytes are valid only while the sink runs. */
 export class Message {
-  bytes = NO_CHUNK.bytes;
-  view = NO_CHUNK.view;
+  bytes: Uint8Array = NO_BYTES;
+  view: DataView = NO_VIEW;
   start = 0;
   end = 0;
   /** The index in `bytes` at which file data was left out, or -1. */

@@ -13,6 +13,7 @@ import {
   XdrReader,
 } from '../xdr';
 import { Flavor, MAX_AUTH_BYTES } from './header';
+import { GSS_SERVICES } from './protection';
 
 // The RPC header under the names of RFC 5531 and RFC 2203, for showing it field by field.
 
@@ -85,7 +86,7 @@ const CREDENTIAL_BODIES: Record<number, Schema> = {
         ['RPCSEC_GSS_DATA', 'RPCSEC_GSS_INIT', 'RPCSEC_GSS_CONTINUE_INIT', 'RPCSEC_GSS_DESTROY'][code],
     ),
     seq_num: u32,
-    service: named((code) => [undefined, 'none', 'integrity', 'privacy'][code]),
+    service: named((code) => GSS_SERVICES[code]),
     handle: opaque(),
   }),
 };

@@ -1,8 +1,8 @@
 import { XdrError } from './error';
 import type { FieldRecorder } from './fields';
 
-const NO_BYTES = new Uint8Array(0);
-const NO_VIEW = new DataView(NO_BYTES.buffer);
+export const NO_BYTES = new Uint8Array(0);
+export const NO_VIEW = new DataView(NO_BYTES.buffer);
 const LARGEST_EXACT_HIGH_WORD = 0x1fffff;
 
 export function viewOf(bytes: Uint8Array): DataView {

@@ -142,7 +142,7 @@ export function optional<T>(item: Schema<T>): Schema<T | null> {
 /** Far above any real listing; it bounds the objects that decoding one message can make. */
 export const MAX_LIST_LENGTH = 1_000_000;
 
-function checkRoom(length: number, items?: unknown[]): void {
+export function checkListRoom(length: number, items?: unknown[]): void {
   if (length >= MAX_LIST_LENGTH) throw new XdrError('limit', `more than ${MAX_LIST_LENGTH} items`, items);
 }
 
@@ -158,14 +158,14 @@ export function array<T>(item: Schema<T>, maximum = 0xffffffff): Schema<T[]> {
     read(reader) {
       const items: T[] = [];
       for (const count = readCount(reader); items.length < count;) {
-        checkRoom(items.length, items);
+        checkListRoom(items.length, items);
         readMember(reader, items, items.length, item);
       }
       return items;
     },
     skip(reader) {
       for (let at = 0, count = readCount(reader); at < count; at++) {
-        checkRoom(at);
+        checkListRoom(at);
         item.skip(reader);
       }
     },
@@ -191,14 +191,14 @@ export function linkedList<T>(item: Schema<T>): Schema<T[]> {
     read(reader) {
       const items: T[] = [];
       while (follows(reader, items)) {
-        checkRoom(items.length, items);
+        checkListRoom(items.length, items);
         readMember(reader, items, items.length, item);
       }
       return items;
     },
     skip(reader) {
       for (let length = 0; reader.bool(); length++) {
-        checkRoom(length);
+        checkListRoom(length);
         item.skip(reader);
       }
     },

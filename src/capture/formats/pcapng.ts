@@ -1,4 +1,4 @@
-import { viewOf } from '../../xdr';
+import { padded, viewOf } from '../../xdr';
 import { addressText } from '../address';
 import { CAPTURE_LIMITS } from '../limits';
 import { Interface } from './pcapng-interface';
@@ -22,8 +22,6 @@ const ADDRESS_BYTES_BY_NAME_RECORD = [0, 4, 16];
 const BYTE_ORDER_MARK = 0x1a2b3c4d;
 /** The type, and the length before and after the body. */
 const FRAMING_BYTES = 12;
-
-const padded = (length: number): number => (length + 3) & ~3;
 
 class PcapngReader extends PacketReader {
   private littleEndian = true;

@@ -1,5 +1,5 @@
 // Sentences about files that are the same in every version.
-import { bytesText, countText, modeText, numberText, quoted, sentence, typeText } from './readable';
+import { bytesText, countText, listText, modeText, numberText, quoted, sentence, typeText } from './readable';
 import type { Sentences } from './readable';
 import { ifKnown, line } from '../summary-line';
 
@@ -94,6 +94,11 @@ export function didOrAsked(
   what: string | undefined,
 ): string | undefined {
   return sentence`${succeeded ? did : `Asked to ${toDo}`} ${what}.`;
+}
+
+/** What a call that makes a file sets in it. */
+export function explainSettings(settings: string[]): string | undefined {
+  return sentence`The call asks for ${listText(settings) || undefined}.`;
 }
 
 export function nameText(name: string | undefined): string | undefined {

@@ -1,4 +1,5 @@
 import { STABILITIES } from '../facts';
+import { didOrAsked } from './files';
 
 const SNOOP_WORDS: Record<string, string> = { UNSTABLE: 'ASYNC', DATA_SYNC: 'DSYNC', FILE_SYNC: 'FSYNC' };
 
@@ -48,8 +49,14 @@ export function explainVerifier(verifier: string): string {
   return `The write verifier is ${verifier}. If it differs between an unstable WRITE and its COMMIT, the server may have lost the data, and the client must write it again.`;
 }
 
-/** What a COMMIT covers; a count of 0 reaches the end of the file. */
-export function commitRangeText(offset: string, count: number): string {
+/** A count of 0 reaches the end of the file. */
+function commitRangeText(offset: string | undefined, count: number | undefined): string {
+  if (offset === undefined || count === undefined) return 'the file';
   if (count > 0) return `${count} bytes at offset ${offset}`;
   return offset === '0' ? 'the whole file' : `everything from offset ${offset} on`;
+}
+
+export function explainCommit(succeeded: boolean, offset?: string, count?: number): string | undefined {
+  const what = `the unstable writes to ${commitRangeText(offset, count)}`;
+  return didOrAsked(succeeded, 'The server has put on disk', 'put on disk', what);
 }

@@ -1,39 +1,40 @@
 import type { Operation, Status } from '../program';
 import { MEANINGS } from './status-meanings';
 
-/** The statuses that the versions of NFS share, by short name: snoop's text, and what an application sees. */
-export const COMMON_STATUSES: Record<string, { text: string; errno?: string }> = {
-  OK: { text: 'OK' },
-  PERM: { text: 'Not owner', errno: 'EPERM' },
-  NOENT: { text: 'No such file or directory', errno: 'ENOENT' },
-  IO: { text: 'I/O error', errno: 'EIO' },
-  NXIO: { text: 'No such device or address', errno: 'ENXIO' },
-  ACCES: { text: 'Permission denied', errno: 'EACCES' },
-  EXIST: { text: 'File exists', errno: 'EEXIST' },
-  XDEV: { text: 'Attempted cross-device link', errno: 'EXDEV' },
-  NODEV: { text: 'No such device', errno: 'ENODEV' },
-  NOTDIR: { text: 'Not a directory', errno: 'ENOTDIR' },
-  ISDIR: { text: 'Is a directory', errno: 'EISDIR' },
-  INVAL: { text: 'Invalid argument', errno: 'EINVAL' },
-  FBIG: { text: 'File too large', errno: 'EFBIG' },
-  NOSPC: { text: 'No space left on device', errno: 'ENOSPC' },
-  ROFS: { text: 'Read-only file system', errno: 'EROFS' },
-  MLINK: { text: 'Too many links', errno: 'EMLINK' },
-  NAMETOOLONG: { text: 'File name too long', errno: 'ENAMETOOLONG' },
-  NOTEMPTY: { text: 'Directory not empty', errno: 'ENOTEMPTY' },
-  DQUOT: { text: 'Disc quota exceeded', errno: 'EDQUOT' },
-  STALE: { text: 'Stale NFS file handle', errno: 'ESTALE' },
-  REMOTE: { text: 'Too many levels of remote in path', errno: 'EREMOTE' },
+/** NFSv3's statuses (RFC 1813, 2.6), most of which the other versions share. The texts are snoop's. */
+export const COMMON_STATUSES = {
+  OK: { code: 0, text: 'OK' },
+  PERM: { code: 1, text: 'Not owner', errno: 'EPERM' },
+  NOENT: { code: 2, text: 'No such file or directory', errno: 'ENOENT' },
+  IO: { code: 5, text: 'I/O error', errno: 'EIO' },
+  NXIO: { code: 6, text: 'No such device or address', errno: 'ENXIO' },
+  ACCES: { code: 13, text: 'Permission denied', errno: 'EACCES' },
+  EXIST: { code: 17, text: 'File exists', errno: 'EEXIST' },
+  XDEV: { code: 18, text: 'Attempted cross-device link', errno: 'EXDEV' },
+  NODEV: { code: 19, text: 'No such device', errno: 'ENODEV' },
+  NOTDIR: { code: 20, text: 'Not a directory', errno: 'ENOTDIR' },
+  ISDIR: { code: 21, text: 'Is a directory', errno: 'EISDIR' },
+  INVAL: { code: 22, text: 'Invalid argument', errno: 'EINVAL' },
+  FBIG: { code: 27, text: 'File too large', errno: 'EFBIG' },
+  NOSPC: { code: 28, text: 'No space left on device', errno: 'ENOSPC' },
+  ROFS: { code: 30, text: 'Read-only file system', errno: 'EROFS' },
+  MLINK: { code: 31, text: 'Too many links', errno: 'EMLINK' },
+  NAMETOOLONG: { code: 63, text: 'File name too long', errno: 'ENAMETOOLONG' },
+  NOTEMPTY: { code: 66, text: 'Directory not empty', errno: 'ENOTEMPTY' },
+  DQUOT: { code: 69, text: 'Disc quota exceeded', errno: 'EDQUOT' },
+  STALE: { code: 70, text: 'Stale NFS file handle', errno: 'ESTALE' },
+  REMOTE: { code: 71, text: 'Too many levels of remote in path', errno: 'EREMOTE' },
   // POSIX has no errno for the rest. These are the Linux client's.
-  BADHANDLE: { text: 'Illegal NFS file handle', errno: 'EBADHANDLE' },
-  NOT_SYNC: { text: 'Update synch mismatch', errno: 'ENOTSYNC' },
-  BAD_COOKIE: { text: 'Readdir cookie is stale', errno: 'EBADCOOKIE' },
-  NOTSUPP: { text: 'Operation not supported', errno: 'EOPNOTSUPP' },
-  TOOSMALL: { text: 'Buffer/request too small', errno: 'ETOOSMALL' },
-  SERVERFAULT: { text: 'Server fault', errno: 'EREMOTEIO' },
-  BADTYPE: { text: 'Bad type', errno: 'EBADTYPE' },
-  JUKEBOX: { text: 'File is temporarily unavailable', errno: 'EJUKEBOX' },
+  BADHANDLE: { code: 10001, text: 'Illegal NFS file handle', errno: 'EBADHANDLE' },
+  NOT_SYNC: { code: 10002, text: 'Update synch mismatch', errno: 'ENOTSYNC' },
+  BAD_COOKIE: { code: 10003, text: 'Readdir cookie is stale', errno: 'EBADCOOKIE' },
+  NOTSUPP: { code: 10004, text: 'Operation not supported', errno: 'EOPNOTSUPP' },
+  TOOSMALL: { code: 10005, text: 'Buffer/request too small', errno: 'ETOOSMALL' },
+  SERVERFAULT: { code: 10006, text: 'Server fault', errno: 'EREMOTEIO' },
+  BADTYPE: { code: 10007, text: 'Bad type', errno: 'EBADTYPE' },
+  JUKEBOX: { code: 10008, text: 'File is temporarily unavailable', errno: 'EJUKEBOX' },
 };
+export type CommonStatus = keyof typeof COMMON_STATUSES;
 
 /** What a status that the versions share usually means for this operation. */
 export function usualMeaning(short: string, operation: Operation): string | undefined {

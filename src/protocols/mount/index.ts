@@ -8,6 +8,7 @@ import { finalList, lengthDetail, lengthText } from '../final-list';
 import { fhandle } from '../nfs2/types';
 import { nfs_fh3 } from '../nfs3/types';
 import type { Procedure, Program } from '../program';
+import { MOUNT_PROGRAM } from '../program-names';
 import type { StatusSet } from '../status-set';
 import { hashOf, ifKnown, line } from '../summary-line';
 import { handleId, nameId } from '../value-facts';
@@ -168,7 +169,7 @@ function mountProgram(version: number, statuses: StatusSet, mount: Procedure): P
   ];
   if (version < 3) procedures.push(exportList(protocol, 'EXPORTALL'));
   if (version === 2) procedures.push(pathconf(protocol));
-  return { number: 100005, version, name: 'MOUNT', statuses: statuses.byCode, procedures };
+  return { number: MOUNT_PROGRAM, version, name: 'MOUNT', statuses: statuses.byCode, procedures };
 }
 
 export const mount1 = mountProgram(1, mountstat1, oldMount(1));

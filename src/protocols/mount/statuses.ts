@@ -1,19 +1,16 @@
 import { u32 } from '../../xdr';
-import { UNIX_ERRORS } from '../nfs3/types';
-import { commonStatuses, statusSet, type StatusSet } from '../status-set';
-
-const { PERM, NOENT, IO, ACCES, NOTDIR, INVAL, NAMETOOLONG } = UNIX_ERRORS;
+import { commonStatuses, statusSet, UNIX_COMMON, type StatusSet } from '../status-set';
 
 export const mountstat3 = statusSet(
   'mountstat3',
   commonStatuses(
     'MNT3',
-    { PERM, NOENT, IO, ACCES, NOTDIR, INVAL, NAMETOOLONG, NOTSUPP: 10004, SERVERFAULT: 10006 },
+    ['OK', 'PERM', 'NOENT', 'IO', 'ACCES', 'NOTDIR', 'INVAL', 'NAMETOOLONG', 'NOTSUPP', 'SERVERFAULT'],
     { SERVERFAULT: 'Server error' },
   ),
 );
 
-const errnos = statusSet('errno', commonStatuses('MNT', UNIX_ERRORS));
+const errnos = statusSet('errno', commonStatuses('MNT', UNIX_COMMON));
 
 /** Versions 1 and 2 answer with the server's own errno, so any number is valid. */
 export const mountstat1: StatusSet = {

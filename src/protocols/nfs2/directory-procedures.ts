@@ -1,8 +1,15 @@
 // The procedures that read or change the names in a directory.
 import { bool, fixedOpaque, linkedList, struct, u32 } from '../../xdr';
 import { attributesDetail, didOrAsked, explainAttributes, explainListing } from '../explain/files';
-import { explainRename, listingDetail, nameText, renameDetail, type Place } from '../explain/files';
-import { listText, sentence, typeText } from '../explain/readable';
+import {
+  explainRename,
+  explainSettings,
+  listingDetail,
+  nameText,
+  renameDetail,
+  type Place,
+} from '../explain/files';
+import { sentence, typeText } from '../explain/readable';
 import { FileType, type Facts } from '../facts';
 import { NEW_NAME, type NewName } from '../nfs3/extract-calls';
 import { handleLine, placeLine } from '../nfs3/wording';
@@ -79,7 +86,7 @@ function creation(name: string, type: number): Procedure {
         ),
         made === FileType.File &&
           'NFSv2 has no exclusive create: this succeeds on a file that exists too, so O_EXCL is not safe between clients.',
-        sentence`The call asks for ${listText(settingsOf2(attributes)) || undefined}.`,
+        explainSettings(settingsOf2(attributes)),
       ];
     },
   });

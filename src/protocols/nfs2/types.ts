@@ -2,26 +2,19 @@
 import { fixedOpaque, shownAs, struct, text, u32, type Infer, type Survived } from '../../xdr';
 import { proceduresWithStatus } from '../define';
 import { modeText, timeText } from '../explain/readable';
-import { handleText, UNIX_ERRORS } from '../nfs3/types';
-import { commonStatuses, statusSet, wireEnum } from '../status-set';
+import { COMMON_STATUSES } from '../explain/statuses';
+import { handleText } from '../nfs3/types';
+import { commonStatuses, statusSet, UNIX_COMMON, wireEnum } from '../status-set';
 
 /**
  * More than the RFC lists, because servers pass on their errno. Boot loaders depend on that: INVAL from a
  * READ tells them that they have met a symbolic link.
  */
 export const nfsstat = statusSet('nfsstat', [
-  ...commonStatuses(
-    'NFS',
-    { ...UNIX_ERRORS, WFLUSH: 99, NOTSUPP: 10004 },
-    { XDEV: 'Cross-device link', REMOTE: 'Object is remote', WFLUSH: 'write cache flushed' },
-  ),
-  {
-    code: 45,
-    name: 'NFSERR_OPNOTSUPP',
-    short: 'NOTSUPP',
-    errno: 'EOPNOTSUPP',
-    text: 'Operation not supported',
-  },
+  ...commonStatuses('NFS', UNIX_COMMON, { XDEV: 'Cross-device link', REMOTE: 'Object is remote' }),
+  { code: 99, name: 'NFSERR_WFLUSH', short: 'WFLUSH', text: 'write cache flushed' },
+  ...commonStatuses('NFS', ['NOTSUPP']),
+  { ...COMMON_STATUSES.NOTSUPP, code: 45, name: 'NFSERR_OPNOTSUPP', short: 'NOTSUPP' },
 ]);
 
 export const procedure2 = proceduresWithStatus('NFS', 2, nfsstat);

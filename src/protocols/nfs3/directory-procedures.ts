@@ -1,7 +1,7 @@
 // The procedures that look up or change one name in a directory.
 import { struct, text, union } from '../../xdr';
 import { attributesDetail, didOrAsked, explainAttributes } from '../explain/files';
-import { explainRename, nameText, renameDetail } from '../explain/files';
+import { explainRename, nameText, renameDetail, explainSettings } from '../explain/files';
 import { explainCreateMode } from '../explain/create-modes';
 import { sentence, typeText, type Sentences } from '../explain/readable';
 import type { Procedure } from '../program';
@@ -10,7 +10,7 @@ import * as calls from './extract-calls';
 import * as replies from './extract-replies';
 import { createmode3, diropargs3, ftype3, mknoddata3, nfs_fh3, post_op_attr } from './types';
 import { post_op_fh3, procedure3, sattr3, verifier3, wcc_data, type Change3 } from './types';
-import { briefly, explainChange, explainInitialSettings, fully, handleLine } from './wording';
+import { briefly, explainChange, fully, handleLine } from './wording';
 import { placeLine, settingsOf } from './wording';
 
 const SNOOP_TYPES: Record<string, string> = {
@@ -78,7 +78,7 @@ export const CREATE = procedure3({
       sentence`the file ${nameText(where?.name)}`,
     ),
     ...explainCreateMode(how?.mode, outcome),
-    how && 'obj_attributes' in how && explainInitialSettings(how.obj_attributes),
+    how && 'obj_attributes' in how && explainSettings(settingsOf(how.obj_attributes)),
     ...explainCreated(result),
   ],
 });
@@ -92,7 +92,7 @@ export const MKDIR = procedure3({
   detail: (args) => settingsOf(args.attributes).join(', '),
   explain: ({ where, attributes }, result, outcome) => [
     didOrAsked(outcome === 'OK', 'Made', 'make', sentence`the directory ${nameText(where?.name)}`),
-    explainInitialSettings(attributes),
+    explainSettings(settingsOf(attributes)),
     ...explainCreated(result),
   ],
 });

@@ -1,15 +1,14 @@
 // The pieces of the NFSv3 extractors. They run for every message of the index pass, so they make no object
 // and no string. Wherever the bytes are not plainly right they hand over to the schema, which throws.
-import type { XdrReader } from '../../xdr';
-import { keyOf64 } from '../../xdr';
+import { keyOf64, type XdrReader } from '../../xdr';
 import { FileType, type Attributes, type Facts, type HandleId, type NameId } from '../facts';
 import { fattr3, MAX_HANDLE_SIZE, nfsstat3 } from './types';
 
 const FATTR3_SIZE = 84;
 const WCC_ATTR_SIZE = 24;
 
-export function readHandle(reader: XdrReader, facts: Facts): HandleId {
-  const length = reader.opaque(MAX_HANDLE_SIZE);
+export function readHandle(reader: XdrReader, facts: Facts, maximum = MAX_HANDLE_SIZE): HandleId {
+  const length = reader.opaque(maximum);
   return facts.handle(reader.bytes, reader.opaqueAt, length);
 }
 

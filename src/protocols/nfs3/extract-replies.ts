@@ -1,14 +1,14 @@
 // Facts from NFSv3 replies. A property test holds each extractor to its procedure's schema.
-import { MAX_LIST_LENGTH, XdrError, type XdrReader } from '../../xdr';
+import { checkListRoom, type XdrReader } from '../../xdr';
 import type { Facts } from '../facts';
 import type { Noted } from '../note';
 import type { NewName, WRITE_NOTE } from './extract-calls';
 import { readAttributes, readHandle, readName, readStatus } from './extract-fields';
 import { reportAttributes, reportChange, reportVerifier } from './extract-fields';
-import { stable_how, UNIX_ERRORS } from './types';
+import { nfsstat3, stable_how } from './types';
 
 const OK = 0;
-const { NOENT } = UNIX_ERRORS;
+const NOENT = nfsstat3.schema.codes.NFS3ERR_NOENT;
 
 /** The status and the subject's attributes, with which many replies begin. Returns whether it succeeded. */
 export function attributesHead(reader: XdrReader, facts: Facts): boolean {
@@ -116,7 +116,7 @@ function listingReply(reader: XdrReader, facts: Facts, plus: boolean): void {
   const directory = facts.subjectHandle;
   reader.take(8);
   for (let entries = 0; reader.bool(); entries++) {
-    if (entries >= MAX_LIST_LENGTH) throw new XdrError('limit', `more than ${MAX_LIST_LENGTH} items`);
+    checkListRoom(entries);
     const fileid = reader.u64Key();
     const name = readName(reader, facts);
     const cookie = reader.u64Key();

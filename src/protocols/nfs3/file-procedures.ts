@@ -4,7 +4,7 @@ import { accessDetail, accessWords, explainAccess } from '../explain/access';
 import { attributesDetail, didOrAsked, explainAttributes, explainLinkTarget } from '../explain/files';
 import { explainRead, explainWrite } from '../explain/files';
 import { listText, sentence } from '../explain/readable';
-import { commitRangeText, explainStability, explainVerifier, snoopStability } from '../explain/stability';
+import { explainCommit, explainStability, explainVerifier, snoopStability } from '../explain/stability';
 import { hashOf, ifKnown, line } from '../summary-line';
 import * as calls from './extract-calls';
 import * as replies from './extract-replies';
@@ -142,12 +142,7 @@ export const COMMIT = procedure3({
   detail: ({ offset, count }) =>
     offset === '0' && count === 0 ? 'whole file' : line`at ${offset} for ${count}`,
   explain: ({ offset, count }, result, outcome) => [
-    didOrAsked(
-      outcome === 'OK',
-      'The server has put on disk',
-      'put on disk',
-      `the unstable writes to ${offset === undefined || count === undefined ? 'the file' : commitRangeText(offset, count)}`,
-    ),
+    explainCommit(outcome === 'OK', offset, count),
     ifKnown(result.verf, explainVerifier),
     explainChange('the file', result.file_wcc),
   ],

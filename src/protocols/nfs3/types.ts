@@ -5,47 +5,10 @@ import { proceduresWithStatus } from '../define';
 import { accessText } from '../explain/access';
 import { modeText, roundSizeText, timeText } from '../explain/readable';
 import { snoopStability } from '../explain/stability';
-import { commonStatuses, statusSet, wireEnum } from '../status-set';
+import { ALL_COMMON, commonStatuses, statusSet, wireEnum } from '../status-set';
 import { hashOf } from '../summary-line';
 
-/** The errors that NFSv2 has too. */
-export const UNIX_ERRORS = {
-  PERM: 1,
-  NOENT: 2,
-  IO: 5,
-  NXIO: 6,
-  ACCES: 13,
-  EXIST: 17,
-  XDEV: 18,
-  NODEV: 19,
-  NOTDIR: 20,
-  ISDIR: 21,
-  INVAL: 22,
-  FBIG: 27,
-  NOSPC: 28,
-  ROFS: 30,
-  MLINK: 31,
-  NAMETOOLONG: 63,
-  NOTEMPTY: 66,
-  DQUOT: 69,
-  STALE: 70,
-  REMOTE: 71,
-};
-
-export const nfsstat3 = statusSet(
-  'nfsstat3',
-  commonStatuses('NFS3', {
-    ...UNIX_ERRORS,
-    BADHANDLE: 10001,
-    NOT_SYNC: 10002,
-    BAD_COOKIE: 10003,
-    NOTSUPP: 10004,
-    TOOSMALL: 10005,
-    SERVERFAULT: 10006,
-    BADTYPE: 10007,
-    JUKEBOX: 10008,
-  }),
-);
+export const nfsstat3 = statusSet('nfsstat3', commonStatuses('NFS3', ALL_COMMON));
 
 export const procedure3 = proceduresWithStatus('NFS', 3, nfsstat3);
 

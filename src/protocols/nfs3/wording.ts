@@ -40,10 +40,6 @@ export function settingsOf({ mode, uid, gid, size, atime, mtime }: Settings3 = {
   ]);
 }
 
-export function explainInitialSettings(settings: Settings3 | undefined): string | undefined {
-  return sentence`The call asks for ${listText(settingsOf(settings)) || undefined}.`;
-}
-
 /** Before against after in `wcc_data`. `subject` is "the file" or "the directory". */
 export function explainChange(subject: string, { before, after }: Change3 = {}): string | undefined {
   if (after === null)

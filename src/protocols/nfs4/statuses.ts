@@ -1,34 +1,11 @@
-import { COMMON_STATUSES, usualMeaning } from '../explain/statuses';
+import { usualMeaning, type CommonStatus } from '../explain/statuses';
 import type { Operation, Status } from '../program';
-import { statusSet } from '../status-set';
+import { ALL_COMMON, commonStatuses, statusSet } from '../status-set';
 
-/** Those that NFSv3 has too, and that are explained in the same words. */
-const SHARED = {
-  PERM: 1,
-  NOENT: 2,
-  IO: 5,
-  NXIO: 6,
-  ACCESS: 13,
-  EXIST: 17,
-  XDEV: 18,
-  NOTDIR: 20,
-  ISDIR: 21,
-  INVAL: 22,
-  FBIG: 27,
-  NOSPC: 28,
-  ROFS: 30,
-  MLINK: 31,
-  NAMETOOLONG: 63,
-  NOTEMPTY: 66,
-  DQUOT: 69,
-  STALE: 70,
-  BADHANDLE: 10001,
-  BAD_COOKIE: 10003,
-  NOTSUPP: 10004,
-  TOOSMALL: 10005,
-  SERVERFAULT: 10006,
-  BADTYPE: 10007,
-};
+/** NFSv4 has all of NFSv3's statuses but these, and explains them in the same words. */
+const DROPPED = ['NODEV', 'REMOTE', 'NOT_SYNC', 'JUKEBOX'] as const;
+const SHARED = ALL_COMMON.filter((short) => !DROPPED.some((dropped) => dropped === short));
+type SharedError = Exclude<CommonStatus, (typeof DROPPED)[number] | 'OK' | 'ACCES'> | 'ACCESS';
 
 type Row = [code: number, errno: string | null, text: string, meaning: string];
 
@@ -125,14 +102,12 @@ const ERRORS = {
   XATTR2BIG: [10096, 'E2BIG', 'Extended attribute too big', "The value, or all of the file's extended attributes together, would be larger than the file system allows."],
 } satisfies Record<string, Row>;
 
-export type StatusName = 'NFS4_OK' | `NFS4ERR_${keyof typeof SHARED | keyof typeof ERRORS}`;
+export type StatusName = 'NFS4_OK' | `NFS4ERR_${SharedError | keyof typeof ERRORS}`;
 
 export const statuses = statusSet('nfsstat4', [
-  { code: 0, name: 'NFS4_OK', short: 'OK', text: 'OK' },
-  ...Object.entries(SHARED).map(([word, code]) => {
-    const short = word === 'ACCESS' ? 'ACCES' : word;
-    return { code, name: `NFS4ERR_${word}`, short, ...COMMON_STATUSES[short] };
-  }),
+  ...commonStatuses('NFS4', SHARED).map((status) =>
+    status.short === 'ACCES' ? { ...status, name: 'NFS4ERR_ACCESS' } : status,
+  ),
   ...Object.entries<Row>(ERRORS).map(([short, [code, errno, text]]) => ({
     code,
     name: `NFS4ERR_${short}`,

@@ -1,6 +1,7 @@
 // Attributes, reads, writes, and the other operations on a range of a file.
 
 import type { XdrReader } from '../../../xdr';
+import { reportVerifier } from '../../nfs3/extract-fields';
 import type { Noted } from '../../note';
 import { contentKind } from '../operations/contents';
 import { takeBitmap } from '../schema/bitmap';
@@ -10,7 +11,6 @@ import type { ReplyWalk } from './reply-walk';
 import { withNote, type OperationExtractor, type Extractors } from './extractors';
 
 const { FILE_SYNC4 } = stability.codes;
-const VERIFIER_BYTES = 8;
 
 export const STATE_NOTE = { state: 'u32' } as const;
 const READ_PLUS_NOTE = { state: 'u32', offset: 'number', count: 'u32' } as const;
@@ -21,11 +21,6 @@ function peekLength(reader: XdrReader): number {
   const length = reader.u32();
   reader.at -= 4;
   return length;
-}
-
-function readVerifier(walk: ReplyWalk): void {
-  const { reader, facts } = walk;
-  facts.writeVerifier(facts.token(reader.bytes, reader.take(VERIFIER_BYTES), VERIFIER_BYTES));
 }
 
 function readAttributes(walk: ReplyWalk): void {
@@ -138,7 +133,7 @@ export const CONTENT_EXTRACTORS: Extractors = {
       if (walk.isMain) facts.transferred(count);
       const committed = stability.readCode(reader);
       if (walk.isMain) facts.committed(committed);
-      readVerifier(walk);
+      reportVerifier(reader, facts);
     },
   }),
   COMMIT: withNote(COMMIT_NOTE, {
@@ -146,7 +141,7 @@ export const CONTENT_EXTRACTORS: Extractors = {
     reply(walk, { coversWrite }) {
       // The exchange counts as a WRITE, and without this its data would seem to be still owed a COMMIT.
       if (coversWrite) walk.facts.committed(FILE_SYNC4);
-      readVerifier(walk);
+      reportVerifier(walk.reader, walk.facts);
     },
   }),
 

@@ -2,6 +2,7 @@
 
 import { StateKind, type NameId, type StateFact } from '../../facts';
 import type { Noted } from '../../note';
+import { nameId } from '../../value-facts';
 import { lockType } from '../operations/state';
 import { stateOwner } from '../schema/types';
 import { STATUS_CODES } from '../statuses';
@@ -35,7 +36,7 @@ function lockLength(length: number): number {
 
 /** Makes a few strings, which locks are rare enough to afford. */
 function readOwner(walk: Walk): NameId {
-  return walk.nameOf(ownerText(stateOwner.read(walk.reader)));
+  return nameId(walk.facts, ownerText(stateOwner.read(walk.reader)));
 }
 
 function readRange(walk: CallWalk, exclusive: boolean): Required<StateFact> {

@@ -1,8 +1,9 @@
 // Following the current and the saved handle, and what happens to names on the way.
 
-import { MAX_LIST_LENGTH, XdrError, type XdrReader } from '../../../xdr';
+import { checkListRoom, type XdrReader } from '../../../xdr';
 import type { NameId } from '../../facts';
 import type { Noted } from '../../note';
+import { nameId } from '../../value-facts';
 import { objectToCreate } from '../operations/files';
 import { takeBitmap } from '../schema/bitmap';
 import { STATUS_CODES } from '../statuses';
@@ -57,7 +58,7 @@ function readEntries(walk: ReplyWalk): void {
   const directory = directoryAt(walk, walk.current);
   reader.take(8);
   for (let count = 0; reader.bool(); count++) {
-    if (count >= MAX_LIST_LENGTH) throw new XdrError('limit', `more than ${MAX_LIST_LENGTH} items`);
+    checkListRoom(count);
     const cookie = reader.u64Key();
     const name = walk.readName();
     entryAttributes.clear();
@@ -119,7 +120,7 @@ export const NAME_EXTRACTORS: Extractors = {
 
   LOOKUP: withNote(NAME_NOTE, { call: stepInto, reply: lookedUp, failed: nameFailed }),
   LOOKUPP: withNote(NAME_NOTE, {
-    call: (walk, note) => stepInto(walk, note, walk.nameOf('..')),
+    call: (walk, note) => stepInto(walk, note, nameId(walk.facts, '..')),
     reply: lookedUp,
   }),
   OPENATTR: {

@@ -1,5 +1,6 @@
 import type { Schema, XdrReader } from '../../../xdr';
 import { StateKind, type Facts, type HandleId, type NameId, type TokenId } from '../../facts';
+import { nameId } from '../../value-facts';
 import { checkOpcode, checkRoom } from '../compound';
 import { OPCODES } from '../schema/opcodes';
 import { nfsstat4 } from '../schema/types';
@@ -141,7 +142,7 @@ export class ReplyWalk extends Walk {
     if (handle === 0 || current.isReal) return;
     if (current.isRoot) {
       this.tables.roots.set(facts.callee, handle);
-      facts.mounted(handle, this.nameOf('/'));
+      facts.mounted(handle, nameId(facts, '/'));
     }
     if (current.handle === facts.subjectHandle && (current.handle !== 0 || this.isOnlyHandle))
       facts.subject(handle, facts.subjectName);

@@ -1,5 +1,6 @@
-import { fromText, XdrReader } from '../../../xdr';
+import { XdrReader } from '../../../xdr';
 import type { Facts, HandleId, NameId, StateFact, StateKind, TokenId } from '../../facts';
+import { readHandle, readName } from '../../nfs3/extract-fields';
 import type { Note, Noted } from '../../note';
 import { MainOperation } from '../main-operation';
 import { OPCODES } from '../schema/opcodes';
@@ -85,20 +86,11 @@ export class Walk {
   }
 
   readHandle(): HandleId {
-    const { reader } = this;
-    const length = reader.opaque(MAX_HANDLE);
-    return this.facts.handle(reader.bytes, reader.opaqueAt, length);
+    return readHandle(this.reader, this.facts, MAX_HANDLE);
   }
 
   readName(): NameId {
-    const { reader } = this;
-    const length = reader.opaque();
-    return this.facts.name(reader.bytes, reader.opaqueAt, length);
-  }
-
-  nameOf(text: string): NameId {
-    const bytes = fromText(text);
-    return this.facts.name(bytes, 0, bytes.length);
+    return readName(this.reader, this.facts);
   }
 
   /** 0 for the special stateids, which stand for no state, but for CURRENT_STATE. */

@@ -1,5 +1,6 @@
 // Handles, names, attributes and contents: the operations that keep no state on the server.
 
+import { Flavor } from '../../../rpc/header';
 import {
   array,
   bool,
@@ -60,13 +61,11 @@ const listing = struct({
   eof: bool,
 });
 
-const RPCSEC_GSS = 6;
-
 const flavors = array(
   union(
     'flavor',
     securityFlavor,
-    { [RPCSEC_GSS]: { flavor_info: struct({ oid: opaque(), qop: u32, service: gssService }) } },
+    { [Flavor.Gss]: { flavor_info: struct({ oid: opaque(), qop: u32, service: gssService }) } },
     {},
   ),
 );

@@ -1,5 +1,6 @@
 // Client IDs, leases and sessions.
 
+import { Flavor } from '../../../rpc/header';
 import { array, bool, enumeration, opaque, shownAs, struct, text, u32, u64, union } from '../../../xdr';
 import { bitmap, byNumber } from '../schema/bitmap';
 import { flagWord } from '../schema/combinators';
@@ -19,11 +20,11 @@ import { operation, type Definitions } from './definition';
 const programNumber = shownAs(u32, (program) => `${program} (0x${program.toString(16)})`);
 
 const callbackSecurity = union('cb_secflavor', securityFlavor, {
-  0: {},
-  1: {
+  [Flavor.None]: {},
+  [Flavor.Sys]: {
     cbsp_sys_cred: struct({ stamp: u32, machinename: text(255), uid: u32, gid: u32, gids: array(u32, 16) }),
   },
-  6: {
+  [Flavor.Gss]: {
     cbsp_gss_handles: struct({
       gcbp_service: gssService,
       gcbp_handle_from_server: opaque(),

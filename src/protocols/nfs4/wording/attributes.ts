@@ -82,10 +82,6 @@ export function settingsOf(attributes: FileAttributes = {}): string[] {
   ]);
 }
 
-export function explainInitialSettings(attributes: FileAttributes | undefined): string | undefined {
-  return sentence`The call asks for ${listText(settingsOf(attributes)) || undefined}.`;
-}
-
 function xattrText(name: string | undefined): string {
   return `the extended attribute${line` ${nameText(name)}`}`;
 }

@@ -1,10 +1,10 @@
 import { didOrAsked, explainRead, explainWrite } from '../../explain/files';
 import { bytesText, numberText, sentence, type Sentences } from '../../explain/readable';
-import { commitRangeText, explainStability, explainVerifier, snoopStability } from '../../explain/stability';
+import { explainCommit, explainStability, explainVerifier, snoopStability } from '../../explain/stability';
 import { ifKnown, line } from '../../summary-line';
 import type { ResultOf } from '../operations';
 import { ALL_BYTES, stateLabel, type StateId } from './values';
-import { parts, type Loose, type Wordings } from './wording';
+import { deed, parts, type Loose, type Wordings } from './wording';
 
 export function rangeLine(offset: string | undefined, length: string | number | undefined): string {
   return line`at ${offset} for ${length === ALL_BYTES ? 'all' : length}`;
@@ -96,12 +96,7 @@ export const CONTENT_WORDINGS: Wordings = {
     reply: (result) => line` Verf=${result.writeverf}`,
     detail: ({ offset, count }) => (offset === '0' && count === 0 ? 'whole file' : rangeLine(offset, count)),
     explain: ({ offset, count }, { writeverf }, { ok }) => [
-      didOrAsked(
-        ok,
-        'The server has put on disk',
-        'put on disk',
-        `the unstable writes to ${offset === undefined || count === undefined ? 'the file' : commitRangeText(offset, count)}`,
-      ),
+      explainCommit(ok, offset, count),
       ifKnown(writeverf, explainVerifier),
     ],
   },
@@ -204,9 +199,7 @@ export const CONTENT_WORDINGS: Wordings = {
   },
   OFFLOAD_CANCEL: {
     call: (args) => line` ST=${stateLabel(args.oca_stateid)}`,
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(ok, 'Stopped', 'stop', 'a copy that runs in the background'),
-    ],
+    explain: deed('Stopped', 'stop', 'a copy that runs in the background'),
   },
   OFFLOAD_STATUS: {
     call: (args) => line` ST=${stateLabel(args.osa_stateid)}`,

@@ -1,13 +1,13 @@
 import { flavorName } from '../../../rpc/schema';
 import { attributesDetail, didOrAsked, explainLinkTarget, explainListing } from '../../explain/files';
-import { explainRename, listingDetail, nameText } from '../../explain/files';
+import { explainRename, listingDetail, nameText, explainSettings } from '../../explain/files';
 import { sentence, typeText } from '../../explain/readable';
 import { ifKnown, line, listingWords } from '../../summary-line';
 import type { ResultOf } from '../operations';
 import { fileType } from '../schema/types';
-import { briefly, explainInitialSettings, settingsOf } from './attributes';
+import { briefly, settingsOf } from './attributes';
 import { hash4 } from './values';
-import { parts, silent, type Loose, type Wording, type Wordings } from './wording';
+import { deed, parts, silent, type Loose, type Wording, type Wordings } from './wording';
 
 const KERBEROS_5 = '2a864886f712010202';
 const KERBEROS_FLAVORS = {
@@ -74,7 +74,7 @@ export const NAME_WORDINGS: Wordings = {
     aside: silent,
   },
   LOOKUPP: {
-    explain: (_args, _result, { ok }) => [didOrAsked(ok, 'Found', 'look up', 'the parent directory')],
+    explain: deed('Found', 'look up', 'the parent directory'),
     aside: silent,
   },
   OPENATTR: {
@@ -115,7 +115,7 @@ export const NAME_WORDINGS: Wordings = {
       ),
       sentence`Its target is ${nameText(objtype?.linkdata)}, which the server stores without checking it.`,
       sentence`Its major number is ${objtype?.devdata?.specdata1} and its minor number ${objtype?.devdata?.specdata2}.`,
-      explainInitialSettings(createattrs),
+      explainSettings(settingsOf(createattrs)),
     ],
   },
   LINK: {

@@ -5,7 +5,7 @@ import type { ResultOf } from '../operations';
 import { someOf } from './attributes';
 import { rangeLine, spanText, stateRangeLine } from './contents';
 import { addressText, hash4, stateLabel } from './values';
-import { parts, type Loose, type Wordings } from './wording';
+import { deed, parts, type Loose, type Wordings } from './wording';
 
 const TYPES: Record<string, string> = {
   LAYOUT4_NFSV4_1_FILES: 'files',
@@ -65,9 +65,7 @@ export const PNFS_WORDINGS: Wordings = {
     reply: (result) => line` ${result.gdlr_deviceid_list?.length} devices`,
     detail: (_, result) =>
       line`${ifKnown(result.gdlr_deviceid_list, ({ length }) => countText(length, 'device'))}`,
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(ok, 'Listed', 'list', "the file system's storage devices"),
-    ],
+    explain: deed('Listed', 'list', "the file system's storage devices"),
   },
   LAYOUTGET: {
     call: (args) => stateRangeLine(args.loga_stateid, args.loga_offset, args.loga_length),

@@ -4,7 +4,7 @@ import { ifKnown, line } from '../../summary-line';
 import { SEQUENCE_FLAGS, SERVER_ROLES, SESSION_FLAGS } from '../operations/sessions';
 import { flagNames } from '../schema/combinators';
 import { addressText, clientIdText, hash4, opaqueText } from './values';
-import { parts, silent, type Wordings } from './wording';
+import { deed, parts, silent, type Wordings } from './wording';
 
 const WARNINGS: Record<keyof typeof SEQUENCE_FLAGS, string> = {
   CB_PATH_DOWN: 'it cannot call the client back, so it gives no delegations and may revoke those it gave',
@@ -52,9 +52,7 @@ export const SESSION_WORDINGS: Wordings = {
   },
   RENEW: {
     call: (args) => clientLine(args.clientid),
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(ok, 'Renewed', 'renew', 'the lease, so that an idle client keeps its opens and locks'),
-    ],
+    explain: deed('Renewed', 'renew', 'the lease, so that an idle client keeps its opens and locks'),
     aside: silent,
   },
   SETCLIENTID: {
@@ -120,14 +118,10 @@ export const SESSION_WORDINGS: Wordings = {
   },
   BACKCHANNEL_CTL: {
     call: (args) => line` Prog=${args.bca_cb_program}`,
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(ok, 'Changed', 'change', 'the program number and the credentials for callbacks'),
-    ],
+    explain: deed('Changed', 'change', 'the program number and the credentials for callbacks'),
   },
   SET_SSV: {
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(ok, 'Changed', 'change', "the secret that protects the client's state"),
-    ],
+    explain: deed('Changed', 'change', "the secret that protects the client's state"),
   },
   RECLAIM_COMPLETE: {
     explain: (args) => [
@@ -136,19 +130,14 @@ export const SESSION_WORDINGS: Wordings = {
   },
   DESTROY_SESSION: {
     call: (args) => sessionLine(args.dsa_sessionid),
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(ok, 'Ended', 'end', 'the session, as a client does when it unmounts or starts afresh'),
-    ],
+    explain: deed('Ended', 'end', 'the session, as a client does when it unmounts or starts afresh'),
   },
   DESTROY_CLIENTID: {
     call: (args) => clientLine(args.dca_clientid),
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(
-        ok,
-        'Gave up',
-        'give up',
-        'the client ID, as a client does after its last unmount from a server',
-      ),
-    ],
+    explain: deed(
+      'Gave up',
+      'give up',
+      'the client ID, as a client does after its last unmount from a server',
+    ),
   },
 };

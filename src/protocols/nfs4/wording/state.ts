@@ -1,13 +1,13 @@
 import { explainCreateMode } from '../../explain/create-modes';
-import { didOrAsked, nameText } from '../../explain/files';
+import { didOrAsked, nameText, explainSettings } from '../../explain/files';
 import { countText, sentence, type Sentences } from '../../explain/readable';
 import { ifKnown, line } from '../../summary-line';
 import type { ArgsOf, ResultOf } from '../operations';
 import { OPEN_RESULTS } from '../operations/state';
 import { flagNames } from '../schema/combinators';
-import { explainInitialSettings } from './attributes';
+import { settingsOf } from './attributes';
 import { clientIdText, hash4, shareWords, stateLabel } from './values';
-import { parts, type Loose, type Wordings } from './wording';
+import { deed, parts, type Loose, type Wordings } from './wording';
 
 type OpenArgs = Loose<ArgsOf<'OPEN'>>;
 type Delegation = Loose<ResultOf<'OPEN'>>['delegation'];
@@ -110,7 +110,7 @@ export const STATE_WORDINGS: Wordings = {
           ? didOrAsked(ok, 'Created and opened', 'create and open', what)
           : didOrAsked(ok, 'Opened', 'open', what),
         ...explainCreateMode(how?.mode, outcome),
-        explainInitialSettings(how?.createattrs ?? how?.ch_createboth?.cva_attrs),
+        explainSettings(settingsOf(how?.createattrs ?? how?.ch_createboth?.cva_attrs)),
         args.claim?.claim && CLAIMS[args.claim.claim][1],
         !!args.share_deny && `Others are to be denied ${shareWords(args.share_deny)} while it is open.`,
         ...explainDelegation(result.delegation),
@@ -124,9 +124,7 @@ export const STATE_WORDINGS: Wordings = {
     call: (args) => line` SQ=${args.seqid} OST=${stateLabel(args.open_stateid)}`,
     reply: (result) => line` OST=${stateLabel(result.open_stateid)}`,
     detail: (args) => line`stateid ${stateLabel(args.open_stateid)}`,
-    explain: (_args, _result, { ok }) => [
-      didOrAsked(ok, 'Confirmed', 'confirm', "an owner's first open, as NFSv4.0 requires before it is used"),
-    ],
+    explain: deed('Confirmed', 'confirm', "an owner's first open, as NFSv4.0 requires before it is used"),
   },
   OPEN_DOWNGRADE: {
     call: (args) => line` SQ=${args.seqid} OST=${stateLabel(args.open_stateid)}` + shareLine(args),

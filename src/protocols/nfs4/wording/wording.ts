@@ -1,3 +1,4 @@
+import { didOrAsked } from '../../explain/files';
 import type { Sentences } from '../../explain/readable';
 import type { ArgsOf, OperationName, ResultOf } from '../operations';
 
@@ -37,6 +38,11 @@ export interface Wording<Args = unknown, Result = unknown> {
 }
 
 export type Wordings = { [Name in OperationName]?: Wording<Loose<ArgsOf<Name>>, Loose<ResultOf<Name>>> };
+
+/** For an operation whose explanation depends only on whether it succeeded. */
+export function deed(did: string, toDo: string, what: string): Wording['explain'] {
+  return (_args, _result, { ok }) => [didOrAsked(ok, did, toDo, what)];
+}
 
 /** For an operation that is not worth a word beside another. */
 export function silent(): Sentences {
