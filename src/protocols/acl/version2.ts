@@ -3,7 +3,7 @@ import { emptyProcedure, proceduresWithStatus } from '../define';
 import { accessDetail, accessWords, explainAccess } from '../explain/access';
 import { attributesDetail, explainAttributes } from '../explain/files';
 import type { Facts } from '../facts';
-import { reportAttributes2, seen2 } from '../nfs2/attributes';
+import { reportAttributes2, shown2 } from '../nfs2/attributes';
 import { fattr, fhandle, nfsstat, type Attributes2 } from '../nfs2/types';
 import { access3 } from '../nfs3/types';
 import { handleLine } from '../nfs3/wording';
@@ -42,8 +42,8 @@ export const acl2: Program = {
       args: { fh: fhandle },
       ok: { attr: fattr },
       callLine: (args) => handleLine(args.fh),
-      detail: (_, result) => attributesDetail(seen2(result.attr)),
-      explain: (_, result) => [explainAttributes(seen2(result.attr)) ?? "Asked for the file's attributes."],
+      detail: (_, result) => attributesDetail(shown2(result.attr)),
+      explain: (_, result) => [explainAttributes(shown2(result.attr)) ?? "Asked for the file's attributes."],
     }),
     procedure({
       ...aboutFile,

@@ -4,7 +4,7 @@ import type { Sentences } from './readable';
 import { ifKnown, line } from '../summary-line';
 
 /** Whichever attributes a reply gave. `type` is a `FileType`. */
-export interface Seen {
+export interface ShownAttributes {
   type?: number;
   mode?: number;
   uid?: number | string;
@@ -14,11 +14,18 @@ export interface Seen {
 }
 
 /** For a table's cell. */
-export function attributesDetail({ type, mode, size }: Seen): string {
+export function attributesDetail({ type, mode, size }: ShownAttributes): string {
   return line`${ifKnown(type, typeText)}, ${ifKnown(mode, modeText)}, ${size} bytes`;
 }
 
-export function explainAttributes({ type, mode, uid, gid, size, modified }: Seen): string | undefined {
+export function explainAttributes({
+  type,
+  mode,
+  uid,
+  gid,
+  size,
+  modified,
+}: ShownAttributes): string | undefined {
   if (type === undefined) return undefined;
   const kind = typeText(type);
   const rest = line` with mode ${ifKnown(mode, modeText)}, owner ${uid}, group ${gid}, size ${ifKnown(size, bytesText)}, last modified ${modified}`;
@@ -105,16 +112,20 @@ export function nameText(name: string | undefined): string | undefined {
   return ifKnown(name, quoted);
 }
 
-export interface Place {
+export interface DirectoryEntry {
   dir?: string;
   name?: string;
 }
 
-export function renameDetail(from: Place = {}, to: Place = {}): string {
+export function renameDetail(from: DirectoryEntry = {}, to: DirectoryEntry = {}): string {
   return line`to ${to.name}${from.dir === to.dir ? '' : ' in another directory'}`;
 }
 
-export function explainRename(succeeded: boolean, from: Place = {}, to: Place = {}): Sentences {
+export function explainRename(
+  succeeded: boolean,
+  from: DirectoryEntry = {},
+  to: DirectoryEntry = {},
+): Sentences {
   const where = from.dir === to.dir ? 'in the same directory' : 'in another directory';
   const what = sentence`${nameText(from.name)} to ${nameText(to.name)} ${where}`;
   return [

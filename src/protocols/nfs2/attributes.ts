@@ -1,5 +1,5 @@
 // NFSv2's attributes as facts and in words.
-import type { Seen } from '../explain/files';
+import type { ShownAttributes } from '../explain/files';
 import { timeText } from '../explain/readable';
 import { Attributes, FileType, type Facts, type HandleId } from '../facts';
 import type { Settings3 } from '../nfs3/types';
@@ -40,7 +40,7 @@ export function reportAttributes2(facts: Facts, handle: HandleId, given: Attribu
   facts.attributes(handle, attributes);
 }
 
-export function seen2(attributes: Attributes2 = {}): Seen {
+export function shown2(attributes: Attributes2 = {}): ShownAttributes {
   const { mode, uid, gid, size, mtime } = attributes;
   const modified =
     mtime?.seconds === undefined ? undefined : timeText(mtime.seconds, (mtime.useconds ?? 0) * 1000);

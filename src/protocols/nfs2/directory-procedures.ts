@@ -7,7 +7,7 @@ import {
   listingDetail,
   nameText,
   renameDetail,
-  type Place,
+  type DirectoryEntry,
 } from '../explain/files';
 import { sentence, typeText } from '../explain/readable';
 import { FileType, type Facts } from '../facts';
@@ -16,19 +16,19 @@ import { handleLine, placeLine } from '../nfs3/wording';
 import type { Procedure } from '../program';
 import { hashOf, line, listingWords, wholeEntries } from '../summary-line';
 import { handleId, nameId } from '../value-facts';
-import { reportAttributes2, seen2, settingsOf2, specialTypeOf } from './attributes';
-import { diropargs, fattr, fhandle, filename, place, procedure2, sattr } from './types';
+import { reportAttributes2, shown2, settingsOf2, specialTypeOf } from './attributes';
+import { diropargs, entryFields, fattr, fhandle, filename, procedure2, sattr } from './types';
 
 const OK = 'NFS_OK';
 const NOENT = 'NFSERR_NOENT';
 const diropok = { file: fhandle, attributes: fattr };
 const nfscookie = fixedOpaque(4);
 
-function reportPlace({ dir, name }: Place = {}, facts: Facts): void {
+function reportPlace({ dir, name }: DirectoryEntry = {}, facts: Facts): void {
   facts.subject(handleId(facts, dir), nameId(facts, name));
 }
 
-function notePlace({ dir, name }: Place = {}, facts: Facts, note: NewName): void {
+function notePlace({ dir, name }: DirectoryEntry = {}, facts: Facts, note: NewName): void {
   note.directory = handleId(facts, dir);
   note.name = nameId(facts, name);
 }
@@ -36,7 +36,7 @@ function notePlace({ dir, name }: Place = {}, facts: Facts, note: NewName): void
 export const LOOKUP = procedure2({
   name: 'LOOKUP',
   action: 'lookup',
-  args: place,
+  args: entryFields,
   ok: diropok,
   callFacts: reportPlace,
   replyFacts({ status, file, attributes }, facts) {
@@ -48,13 +48,13 @@ export const LOOKUP = procedure2({
   },
   callLine: placeLine,
   replyLine: (result) => handleLine(result.file),
-  detail: (_, result) => attributesDetail(seen2(result.attributes)),
+  detail: (_, result) => attributesDetail(shown2(result.attributes)),
   explain: ({ name }, result, outcome) => [
     didOrAsked(outcome === 'OK', 'Found', 'look up', nameText(name)),
     outcome !== 'OK' &&
       name?.includes('/') &&
       'The name holds a slash. Only WebNFS servers take a whole path in one LOOKUP; others need a call for each part.',
-    explainAttributes(seen2(result.attributes)),
+    explainAttributes(shown2(result.attributes)),
   ],
 });
 
@@ -99,7 +99,7 @@ function removal(name: string, kind: string): Procedure {
   return procedure2({
     name,
     action: 'remove',
-    args: place,
+    args: entryFields,
     ok: {},
     callFacts: reportPlace,
     replyFacts({ status }, facts) {

@@ -7,7 +7,7 @@ import { STABILITIES, type Facts } from '../facts';
 import { handleLine } from '../nfs3/wording';
 import { hashOf, line } from '../summary-line';
 import { handleId } from '../value-facts';
-import { reportAttributes2, seen2, settingsOf2 } from './attributes';
+import { reportAttributes2, shown2, settingsOf2 } from './attributes';
 import { fattr, fhandle, filename, procedure2, sattr, type Attributes2 } from './types';
 
 const FILE_SYNC = STABILITIES.indexOf('FILE_SYNC');
@@ -32,8 +32,10 @@ export const GETATTR = procedure2({
   action: 'getattr',
   ok: { attributes: fattr },
   replyFacts: reportSubjectAttributes,
-  detail: (_, result) => attributesDetail(seen2(result.attributes)),
-  explain: (_, result) => [explainAttributes(seen2(result.attributes)) ?? "Asked for the file's attributes."],
+  detail: (_, result) => attributesDetail(shown2(result.attributes)),
+  explain: (_, result) => [
+    explainAttributes(shown2(result.attributes)) ?? "Asked for the file's attributes.",
+  ],
 });
 
 export const SETATTR = procedure2({
@@ -46,7 +48,7 @@ export const SETATTR = procedure2({
   detail: (args) => settingsOf2(args.attributes).join(', '),
   explain: (args, result, outcome) => [
     didOrAsked(outcome === 'OK', 'Set', 'set', listText(settingsOf2(args.attributes)) || 'attributes'),
-    explainAttributes(seen2(result.attributes)),
+    explainAttributes(shown2(result.attributes)),
   ],
 });
 
@@ -96,7 +98,7 @@ export const READ = procedure2({
     line`at ${offset} for ${count}` + (data?.length === count ? '' : line`, got ${data?.length}`),
   explain: ({ offset, count }, { data, attributes }) => [
     ...explainRead(offset, count, data?.length, reachesEnd(offset, data?.length, attributes?.size)),
-    explainAttributes(seen2(attributes)),
+    explainAttributes(shown2(attributes)),
   ],
 });
 
@@ -124,7 +126,7 @@ export const WRITE = procedure2({
   explain: ({ offset, data }, result, outcome) => [
     ...explainWrite(offset, data?.length, outcome === 'OK' ? data?.length : undefined),
     'In NFSv2 a WRITE is all or nothing and must be on disk before the server replies, like FILE_SYNC. There is no COMMIT.',
-    explainAttributes(seen2(result.attributes)),
+    explainAttributes(shown2(result.attributes)),
   ],
 });
 

@@ -79,8 +79,8 @@ export const sattr = struct({
   mtime: timeval,
 });
 
-export const place = { dir: fhandle, name: filename };
-export const diropargs = struct(place);
+export const entryFields = { dir: fhandle, name: filename };
+export const diropargs = struct(entryFields);
 
 export type Time2 = Survived<Infer<typeof timeval>>;
 export type Attributes2 = Survived<Infer<typeof fattr>>;

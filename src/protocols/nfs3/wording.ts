@@ -1,5 +1,5 @@
 // NFSv3's attributes in words.
-import type { Seen } from '../explain/files';
+import type { ShownAttributes } from '../explain/files';
 import { bytesText, listText, modeText, said, sentence, timeText } from '../explain/readable';
 import { hashOf, ifKnown, line } from '../summary-line';
 import { ftype3, type Attributes3, type Change3, type Place3, type Settings3, type Time3 } from './types';
@@ -9,12 +9,12 @@ export function time3Text(time: Time3 | undefined): string | undefined {
 }
 
 /** Without the time, which is costly to write out and which a table's cell has no room for. */
-export function briefly(attributes: Attributes3 | null | undefined): Seen {
+export function briefly(attributes: Attributes3 | null | undefined): ShownAttributes {
   const { type, mode, uid, gid, size } = attributes ?? {};
   return { type: type && ftype3.codes[type], mode, uid, gid, size };
 }
 
-export function fully(attributes: Attributes3 | null | undefined): Seen {
+export function fully(attributes: Attributes3 | null | undefined): ShownAttributes {
   return { ...briefly(attributes), modified: time3Text(attributes?.mtime) };
 }
 

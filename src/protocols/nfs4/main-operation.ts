@@ -11,7 +11,7 @@ const Rank = {
   Attributes: 5,
   Access: 6,
   /** Steps along a path. The last of them says where it leads. */
-  Step: 7,
+  Path: 7,
   /** Layouts ride along with OPEN, CLOSE and DELEGRETURN. */
   Layout: 8,
   /** So do attributes, with CREATE, OPEN and DELEGRETURN. */
@@ -35,9 +35,9 @@ const RANKS: Partial<Record<OperationName, number>> = {
   GET_DIR_DELEGATION: Rank.Aside,
   GETATTR: Rank.Attributes,
   ACCESS: Rank.Access,
-  LOOKUP: Rank.Step,
-  LOOKUPP: Rank.Step,
-  OPENATTR: Rank.Step,
+  LOOKUP: Rank.Path,
+  LOOKUPP: Rank.Path,
+  OPENATTR: Rank.Path,
   LAYOUTGET: Rank.Layout,
   LAYOUTCOMMIT: Rank.Layout,
   LAYOUTRETURN: Rank.Layout,
@@ -75,8 +75,8 @@ export class MainOperation {
   offer(rank: number): boolean {
     const index = this.count++;
     // Asking for the root's handle is how a mount begins, and the GETATTR after it is by the way.
-    if (rank === Rank.GetHandle && this.rank === Rank.Root) this.rank = Rank.Step;
-    if (rank < this.rank || (rank === this.rank && rank !== Rank.Step)) return false;
+    if (rank === Rank.GetHandle && this.rank === Rank.Root) this.rank = Rank.Path;
+    if (rank < this.rank || (rank === this.rank && rank !== Rank.Path)) return false;
     this.rank = rank;
     this.index = index;
     return true;

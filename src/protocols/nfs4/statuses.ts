@@ -139,7 +139,7 @@ const PARTICULAR: Record<string, string> = {
   'CB_GETATTR BADHANDLE': 'The client holds no write delegation on this file.',
 };
 
-export function meaningOf({ short }: Status, operation: Operation): string | undefined {
+export function meaningOf4({ short }: Status, operation: Operation): string | undefined {
   const own = (ERRORS as Record<string, Row | undefined>)[short];
   return own?.[3] ?? PARTICULAR[`${operation.name} ${short}`] ?? usualMeaning(short, operation);
 }

@@ -7,10 +7,10 @@ import type { Operation } from '../program';
 import type { CompoundArgs, CompoundResult } from './compound';
 import { MainOperation, rankOf } from './main-operation';
 import { definitionOf } from './operations';
-import { meaningOf, statuses } from './statuses';
+import { meaningOf4, statuses } from './statuses';
 import { wordingOf } from './wording';
 import { someOf } from './wording/attributes';
-import { parts, type FileAttributes, type Setting } from './wording/wording';
+import { parts, type FileAttributes, type Surroundings } from './wording/wording';
 
 /** One operation with both of its sides, either of which may be empty. */
 interface Pair {
@@ -36,10 +36,10 @@ const MOVES_ON = new Set([
 
 export class Story {
   private readonly pairs: Pair[];
-  /** Positions, or -1. */
+  /** Positions, or -1: the main operation, the first failure, and the first result for another operation. */
   private readonly main: number;
   private readonly failed: number;
-  private readonly stranger: number;
+  private readonly mismatch: number;
 
   constructor(
     private readonly args: Survived<CompoundArgs>,
@@ -47,10 +47,10 @@ export class Story {
   ) {
     const calls = args.argarray ?? [];
     const results = result?.resarray ?? [];
-    this.stranger = results.findIndex(
+    this.mismatch = results.findIndex(
       ({ resop = '' }, at) => at < calls.length && resop !== calls[at].argop && !resop.endsWith('ILLEGAL'),
     );
-    const answers = this.stranger < 0 ? results : results.slice(0, this.stranger);
+    const answers = this.mismatch < 0 ? results : results.slice(0, this.mismatch);
     // The results name the operations that the capture cut from the call.
     this.pairs = Array.from({ length: Math.max(calls.length, answers.length) }, (_, at) => ({
       name: calls[at]?.argop ?? answers[at].resop ?? '',
@@ -67,7 +67,7 @@ export class Story {
     const { pairs, main, failed } = this;
     if (main < 0) return '';
     const { name, args, result } = pairs[main];
-    const detail = wordingOf(name)?.detail?.(args, result, this.settingOf(main));
+    const detail = wordingOf(name)?.detail?.(args, result, this.surroundingsOf(main));
     return parts(failed >= 0 && failed !== main && `${pairs[failed].name} failed`, detail);
   }
 
@@ -78,7 +78,7 @@ export class Story {
       ...new Set(
         said([
           ...this.explainFailure(),
-          this.explainStranger(),
+          this.explainMismatch(),
           ...(main < 0 ? [] : this.explainOne(main)),
           this.explainPath(),
           ...others.slice(0, MOST_ASIDES).flatMap((at) => this.explainOne(at)),
@@ -97,7 +97,7 @@ export class Story {
         `nfscope does not know operation ${name.replace('UNKNOWN_', '')}, and so cannot read what follows it.`,
       ];
     }
-    return ((at !== this.main && wording.aside) || wording.explain)(args, result, this.settingOf(at));
+    return ((at !== this.main && wording.aside) || wording.explain)(args, result, this.surroundingsOf(at));
   }
 
   private explainFailure(): Sentences {
@@ -107,7 +107,7 @@ export class Story {
     const status = statuses.of(value);
     const operation = failed < 0 ? WHOLE : operationOf(pairs[failed]);
     return [
-      explainFailure(status, operation, meaningOf(status, operation)),
+      explainFailure(status, operation, meaningOf4(status, operation)),
       failed >= 0 &&
         failed < main &&
         `A COMPOUND stops at its first failure, so the ${pairs[main].name} was not tried.`,
@@ -115,11 +115,11 @@ export class Story {
     ];
   }
 
-  private explainStranger(): string | false {
-    const { stranger, pairs, result } = this;
+  private explainMismatch(): string | false {
+    const { mismatch, pairs, result } = this;
     return (
-      stranger >= 0 &&
-      `The reply does not match the call: it answers ${result?.resarray?.[stranger].resop} where ${pairs[stranger].name} was sent.`
+      mismatch >= 0 &&
+      `The reply does not match the call: it answers ${result?.resarray?.[mismatch].resop} where ${pairs[mismatch].name} was sent.`
     );
   }
 
@@ -140,7 +140,7 @@ export class Story {
     return minorversion !== undefined && `This is an ${kind}${list && ` of ${list}`}.`;
   }
 
-  private settingOf(at: number): Setting {
+  private surroundingsOf(at: number): Surroundings {
     const { status } = this.pairs[at].result;
     return {
       outcome: status && statuses.of(status).short,

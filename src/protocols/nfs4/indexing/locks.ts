@@ -6,7 +6,7 @@ import { nameId } from '../../value-facts';
 import { lockType } from '../operations/state';
 import { stateOwner } from '../schema/types';
 import { STATUS_CODES } from '../statuses';
-import { ownerText } from '../wording/values';
+import { ownerText4 } from '../wording/values';
 import type { CallWalk } from './call-walk';
 import type { ReplyWalk } from './reply-walk';
 import { withNote, type Extractors } from './extractors';
@@ -36,7 +36,7 @@ function lockLength(length: number): number {
 
 /** Makes a few strings, which locks are rare enough to afford. */
 function readOwner(walk: Walk): NameId {
-  return nameId(walk.facts, ownerText(stateOwner.read(walk.reader)));
+  return nameId(walk.facts, ownerText4(stateOwner.read(walk.reader)));
 }
 
 function readRange(walk: CallWalk, exclusive: boolean): Required<StateFact> {

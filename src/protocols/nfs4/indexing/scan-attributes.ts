@@ -2,7 +2,7 @@ import type { Schema, XdrReader } from '../../../xdr';
 import { Attributes, type Facts, type HandleId } from '../../facts';
 import { attributes } from '../schema/attributes';
 import { lowestBit, takeBitmap } from '../schema/bitmap';
-import { within } from '../schema/enclosed';
+import { readWithin } from '../schema/enclosed';
 import { fileType, MAX_HANDLE } from '../schema/types';
 
 const SCHEMAS: Schema[] = Object.values(attributes.fields);
@@ -47,7 +47,7 @@ export class ScannedAttributes {
     this.handleLength = -1;
     this.maskAt = takeBitmap(reader);
     this.maskEnd = reader.at;
-    within(reader, ScannedAttributes.scanValues, this);
+    readWithin(reader, ScannedAttributes.scanValues, this);
   }
 
   report(facts: Facts, handle: HandleId): void {

@@ -3,14 +3,14 @@ import type { Action } from '../../program';
 import { nfsstat4 } from '../schema/types';
 import type { StatusName } from '../statuses';
 
-export interface Definition<Args extends object = object, Result extends object = object> {
+export interface OperationDefinition<Args extends object = object, Result extends object = object> {
   readonly action: Action;
   readonly args: Schema<Args>;
   /** Starts with `status`, whatever prefix the RFC gives it, and has the fields of its arm beside that. */
   readonly result: Schema<Result>;
 }
 
-export type Definitions = Readonly<Record<string, Definition>>;
+export type Definitions = Readonly<Record<string, OperationDefinition>>;
 
 type Failures = Partial<Record<StatusName, Fields>>;
 type AllOf<Union> = (Union extends unknown ? (member: Union) => void : never) extends (all: infer All) => void
@@ -34,6 +34,11 @@ export function operation<
   Args extends Fields,
   Ok extends Fields,
   Failed extends Failures = Record<never, never>,
->(action: Action, args: Args, ok: Ok, failures?: Failed): Definition<InferFields<Args>, Outcome<Ok, Failed>> {
+>(
+  action: Action,
+  args: Args,
+  ok: Ok,
+  failures?: Failed,
+): OperationDefinition<InferFields<Args>, Outcome<Ok, Failed>> {
   return { action, args: struct(args), result: outcome(ok, failures) };
 }

@@ -23,7 +23,7 @@ import {
   deviceNumbers,
   fileHandle,
   fileType,
-  gssService,
+  gssService4,
   nfsstat4,
   readableOpaque,
   securityFlavor,
@@ -65,7 +65,7 @@ const flavors = array(
   union(
     'flavor',
     securityFlavor,
-    { [Flavor.Gss]: { flavor_info: struct({ oid: opaque(), qop: u32, service: gssService }) } },
+    { [Flavor.Gss]: { flavor_info: struct({ oid: opaque(), qop: u32, service: gssService4 }) } },
     {},
   ),
 );

@@ -2,7 +2,7 @@ import type { Infer } from '../../../xdr';
 import { CALLBACK_OPCODES, OPCODES } from '../schema/opcodes';
 import { CALLBACK_OPERATIONS } from './callbacks';
 import { CONTENT_OPERATIONS } from './contents';
-import type { Definition } from './definition';
+import type { OperationDefinition } from './definition';
 import { FILE_OPERATIONS } from './files';
 import { PNFS_OPERATIONS } from './pnfs';
 import { SESSION_OPERATIONS } from './sessions';
@@ -21,7 +21,7 @@ export type OperationName = keyof typeof DEFINITIONS;
 export type ArgsOf<Name extends OperationName> = Infer<(typeof DEFINITIONS)[Name]['args']>;
 export type ResultOf<Name extends OperationName> = Infer<(typeof DEFINITIONS)[Name]['result']>;
 
-export interface NumberedOperation extends Definition {
+export interface NumberedOperation extends OperationDefinition {
   readonly name: OperationName;
   readonly code: number;
 }
@@ -31,7 +31,9 @@ export type OperationSet = ReadonlyMap<number, NumberedOperation>;
 
 function numbered(codes: Partial<Record<OperationName, number>>): OperationSet {
   const entries = Object.entries(codes) as [OperationName, number][];
-  return new Map(entries.map(([name, code]) => [code, { name, code, ...(DEFINITIONS[name] as Definition) }]));
+  return new Map(
+    entries.map(([name, code]) => [code, { name, code, ...(DEFINITIONS[name] as OperationDefinition) }]),
+  );
 }
 
 export const OPERATIONS = numbered(OPCODES);

@@ -7,7 +7,7 @@ import { flagWord } from '../schema/combinators';
 import { OPCODES } from '../schema/opcodes';
 import {
   clientId,
-  gssService,
+  gssService4,
   identity,
   netAddress,
   securityFlavor,
@@ -26,7 +26,7 @@ const callbackSecurity = union('cb_secflavor', securityFlavor, {
   },
   [Flavor.Gss]: {
     cbsp_gss_handles: struct({
-      gcbp_service: gssService,
+      gcbp_service: gssService4,
       gcbp_handle_from_server: opaque(),
       gcbp_handle_from_client: opaque(),
     }),

@@ -14,11 +14,11 @@ import {
   stateOwner,
   verifier,
 } from '../schema/types';
-import { shareText } from '../wording/values';
+import { shareText4 } from '../wording/values';
 import { operation, type Definitions } from './definition';
 import { directoryChanges } from './notifications';
 
-const share = shownAs(u32, (value) => `0x${value.toString(16)} (${shareText(value)})`);
+const share = shownAs(u32, (value) => `0x${value.toString(16)} (${shareText4(value)})`);
 
 export const createMode = enumeration('createmode4', {
   UNCHECKED4: 0,

@@ -7,7 +7,7 @@ import { asXdrError, opaque, padded, XdrError, XdrWriter, type Schema, type XdrR
  * there and yet too short for its contents was sent wrong; it is not a message that ended early.
  * `argument` is passed on so that the index pass needs no closure.
  */
-export function within<Argument, T>(
+export function readWithin<Argument, T>(
   reader: XdrReader,
   readBody: (reader: XdrReader, argument: Argument) => T,
   argument: Argument,
@@ -54,8 +54,9 @@ export function enclosed<T extends object>(contents: Schema<T>): EnclosedSchema<
   return {
     shape: { kind: 'custom' },
     contents,
-    read: (reader) => (isEmpty(reader) ? (anyBytes.read(reader) as '') : within(reader, contents.read, null)),
-    skip: (reader) => (isEmpty(reader) ? anyBytes.skip(reader) : within(reader, contents.skip, null)),
+    read: (reader) =>
+      isEmpty(reader) ? (anyBytes.read(reader) as '') : readWithin(reader, contents.read, null),
+    skip: (reader) => (isEmpty(reader) ? anyBytes.skip(reader) : readWithin(reader, contents.skip, null)),
     write: (writer, value) => writeWithin(writer, (body) => value !== '' && contents.write(body, value)),
   };
 }

@@ -10,7 +10,7 @@ import {
   type XdrWriter,
 } from '../../../xdr';
 import { bitmap, type BitmapSchema } from './bitmap';
-import { within, writeWithin } from './enclosed';
+import { readWithin, writeWithin } from './enclosed';
 
 /**
  * The values from the first unknown bit on. Nothing says where one ends and the next begins, so they stay
@@ -69,7 +69,7 @@ export function masked<F extends Fields>(maskName: string, fields: F, firstBit =
       asXdrError(thrown).path.unshift(maskName);
       throw thrown;
     }
-    return within(reader, readValues, names);
+    return readWithin(reader, readValues, names);
   };
   const write = (writer: XdrWriter, { undecoded: rest, ...values }: MaskedValues<F>): void => {
     const known = values as Record<string, unknown>;

@@ -17,7 +17,7 @@ import {
 } from '../../../xdr';
 import { flavorName } from '../../../rpc/schema';
 import { statuses, type StatusName } from '../statuses';
-import { clientIdText, handleText, opaqueText, ownerText, stateText, time4Text } from '../wording/values';
+import { clientIdText, handleText4, opaqueText, ownerText4, stateText, time4Text } from '../wording/values';
 
 export const MAX_HANDLE = 128;
 export const MAX_OWNER = 1024;
@@ -26,7 +26,7 @@ export const STATE_BYTES = 12;
 
 export const nfsstat4 = statuses.schema as EnumSchema<StatusName>;
 
-export const fileHandle = shownAs(opaque(MAX_HANDLE), handleText);
+export const fileHandle = shownAs(opaque(MAX_HANDLE), handleText4);
 export const component = text();
 export const pathname = shownAs(array(component), (names) => `/${names.join('/')}`);
 export const verifier = fixedOpaque(8);
@@ -39,7 +39,7 @@ export const readableOpaque = shownAs(opaque(), opaqueText);
 export const identity = shownAs(opaque(MAX_OWNER), opaqueText);
 
 export const stateId = shownAs(struct({ seqid: u32, other: fixedOpaque(STATE_BYTES) }), stateText);
-export const stateOwner = shownAs(struct({ clientid: clientId, owner: identity }), ownerText);
+export const stateOwner = shownAs(struct({ clientid: clientId, owner: identity }), ownerText4);
 
 export const duration = struct({ seconds: i64, nseconds: u32 });
 export const time = shownAs(duration, time4Text);
@@ -65,7 +65,7 @@ export const stability = enumeration('stable_how4', { UNSTABLE4: 0, DATA_SYNC4: 
 
 export const securityFlavor = shownAs(u32, (flavor) => `${flavorName(flavor)} (${flavor})`);
 
-export const gssService = enumeration('rpc_gss_svc_t', {
+export const gssService4 = enumeration('rpc_gss_svc_t', {
   RPC_GSS_SVC_NONE: 1,
   RPC_GSS_SVC_INTEGRITY: 2,
   RPC_GSS_SVC_PRIVACY: 3,

@@ -1,4 +1,10 @@
-import { didOrAsked, explainAttributes, attributesDetail, nameText, type Seen } from '../../explain/files';
+import {
+  didOrAsked,
+  explainAttributes,
+  attributesDetail,
+  nameText,
+  type ShownAttributes,
+} from '../../explain/files';
 import { accessDetail, explainAccess } from '../../explain/access';
 import { countText, listText, modeText, roundSizeText, said, sentence } from '../../explain/readable';
 import type { Sentences } from '../../explain/readable';
@@ -39,7 +45,7 @@ export function someOf(names: readonly string[]): string {
   return `${names.slice(0, MOST_NAMES - 1).join(', ')} and ${names.length - MOST_NAMES + 1} more`;
 }
 
-export function briefly({ type, mode, owner, owner_group, size }: FileAttributes): Seen {
+export function shown4({ type, mode, owner, owner_group, size }: FileAttributes): ShownAttributes {
   return { type: type && fileType.codes[type], mode, uid: owner, gid: owner_group, size };
 }
 
@@ -49,7 +55,7 @@ function describe(attributes: FileAttributes): Sentences {
   const modified = ifKnown(time_modify, time4Text);
   const location = attributes.fs_locations?.locations?.[0];
   return [
-    explainAttributes({ ...briefly(attributes), modified }),
+    explainAttributes({ ...shown4(attributes), modified }),
     type === undefined && sentence`Its size is now ${ifKnown(size, (bytes) => countText(bytes, 'byte'))}.`,
     sentence`Its ACL has ${ifKnown(acl, ({ length }) => countText(length, 'entry', 'entries'))}.`,
     sentence`The file system has ${ifKnown(space_avail, roundSizeText)} available of ${ifKnown(space_total, roundSizeText)}.`,
@@ -66,7 +72,7 @@ function timeToSet(name: string, value: FileAttributes['time_modify_set']): stri
 }
 
 /** What a call sets: `mode rw-r--r-- (0644)`, `size 0`. */
-export function settingsOf(attributes: FileAttributes = {}): string[] {
+export function settingsOf4(attributes: FileAttributes = {}): string[] {
   const { mode, mode_umask, owner, owner_group, size, time_access_set, time_modify_set, acl, ...rest } =
     attributes;
   return said([
@@ -100,7 +106,7 @@ export const ATTRIBUTE_WORDINGS: Wordings = {
   GETATTR: {
     call: (args) => maskLine(args.attr_request),
     detail: (args, { obj_attributes = {} }) =>
-      attributesDetail(briefly(obj_attributes)) || someOf(args.attr_request ?? []),
+      attributesDetail(shown4(obj_attributes)) || someOf(args.attr_request ?? []),
     explain(args, { obj_attributes = {} }, { ok }) {
       const described = said(describe(obj_attributes));
       const asked = someOf(args.attr_request ?? []) || 'attributes';
@@ -110,9 +116,9 @@ export const ATTRIBUTE_WORDINGS: Wordings = {
   },
   SETATTR: {
     call: (args) => line` ST=${stateLabel(args.stateid)}`,
-    detail: (args) => parts(...settingsOf(args.obj_attributes)),
+    detail: (args) => parts(...settingsOf4(args.obj_attributes)),
     explain: ({ obj_attributes }, { attrsset = [] }, { ok }) => [
-      didOrAsked(ok, 'Set', 'set', listText(settingsOf(obj_attributes)) || 'attributes'),
+      didOrAsked(ok, 'Set', 'set', listText(settingsOf4(obj_attributes)) || 'attributes'),
       obj_attributes?.size === '0' && 'A size of 0 empties the file, as open() with O_TRUNC does.',
       !ok && attrsset.length > 0 && `Despite the failure, the server did set ${someOf(attrsset)}.`,
     ],

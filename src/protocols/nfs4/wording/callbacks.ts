@@ -2,7 +2,7 @@ import { bytesText, sentence } from '../../explain/readable';
 import { ifKnown, line } from '../../summary-line';
 import { someOf } from './attributes';
 import { explainWritten, spanText } from './contents';
-import { handleLine } from './names';
+import { handleLine4 } from './names';
 import { layoutText } from './pnfs';
 import { delegationLine, explainDelegation } from './state';
 import { hash4, stateLabel } from './values';
@@ -20,7 +20,7 @@ export const CALLBACK_WORDINGS: Wordings = {
   },
   CB_RECALL: {
     call: ({ fh, stateid, truncate }) =>
-      handleLine(fh) +
+      handleLine4(fh) +
       line` ST=${stateLabel(stateid)} TR=${ifKnown(truncate, (truncates) => (truncates ? 'T' : 'F'))}`,
     detail: (args) => line`stateid ${stateLabel(args.stateid)}`,
     explain: (args) => [
@@ -30,7 +30,7 @@ export const CALLBACK_WORDINGS: Wordings = {
     ],
   },
   CB_GETATTR: {
-    call: (args) => handleLine(args.fh),
+    call: (args) => handleLine4(args.fh),
     detail: (_, result) => line`size ${result.obj_attributes?.size}`,
     explain: (_, result) => [
       'Someone else wants the attributes of a file whose write delegation this client holds, so the server asks the client.',
@@ -53,7 +53,7 @@ export const CALLBACK_WORDINGS: Wordings = {
     ],
   },
   CB_PUSH_DELEG: {
-    call: (args) => handleLine(args.cpda_fh) + delegationLine(args.cpda_delegation),
+    call: (args) => handleLine4(args.cpda_fh) + delegationLine(args.cpda_delegation),
     explain: (args) => [
       'The server offers a delegation that the client had asked to wait for.',
       ...explainDelegation(args.cpda_delegation),
@@ -63,21 +63,21 @@ export const CALLBACK_WORDINGS: Wordings = {
     explain: () => ['The server will not give the delegations that the client is waiting for.'],
   },
   CB_NOTIFY: {
-    call: (args) => handleLine(args.cna_fh) + line` ST=${stateLabel(args.cna_stateid)}`,
+    call: (args) => handleLine4(args.cna_fh) + line` ST=${stateLabel(args.cna_stateid)}`,
     detail: (args) => line`${changesText(args.cna_changes)}`,
     explain: (args) => [
       `The server tells of changes in a delegated directory${line`: ${changesText(args.cna_changes)}`}.`,
     ],
   },
   CB_NOTIFY_LOCK: {
-    call: (args) => handleLine(args.cnla_fh) + line` LO=${hash4(args.cnla_lock_owner?.owner)}`,
+    call: (args) => handleLine4(args.cnla_fh) + line` LO=${hash4(args.cnla_lock_owner?.owner)}`,
     explain: () => [
       'A lock that the client is waiting for may be free now. It is not granted: the client must ask again.',
     ],
   },
   CB_LAYOUTRECALL: {
     call: ({ clora_recall: { lor_layout, lor_recalltype } = {} }) =>
-      handleLine(lor_layout?.lor_fh) + line` ST=${stateLabel(lor_layout?.lor_stateid)}` ||
+      handleLine4(lor_layout?.lor_fh) + line` ST=${stateLabel(lor_layout?.lor_stateid)}` ||
       line` ${lor_recalltype}`,
     detail: (args) => layoutText(args.clora_type, args.clora_iomode),
     explain: ({ clora_type, clora_iomode, clora_recall: { lor_layout, lor_fsid } = {} }) => [
@@ -92,7 +92,7 @@ export const CALLBACK_WORDINGS: Wordings = {
   },
   CB_OFFLOAD: {
     call: (args) =>
-      handleLine(args.coa_fh) +
+      handleLine4(args.coa_fh) +
       line` ST=${stateLabel(args.coa_stateid)} ${args.coa_offload_info?.coa_status}`,
     detail: ({ coa_offload_info: info }) =>
       line`${info?.coa_status}, ${ifKnown(info?.coa_resok4?.wr_count ?? info?.coa_bytes_copied, bytesText)}`,

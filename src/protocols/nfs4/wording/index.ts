@@ -6,9 +6,9 @@ import { NAME_WORDINGS } from './names';
 import { PNFS_WORDINGS } from './pnfs';
 import { SESSION_WORDINGS } from './sessions';
 import { STATE_WORDINGS } from './state';
-import type { Wording } from './wording';
+import type { OperationWording } from './wording';
 
-const WORDINGS = new Map<string, Wording>(
+const WORDINGS = new Map<string, OperationWording>(
   Object.entries({
     ...NAME_WORDINGS,
     ...ATTRIBUTE_WORDINGS,
@@ -22,6 +22,6 @@ const WORDINGS = new Map<string, Wording>(
 );
 
 /** Undefined for an operation that is not known. */
-export function wordingOf(name: string): Wording | undefined {
+export function wordingOf(name: string): OperationWording | undefined {
   return WORDINGS.get(name);
 }

@@ -3,7 +3,7 @@ import { sentence } from '../../explain/readable';
 import { line } from '../../summary-line';
 import type { ResultOf } from '../operations';
 import { rangeLine, spanText } from './contents';
-import { ALL_BYTES, hash4, ownerText, stateLabel } from './values';
+import { ALL_BYTES, hash4, ownerText4, stateLabel } from './values';
 import { parts, type Loose, type Wordings } from './wording';
 
 type Lock = NonNullable<Loose<ResultOf<'LOCK'>>['denied']>;
@@ -32,7 +32,7 @@ function lockText(lock: Lock): string {
 }
 
 function holderText({ owner: { clientid, owner } = {} }: Lock): string | undefined {
-  return clientid === undefined || owner === undefined ? undefined : ownerText({ clientid, owner });
+  return clientid === undefined || owner === undefined ? undefined : ownerText4({ clientid, owner });
 }
 
 function explainConflict(denied: Lock | undefined): string | undefined {

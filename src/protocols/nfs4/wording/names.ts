@@ -5,9 +5,9 @@ import { sentence, typeText } from '../../explain/readable';
 import { ifKnown, line, listingWords } from '../../summary-line';
 import type { ResultOf } from '../operations';
 import { fileType } from '../schema/types';
-import { briefly, settingsOf } from './attributes';
+import { shown4, settingsOf4 } from './attributes';
 import { hash4 } from './values';
-import { deed, parts, silent, type Loose, type Wording, type Wordings } from './wording';
+import { deed, parts, silent, type Loose, type OperationWording, type Wordings } from './wording';
 
 const KERBEROS_5 = '2a864886f712010202';
 const KERBEROS_FLAVORS = {
@@ -25,7 +25,7 @@ function flavorsText({ flavors }: Security): string | undefined {
   return names?.join(', ') || undefined;
 }
 
-const security: Wording<unknown, Security> = {
+const security: OperationWording<unknown, Security> = {
   reply: (result) => line` ${flavorsText(result)}`,
   detail: (_, result) => line`${flavorsText(result)}`,
   explain: (_, result) => [
@@ -38,18 +38,18 @@ function kindText(type: keyof typeof fileType.codes | undefined): string | undef
   return ifKnown(type, (known) => typeText(fileType.codes[known]));
 }
 
-export function handleLine(handle: string | undefined): string {
+export function handleLine4(handle: string | undefined): string {
   return line` FH=${hash4(handle)}`;
 }
 
 export const NAME_WORDINGS: Wordings = {
   PUTFH: {
-    call: (args) => handleLine(args.object),
+    call: (args) => handleLine4(args.object),
     explain: () => ['PUTFH chooses the file that the next operations work on.'],
     aside: silent,
   },
   PUTROOTFH: {
-    detail: (_args, _result, { attributes }) => attributesDetail(briefly(attributes)),
+    detail: (_args, _result, { attributes }) => attributesDetail(shown4(attributes)),
     explain: () => [
       "Went to the root of the server's tree. NFSv4 has no MOUNT protocol: a client starts here and looks up its way to the export.",
     ],
@@ -62,14 +62,14 @@ export const NAME_WORDINGS: Wordings = {
   SAVEFH: { explain: () => ['SAVEFH keeps the current handle for a later operation.'], aside: silent },
   RESTOREFH: { explain: () => ['RESTOREFH goes back to the saved handle.'], aside: silent },
   GETFH: {
-    reply: (result) => handleLine(result.object),
+    reply: (result) => handleLine4(result.object),
     explain: () => ['Asked for the current handle.'],
     aside: silent,
   },
 
   LOOKUP: {
     call: (args) => line` ${args.objname}`,
-    detail: (_args, _result, { attributes }) => attributesDetail(briefly(attributes)),
+    detail: (_args, _result, { attributes }) => attributesDetail(shown4(attributes)),
     explain: (args, _, { ok }) => [didOrAsked(ok, 'Found', 'look up', nameText(args.objname) ?? 'a name')],
     aside: silent,
   },
@@ -105,7 +105,7 @@ export const NAME_WORDINGS: Wordings = {
   CREATE: {
     call: ({ objname, objtype }) => line` ${objname} ${objtype?.type?.slice('NF4'.length)}`,
     detail: ({ objtype, createattrs }) =>
-      line`points to ${objtype?.linkdata}` || parts(kindText(objtype?.type), ...settingsOf(createattrs)),
+      line`points to ${objtype?.linkdata}` || parts(kindText(objtype?.type), ...settingsOf4(createattrs)),
     explain: ({ objtype, objname, createattrs }, _, { ok }) => [
       didOrAsked(
         ok,
@@ -115,7 +115,7 @@ export const NAME_WORDINGS: Wordings = {
       ),
       sentence`Its target is ${nameText(objtype?.linkdata)}, which the server stores without checking it.`,
       sentence`Its major number is ${objtype?.devdata?.specdata1} and its minor number ${objtype?.devdata?.specdata2}.`,
-      explainSettings(settingsOf(createattrs)),
+      explainSettings(settingsOf4(createattrs)),
     ],
   },
   LINK: {

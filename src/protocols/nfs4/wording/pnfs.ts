@@ -4,7 +4,7 @@ import { ifKnown, line } from '../../summary-line';
 import type { ResultOf } from '../operations';
 import { someOf } from './attributes';
 import { rangeLine, spanText, stateRangeLine } from './contents';
-import { addressText, hash4, stateLabel } from './values';
+import { uaddrText, hash4, stateLabel } from './values';
 import { deed, parts, type Loose, type Wordings } from './wording';
 
 const TYPES: Record<string, string> = {
@@ -29,7 +29,7 @@ function addressesOf({ gdir_device_addr }: Loose<ResultOf<'GETDEVICEINFO'>>): st
   const body = gdir_device_addr?.da_addr_body;
   if (typeof body !== 'object') return undefined;
   const addresses = body.ffda_netaddrs ?? body.nflda_multipath_ds_list?.flat() ?? [];
-  return someOf(addresses.flatMap(({ na_r_addr }) => addressText(na_r_addr) ?? [])) || undefined;
+  return someOf(addresses.flatMap(({ na_r_addr }) => uaddrText(na_r_addr) ?? [])) || undefined;
 }
 
 function explainSpread({ logr_layout }: Loose<ResultOf<'LAYOUTGET'>>): string | undefined {

@@ -3,7 +3,7 @@ import { roundSizeText, sentence, type Sentences } from '../../explain/readable'
 import { ifKnown, line } from '../../summary-line';
 import { SEQUENCE_FLAGS, SERVER_ROLES, SESSION_FLAGS } from '../operations/sessions';
 import { flagNames } from '../schema/combinators';
-import { addressText, clientIdText, hash4, opaqueText } from './values';
+import { uaddrText, clientIdText, hash4, opaqueText } from './values';
 import { deed, parts, silent, type Wordings } from './wording';
 
 const WARNINGS: Record<keyof typeof SEQUENCE_FLAGS, string> = {
@@ -62,9 +62,9 @@ export const SESSION_WORDINGS: Wordings = {
     detail: (args) => line`${ifKnown(args.client?.id, opaqueText)}`,
     explain: ({ client, callback }, result) => [
       `The client introduces itself${line` as ${ifKnown(client?.id, opaqueText)}`}.`,
-      sentence`It takes callbacks at ${addressText(callback?.cb_location?.na_r_addr)}. If the server cannot connect to that, it gives no delegations.`,
+      sentence`It takes callbacks at ${uaddrText(callback?.cb_location?.na_r_addr)}. If the server cannot connect to that, it gives no delegations.`,
       sentence`It gets the client ID ${ifKnown(result.clientid, clientIdText)}, which it must confirm.`,
-      sentence`The client that has this identity is at ${addressText(result.client_using?.na_r_addr)}.`,
+      sentence`The client that has this identity is at ${uaddrText(result.client_using?.na_r_addr)}.`,
     ],
   },
   SETCLIENTID_CONFIRM: {

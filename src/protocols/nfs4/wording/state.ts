@@ -5,7 +5,7 @@ import { ifKnown, line } from '../../summary-line';
 import type { ArgsOf, ResultOf } from '../operations';
 import { OPEN_RESULTS } from '../operations/state';
 import { flagNames } from '../schema/combinators';
-import { settingsOf } from './attributes';
+import { settingsOf4 } from './attributes';
 import { clientIdText, hash4, shareWords, stateLabel } from './values';
 import { deed, parts, type Loose, type Wordings } from './wording';
 
@@ -110,7 +110,7 @@ export const STATE_WORDINGS: Wordings = {
           ? didOrAsked(ok, 'Created and opened', 'create and open', what)
           : didOrAsked(ok, 'Opened', 'open', what),
         ...explainCreateMode(how?.mode, outcome),
-        explainSettings(settingsOf(how?.createattrs ?? how?.ch_createboth?.cva_attrs)),
+        explainSettings(settingsOf4(how?.createattrs ?? how?.ch_createboth?.cva_attrs)),
         args.claim?.claim && CLAIMS[args.claim.claim][1],
         !!args.share_deny && `Others are to be denied ${shareWords(args.share_deny)} while it is open.`,
         ...explainDelegation(result.delegation),

@@ -8,7 +8,7 @@ export function hash4(hex: string | undefined): string | undefined {
   return hex === undefined ? undefined : snoopHash4(fromHex(hex));
 }
 
-export function handleText(hex: string): string {
+export function handleText4(hex: string): string {
   return `${hex} (FH=${hash4(hex)})`;
 }
 
@@ -24,7 +24,7 @@ export function opaqueText(hex: string): string {
 }
 
 /** An owner's bytes mean nothing to a reader, so a checksum of them tells one owner from another. */
-export function ownerText({ clientid, owner }: { clientid: string; owner: string }): string {
+export function ownerText4({ clientid, owner }: { clientid: string; owner: string }): string {
   return `owner ${crc32(fromHex(owner)).toString(16).padStart(8, '0')} of client ID ${clientIdText(clientid)}`;
 }
 
@@ -77,13 +77,13 @@ export function shareWords(share: number): string {
 }
 
 /** From NFSv4.1 on, the second byte says which delegation the client would like. */
-export function shareText(share: number): string {
+export function shareText4(share: number): string {
   const wish = WISHES[(share >> 8) & 0xff];
   return wish ? `${shareWords(share)}; wants ${wish}` : shareWords(share);
 }
 
 /** `192.0.2.21 port 49153`, from RFC 5665's universal address, whose last two numbers are the port. */
-export function addressText(address: string | undefined): string | undefined {
+export function uaddrText(address: string | undefined): string | undefined {
   const parts = address && /^(.*)\.(\d{1,3})\.(\d{1,3})$/.exec(address);
   return parts ? `${parts[1]} port ${Number(parts[2]) * 256 + Number(parts[3])}` : address;
 }

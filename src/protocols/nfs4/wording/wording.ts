@@ -16,7 +16,7 @@ export type Loose<T> = Exclude<T, object> | LooseObject<Extract<T, object>>;
 export type FileAttributes = NonNullable<Loose<ResultOf<'GETATTR'>>['obj_attributes']>;
 
 /** What the rest of the COMPOUND says about one operation. */
-export interface Setting {
+export interface Surroundings {
   /** The short name of its status, if it ran and that survived. */
   outcome: string | undefined;
   ok: boolean;
@@ -27,20 +27,22 @@ export interface Setting {
 }
 
 /** One operation in words. Without a reply, or if the operation did not run, `result` is empty. */
-export interface Wording<Args = unknown, Result = unknown> {
+export interface OperationWording<Args = unknown, Result = unknown> {
   /** What follows the name in snoop's line and, in a successful reply, the status. */
   call?(args: Args): string;
   reply?(result: Result): string;
-  detail?(args: Args, result: Result, setting: Setting): string;
-  explain(args: Args, result: Result, setting: Setting): Sentences;
+  detail?(args: Args, result: Result, surroundings: Surroundings): string;
+  explain(args: Args, result: Result, surroundings: Surroundings): Sentences;
   /** Instead of `explain`, where the COMPOUND exists for another operation. */
-  aside?(args: Args, result: Result, setting: Setting): Sentences;
+  aside?(args: Args, result: Result, surroundings: Surroundings): Sentences;
 }
 
-export type Wordings = { [Name in OperationName]?: Wording<Loose<ArgsOf<Name>>, Loose<ResultOf<Name>>> };
+export type Wordings = {
+  [Name in OperationName]?: OperationWording<Loose<ArgsOf<Name>>, Loose<ResultOf<Name>>>;
+};
 
 /** For an operation whose explanation depends only on whether it succeeded. */
-export function deed(did: string, toDo: string, what: string): Wording['explain'] {
+export function deed(did: string, toDo: string, what: string): OperationWording['explain'] {
   return (_args, _result, { ok }) => [didOrAsked(ok, did, toDo, what)];
 }
 
