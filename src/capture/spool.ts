@@ -22,10 +22,10 @@ export class Spool implements ByteSource {
   /** Why it ended early. */
   warning: CaptureWarning | null = null;
   private readonly pieces: Stored[] = [];
-  /** Of each piece, and of the next. */
+  /** Where each piece starts, and where the next will. */
   private readonly starts = [0];
   private chunks: AsyncIterator<Uint8Array> | null = null;
-  /** How far `chunks` has come: less than `length` while it catches up after a rest. */
+  /** The bytes taken from `chunks`: fewer than `length` while it catches up after `rest`. */
   private drawn = 0;
   /** The last piece, which a scan is about to read: that spares it the way through the store. */
   private latest: Uint8Array | null = null;

@@ -29,7 +29,7 @@ export function blobScratch(): Scratch {
 
 /** Keeps the expanded data of all the files of one capture, so that any number of them need one Scratch. */
 export class Store {
-  /** All that was put. */
+  /** The bytes stored so far. */
   size = 0;
   private scratchSize = 0;
   private appending: Promise<unknown> = Promise.resolve();

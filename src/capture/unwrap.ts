@@ -63,7 +63,7 @@ export class Unwrapper {
   constructor(
     inputs: readonly (ByteSource | ByteStream)[],
     private readonly store: Store,
-    /** While they are set, expanding reports its progress to them and can be cancelled. */
+    /** Lets expanding report progress and be cancelled while the capture is being opened. */
     public watch: ScanOptions,
   ) {
     this.inputs = inputs.map((input) =>

@@ -17,9 +17,9 @@ export class Chunk {
   /** `bytes[index]` lies at `base + index` in the capture or, with `provenance`, in its datagram. */
   base = 0;
   provenance: Provenance | null = null;
-  /** 0 for a gap, which is no packet's. */
+  /** The packet's number; 0 for a gap. */
   frame = 0;
-  /** Nanoseconds since the origin, and what rounding took from them. */
+  /** Nanoseconds since the origin. Past 104 days a double rounds them, and `timeRest` is the error. */
   time = 0;
   timeRest = 0;
   /** False while the object and its bytes are on loan from the packet being read. */
@@ -32,7 +32,7 @@ export class Chunk {
     return gap;
   }
 
-  /** On the wire. */
+  /** As sent, captured or not. */
   get length(): number {
     return this.end - this.start + this.missing;
   }

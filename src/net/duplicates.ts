@@ -3,12 +3,12 @@ import type { Route } from './socket';
 const SLOT_BITS = 11;
 /** A sender gives each IPv4 packet a new identification, so an equal one is a copy even after a while. */
 const WINDOW_WITH_ID_NS = 200e6;
-/** Without one, only haste tells a copy from a resend. */
+/** Without an identification, a copy differs from a resend only by coming at once. */
 const WINDOW_WITHOUT_ID_NS = 1e6;
 
 /** Recognises a packet that was captured twice: on a bridge, a bond or a mirror port. */
 export class DuplicateFilter {
-  /** Kept by the callers, who know which copies matter. */
+  /** The callers count, since only they know which copies were of RPC. */
   count = 0;
   /** Each slot is two words and a time, side by side so that a look-up touches one line of the cache. */
   private readonly times = new Float64Array(2 << SLOT_BITS).fill(-Infinity);

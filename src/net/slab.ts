@@ -4,7 +4,7 @@ const SLAB_BYTES = 32 * 1024;
 
 /** Copies that share a buffer, because an ArrayBuffer of its own costs more than copying a packet does. */
 export class Slab {
-  /** They hold the last copy, and are replaced when they are full. */
+  /** The buffer that holds the last copy. A full one is replaced. */
   bytes = new Uint8Array(0);
   view = viewOf(this.bytes);
   private used = 0;

@@ -18,7 +18,7 @@ export class Route {
   ipv6 = false;
   /** IPv4's identification, or 0. */
   id = 0;
-  /** The VLAN's number plus one. */
+  /** The VLAN's number plus one, or 0 for none. */
   vlan = 0;
 }
 
@@ -37,6 +37,7 @@ export class Socket {
   carriesTls = false;
   /** The trace's connection on which each side is the caller, or -1. */
   readonly connections: [number, number] = [-1, -1];
+  /** Each side's number in the host table, or 0 until it is needed. */
   readonly hosts: [number, number] = [0, 0];
 
   constructor(

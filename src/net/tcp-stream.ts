@@ -8,7 +8,7 @@ import type { Side, Socket, StreamConsumer, TransportSink } from './socket';
 /** A hole that the peer has acknowledged is never sent again, but a capture may still show it a little late. */
 const GRACE_PACKETS = 64;
 const GRACE_NS = 200e6;
-/** How long to wait for a resend when no acknowledgements are to be seen, and when they are. */
+/** How long to wait for a resend if the capture shows no acknowledgements. */
 const BLIND_PATIENCE_NS = 5e9;
 const PATIENCE_NS = 120e9;
 /** A hole that fills sooner than this was reordering, and not loss. */
@@ -77,7 +77,7 @@ export class TcpStream {
     }
   }
 
-  /** Delivers all that is held, and what is known to be missing after it. `last` dates that. */
+  /** Delivers all that is held, and a gap, dated by `last`, for any bytes known to follow. */
   end(last: Chunk): void {
     while (this.held.length > 0) this.skipHole();
     // An acknowledgement may count a FIN that was not captured, which is no data.

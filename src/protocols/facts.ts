@@ -111,7 +111,7 @@ export interface Facts {
   range(offset: number, count: number): void;
   /** Where a listing resumes, from `u64Key`. */
   cookie(key: number): void;
-  /** Wire values. */
+  /** These two take the number on the wire. */
   stable(how: number): void;
   createMode(mode: number): void;
   /** The stateid that the call presents. */

@@ -12,7 +12,7 @@ export const RejectStat = { RpcMismatch: 0, AuthError: 1 } as const;
 /** Up to the procedure number: the least of a call that is worth an exchange. */
 export const SHORTEST_CALL = 24;
 
-/** `bodyAt` when the bytes end inside the header, and when the header is not valid. */
+/** Values of `bodyAt` for a header that is cut short or invalid. */
 export const HEADER_SHORT = -1;
 export const HEADER_INVALID = -2;
 

@@ -16,7 +16,7 @@ export const Likeness = {
   No: 0,
   /** Nothing is against it, but the bytes ran out too soon to say more. */
   Possible: 1,
-  /** They ran out too, but only after enough of them fitted. */
+  /** The bytes ran out, but enough of the header is sound. */
   Likely: 2,
   /** The whole header is sound. */
   Sound: 3,

@@ -16,7 +16,7 @@ import type { TraceTables } from './tables';
 const DIGEST_BYTES = 320;
 const KEEP_ALL: Keep = { kind: 'all' };
 const UNDECIDED: Keep = { kind: 'undecided' };
-/** Of a body that cannot be decoded, enough to look at. */
+/** A body that cannot be decoded is kept only as far as someone might look. */
 export const KEEP_SAMPLE = { kind: 'head', length: 1024 } as const;
 
 /** Who is to blame for a fault in decoding: the capture, the sender, or nobody. */

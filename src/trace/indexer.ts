@@ -23,14 +23,14 @@ const RESENT = -2;
 const CALL_FLAGS = Flag.CallIncomplete | Flag.CallMalformed | Flag.CallScattered;
 const REPLY_FLAGS = Flag.ReplyIncomplete | Flag.ReplyMalformed | Flag.ReplyScattered;
 
-/** Makes exchanges of messages. */
+/** Gathers calls and their replies into the rows of the trace. */
 export class Indexer implements MessageSink {
   /** Set when the table of exchanges has reached its limit. */
   isFull = false;
   readonly wantsFrames: boolean;
   /** Few captures need the `timeRest` column, and even reading its pages would make them take memory. */
   private hasRests = false;
-  /** The same for the high halves of addresses. */
+  /** Likewise the columns for addresses of 2^32 and more. */
   private hasHighs = false;
   private readonly header = new RpcHeader();
   private readonly notes = new NoteStore();

@@ -1,4 +1,4 @@
-/** A message, and those without which Wireshark cannot read it. */
+/** A message, with links to the earlier ones that Wireshark needs to read it. */
 interface Link {
   xid: number;
   frames: readonly number[];
@@ -6,7 +6,7 @@ interface Link {
   /** The message that ends in this one's first packet. */
   before: Link | undefined;
   call: Link | undefined;
-  /** The frames of this and of all before it. */
+  /** How many frames the chain holds, up to and with this message. */
   size: number;
   isVisited: boolean;
 }

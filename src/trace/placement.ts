@@ -19,7 +19,7 @@ function canElide(message: Message, reader: XdrReader): boolean {
   return reader.dataAt >= 0 && reader.dataLength >= SMALLEST_ELISION && message.elidedAt < 0;
 }
 
-/** The message's address says it all. */
+/** Whether the message's address and length are enough to read it again. */
 export function isPlain(message: Message, reader: XdrReader, mostBytes: number): boolean {
   const kept = message.end - message.start;
   return message.pieces === null && !message.cut && kept <= mostBytes && !canElide(message, reader);

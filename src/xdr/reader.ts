@@ -27,7 +27,7 @@ export class XdrReader {
   /** Where the last `fileData()` starts, or -1, and its length. Set even if its bytes ran out. */
   dataAt = -1;
   dataLength = 0;
-  /** File data may run past the end. It does in the head of every large message, where a throw is too slow. */
+  /** Lets file data run past the end, as in the head of every large message, where a throw is too slow. */
   expectsShortData = false;
   /** When set, is told the byte range of every field that is read. */
   recorder: FieldRecorder | null = null;

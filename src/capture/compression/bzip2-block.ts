@@ -50,8 +50,9 @@ function check(condition: boolean): void {
 /** A canonical Huffman code. */
 class Code {
   private readonly symbols: Uint16Array;
-  /** By length: the first code that is too large for it, padded to the longest, and what turns a code into an index. */
+  /** By length, the first code that is too large for it, padded to the longest. */
   private readonly limits = new Int32Array(LONGEST_CODE + 1);
+  /** By length, what to add to a code for its place in `symbols`. */
   private readonly offsets = new Int32Array(LONGEST_CODE + 1);
 
   constructor(bits: BitReader, symbolCount: number) {

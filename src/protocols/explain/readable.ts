@@ -90,7 +90,7 @@ export function sentence(
 /** Sentences among which some may not apply. */
 export type Sentences = (string | false | null | undefined)[];
 
-/** Those that do apply. */
+/** The sentences that apply. */
 export function said(sentences: Sentences): string[] {
   return sentences.filter((text): text is string => !!text);
 }

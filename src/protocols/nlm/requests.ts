@@ -18,10 +18,10 @@ export interface Request {
   name: string;
   action: Action;
   args: 'testargs' | 'lockargs' | 'cancargs' | 'unlockargs';
-  /** What the call itself is, and what follows if it is granted. */
+  /** The fact that the call reports, and the one that a successful answer does. */
   asked: StateKind;
   granted?: StateKind;
-  /** What the owner does, and what success means. */
+  /** For the explanation: the words between the owner and the lock, and the sentence for success. */
   verb: string;
   success: string;
   /** The server calls the client. */

@@ -16,7 +16,7 @@ export interface CallReader extends WalkedOperation {
  * far is held until then.
  */
 export class CallWalk extends Walk {
-  /** Of the main operation; -1 is none. */
+  /** What the main operation asks for; -1 where it does not say. */
   offset = -1;
   length = 0;
   cookie = -1;
@@ -97,7 +97,7 @@ export class CallWalk extends Walk {
     this.unwanted.scan(this.reader);
   }
 
-  /** Work on named attributes stays with the file that they belong to. */
+  /** Makes this the subject if the operation is the main one. Work on named attributes leaves it at their file. */
   about(name: NameId, tracked = this.current): void {
     if (!this.isMain || tracked.isOutside) return;
     this.subject = tracked.resolve(this.facts);

@@ -35,7 +35,7 @@ function nameInCurrent(walk: CallWalk, note: NameNote): void {
   walk.about(note.name);
 }
 
-/** 0 among named attributes. */
+/** 0 inside a file's named attributes, whose names are no part of the tree. */
 function directoryAt(walk: ReplyWalk, tracked: TrackedHandle): number {
   walk.settle();
   return tracked.isOutside ? 0 : tracked.resolve(walk.facts);

@@ -23,9 +23,9 @@ export interface ReplyReader extends WalkedOperation {
 export class ReplyWalk extends Walk {
   readonly attributes = new ScannedAttributes();
   readonly entryAttributes = new ScannedAttributes();
-  /** Whether the main operation was not reached, or has not been yet. */
+  /** Whether the present result comes before the main operation's. */
   isBeforeMain = false;
-  // Held back:
+  // Held back until `settle`; -1 is no stateid.
   naming: number = Naming.None;
   hasAttributes = false;
   opened: TokenId = -1;

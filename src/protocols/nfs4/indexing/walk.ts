@@ -93,7 +93,7 @@ export class Walk {
     return readName(this.reader, this.facts);
   }
 
-  /** 0 for the special stateids, which stand for no state, but for CURRENT_STATE. */
+  /** A special stateid (RFC 8881, 8.2.3) gives 0, or CURRENT_STATE if it is that one. */
   readState(): TokenId {
     const { reader } = this;
     const { view } = reader;
