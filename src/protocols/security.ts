@@ -18,7 +18,7 @@ function control<Args, Result>(
 }
 
 const setUp = control(
-  'GSS_INIT',
+  'GSS_INIT', // RFC 2203, 5.2.2 and 5.2.3.1
   struct({ gss_token: opaque() }),
   struct({ handle: opaque(), gss_major: u32, gss_minor: u32, seq_window: u32, gss_token: opaque() }),
   (_, result) => {
@@ -35,7 +35,7 @@ const setUp = control(
   },
 );
 
-/** Empty by the RFC, but peers differ on whether to wrap that emptiness, so any bytes will do. */
+/** Empty by RFC 2203, 5.4, but peers differ on whether to wrap that emptiness, so any bytes will do. */
 const anyBytes: Schema<{ wrapper?: string }> = {
   shape: { kind: 'custom' },
   read: (reader) =>
@@ -59,5 +59,5 @@ const startTls = control('STARTTLS', nothing, nothing, () => [
 export const SECURITY_PROCEDURES: Partial<Record<Protection, Procedure>> = {
   [Protection.ContextSetUp]: setUp,
   [Protection.ContextDestroy]: destroy,
-  [Protection.StartTls]: startTls,
+  [Protection.StartTls]: startTls, // RFC 9289, 4.1
 };

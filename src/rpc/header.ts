@@ -16,7 +16,7 @@ export const SHORTEST_CALL = 24;
 export const HEADER_SHORT = -1;
 export const HEADER_INVALID = -2;
 
-/** The header of an RPC message (RFC 5531), read by hand into one reused object. Fields that were not reached are -1. */
+/** The header of an RPC message (RFC 5531, 9), read by hand into one reused object. Fields that were not reached are -1. */
 export class RpcHeader {
   /** As a signed integer, which needs no boxing. */
   xid = 0;

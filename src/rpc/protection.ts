@@ -1,7 +1,7 @@
 import { padded, XdrError, type XdrReader } from '../xdr';
 import { Flavor, type RpcHeader } from './header';
 
-/** What a call's credential says about its body and its reply's (RFC 2203, RFC 9289). */
+/** What a call's credential says about its body and its reply's (RFC 2203, 5; RFC 9289, 4.1). */
 export const Protection = {
   Plain: 0,
   /** krb5i: the body is counted, starts with a sequence number, and has a checksum after it. */
@@ -41,7 +41,7 @@ export function protectionOf(view: DataView, header: RpcHeader): Protection {
       : Protection.Plain;
 }
 
-/** Narrows a reader at the start of a krb5i body to the program's part of it. */
+/** Narrows a reader at the start of a krb5i body to the program's part of it (RFC 2203, 5.3.2.2). */
 export function unwrapIntegrity(reader: XdrReader): void {
   const length = reader.u32();
   if (length < 4) throw new XdrError('invalid', 'the integrity wrapper is too short for its sequence number');

@@ -11,7 +11,7 @@ import { isTlsRecord, Likeness, likeness } from './recognise';
 const MARK = 4;
 const LENGTH_BITS = 0x7fffffff;
 
-/** Cuts one direction of a TCP connection into RPC messages by their record marks (RFC 5531, section 11). */
+/** Cuts one direction of a TCP connection into RPC messages by their record marks (RFC 5531, 11). */
 export class RecordReader implements StreamConsumer {
   /** Set while we do not know where the next record starts. */
   private finder: BoundaryFinder | null = null;

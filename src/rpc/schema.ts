@@ -15,7 +15,7 @@ import {
 import { Flavor, MAX_AUTH_BYTES } from './header';
 import { GSS_SERVICES } from './protection';
 
-// The RPC header under the names of RFC 5531 and RFC 2203, for showing it field by field.
+// The RPC header under the names of RFC 5531, 8.2 and 9, for showing it field by field.
 
 const FLAVOR_NAMES = [
   'AUTH_NONE',
@@ -74,13 +74,13 @@ function named(nameOf: (code: number) => string | undefined): Schema<number> {
   return shownAs(u32, (code) => `${nameOf(code) ?? 'unknown'} (${code})`);
 }
 
-/** Without the stamp. More than the sixteen groups allowed are read all the same: the server is the judge. */
+/** RFC 5531, appendix A, less the stamp. More than the sixteen groups allowed are read: the server judges. */
 export const sysIdentity = { machinename: text(), uid: u32, gid: u32, gids: array(u32) };
 
 const CREDENTIAL_BODIES: Record<number, Schema> = {
   [Flavor.Sys]: struct({ stamp: u32, ...sysIdentity }),
   [Flavor.Gss]: struct({
-    version: u32,
+    version: u32, // RFC 2203, 5
     gss_proc: named(
       (code) =>
         ['RPCSEC_GSS_DATA', 'RPCSEC_GSS_INIT', 'RPCSEC_GSS_CONTINUE_INIT', 'RPCSEC_GSS_DESTROY'][code],

@@ -1,3 +1,4 @@
+// RFC 4506: integers (4.1, 4.2, 4.5), enumerations (4.3), booleans (4.4), opaque data and strings (4.9 to 4.11).
 import { XdrError } from './error';
 import { padded, type XdrReader } from './reader';
 import type { Schema, Shape } from './schema';

@@ -1,3 +1,4 @@
+// RFC 4506: arrays (4.13), structures (4.14), unions (4.15), void (4.16), optional data and lists (4.19).
 import { asXdrError, XdrError } from './error';
 import type { XdrReader } from './reader';
 import type { Fields, InferFields, Schema } from './schema';

@@ -1,3 +1,3 @@
-// NFS_ACL, Sun's side protocol for POSIX draft ACLs. Its versions go with those of NFS.
+// NFS_ACL, Sun's side protocol for POSIX draft ACLs, defined by its nfs_acl.x. The versions go with NFS's.
 export { acl2 } from './version2';
 export { acl3 } from './version3';

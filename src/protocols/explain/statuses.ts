@@ -1,7 +1,7 @@
 import type { Operation, Status } from '../program';
 import { MEANINGS } from './status-meanings';
 
-/** NFSv3's statuses (RFC 1813, 2.6), most of which the other versions share. The texts are snoop's. */
+/** NFSv3's statuses (RFC 1813, 2.5 and 2.6), most of which the other versions share. The texts are snoop's. */
 export const COMMON_STATUSES = {
   OK: { code: 0, text: 'OK' },
   PERM: { code: 1, text: 'Not owner', errno: 'EPERM' },

@@ -1,4 +1,4 @@
-// MOUNT: version 1 of RFC 1094, Sun's version 2, and version 3 of RFC 1813.
+// MOUNT: version 1 (RFC 1094, A.4 and A.5), Sun's version 2, and version 3 (RFC 1813, 5.1.5 and 5.2).
 import { array, fixedOpaque, i32, linkedList, nothing, shownAs, struct, text, u32 } from '../../xdr';
 import { defineProcedure, emptyProcedure, proceduresWithStatus } from '../define';
 import { didOrAsked, nameText } from '../explain/files';
@@ -132,9 +132,9 @@ function mountProgram(version: number, statuses: StatusSet, mount: Procedure): P
   const protocol = `MOUNT${version}`;
   const procedures = [
     emptyProcedure(protocol, 'Null'),
-    mount,
+    mount, // RFC 1094, A.5.2; RFC 1813, 5.2.1
     defineProcedure(protocol, 'Get mount list', {
-      name: 'DUMP',
+      name: 'DUMP', // RFC 1094, A.5.3; RFC 1813, 5.2.2
       action: 'other',
       args: nothing,
       result: struct({ mountlist: finalList(struct({ ml_hostname: name, ml_directory: dirpath })) }),
@@ -146,7 +146,7 @@ function mountProgram(version: number, statuses: StatusSet, mount: Procedure): P
     }),
     defineProcedure(protocol, 'Unmount', {
       ...aboutPath,
-      name: 'UMNT',
+      name: 'UMNT', // RFC 1094, A.5.4; RFC 1813, 5.2.3
       action: 'unmount',
       args: struct({ dirpath }),
       result: nothing,
@@ -156,7 +156,7 @@ function mountProgram(version: number, statuses: StatusSet, mount: Procedure): P
       ],
     }),
     defineProcedure(protocol, 'Unmountall', {
-      name: 'UMNTALL',
+      name: 'UMNTALL', // RFC 1094, A.5.5; RFC 1813, 5.2.4
       action: 'unmount',
       args: nothing,
       result: nothing,
@@ -165,7 +165,7 @@ function mountProgram(version: number, statuses: StatusSet, mount: Procedure): P
         'The client says that it has nothing mounted from this server any more. Boot loaders send this when they have finished or given up.',
       ],
     }),
-    exportList(protocol, 'EXPORT'),
+    exportList(protocol, 'EXPORT'), // RFC 1094, A.5.6; RFC 1813, 5.2.5
   ];
   if (version < 3) procedures.push(exportList(protocol, 'EXPORTALL'));
   if (version === 2) procedures.push(pathconf(protocol));

@@ -34,7 +34,7 @@ function notePlace({ dir, name }: DirectoryEntry = {}, facts: Facts, note: NewNa
 }
 
 export const LOOKUP = procedure2({
-  name: 'LOOKUP',
+  name: 'LOOKUP', // RFC 1094, 2.2.5
   action: 'lookup',
   args: entryFields,
   ok: diropok,
@@ -92,8 +92,8 @@ function creation(name: string, type: number): Procedure {
   });
 }
 
-export const CREATE = creation('CREATE', FileType.File);
-export const MKDIR = creation('MKDIR', FileType.Directory);
+export const CREATE = creation('CREATE', FileType.File); // RFC 1094, 2.2.10
+export const MKDIR = creation('MKDIR', FileType.Directory); // RFC 1094, 2.2.15
 
 function removal(name: string, kind: string): Procedure {
   return procedure2({
@@ -113,11 +113,11 @@ function removal(name: string, kind: string): Procedure {
   });
 }
 
-export const REMOVE = removal('REMOVE', 'name');
-export const RMDIR = removal('RMDIR', 'directory');
+export const REMOVE = removal('REMOVE', 'name'); // RFC 1094, 2.2.11
+export const RMDIR = removal('RMDIR', 'directory'); // RFC 1094, 2.2.16
 
 export const RENAME = procedure2({
-  name: 'RENAME',
+  name: 'RENAME', // RFC 1094, 2.2.12
   action: 'rename',
   args: { from: diropargs, to: diropargs },
   ok: {},
@@ -135,7 +135,7 @@ export const RENAME = procedure2({
 });
 
 export const LINK = procedure2({
-  name: 'LINK',
+  name: 'LINK', // RFC 1094, 2.2.13
   action: 'link',
   args: { from: fhandle, to: diropargs },
   ok: {},
@@ -155,7 +155,7 @@ export const LINK = procedure2({
 });
 
 export const SYMLINK = procedure2({
-  name: 'SYMLINK',
+  name: 'SYMLINK', // RFC 1094, 2.2.14
   action: 'create',
   args: { from: diropargs, to: filename, attributes: sattr },
   ok: {},
@@ -181,7 +181,7 @@ function cookieOf(hex: string | undefined): number | undefined {
 }
 
 export const READDIR = procedure2({
-  name: 'READDIR',
+  name: 'READDIR', // RFC 1094, 2.2.17
   action: 'readdir',
   args: { dir: fhandle, cookie: nfscookie, count: u32 },
   ok: { entries: linkedList(struct({ fileid: u32, name: filename, cookie: nfscookie })), eof: bool },

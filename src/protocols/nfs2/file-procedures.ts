@@ -28,7 +28,7 @@ const aboutFile = {
 
 export const GETATTR = procedure2({
   ...aboutFile,
-  name: 'GETATTR',
+  name: 'GETATTR', // RFC 1094, 2.2.2
   action: 'getattr',
   ok: { attributes: fattr },
   replyFacts: reportSubjectAttributes,
@@ -40,7 +40,7 @@ export const GETATTR = procedure2({
 
 export const SETATTR = procedure2({
   ...aboutFile,
-  name: 'SETATTR',
+  name: 'SETATTR', // RFC 1094, 2.2.3
   action: 'setattr',
   args: { file: fhandle, attributes: sattr },
   ok: { attributes: fattr },
@@ -54,7 +54,7 @@ export const SETATTR = procedure2({
 
 export const READLINK = procedure2({
   ...aboutFile,
-  name: 'READLINK',
+  name: 'READLINK', // RFC 1094, 2.2.6
   action: 'readlink',
   ok: { data: filename },
   replyLine: (result) => line` (Path=${result.data})`,
@@ -74,7 +74,7 @@ function reachesEnd(
 }
 
 export const READ = procedure2({
-  name: 'READ',
+  name: 'READ', // RFC 1094, 2.2.7
   action: 'read',
   args: { file: fhandle, offset: u32, count: u32, totalcount: u32 },
   ok: { attributes: fattr, data: fileData },
@@ -103,7 +103,7 @@ export const READ = procedure2({
 });
 
 export const WRITE = procedure2({
-  name: 'WRITE',
+  name: 'WRITE', // RFC 1094, 2.2.9
   action: 'write',
   args: { file: fhandle, beginoffset: u32, offset: u32, totalcount: u32, data: fileData },
   ok: { attributes: fattr },
@@ -136,7 +136,7 @@ function blocksText(blocks: number | undefined, blockSize = 0): string | undefin
 
 export const STATFS = procedure2({
   ...aboutFile,
-  name: 'STATFS',
+  name: 'STATFS', // RFC 1094, 2.2.18
   action: 'inquire',
   ok: { info: struct({ tsize: u32, bsize: u32, blocks: u32, bfree: u32, bavail: u32 }) },
   detail: (_, { info = {} }) =>

@@ -12,7 +12,7 @@ function unused(name: string): Procedure {
   });
 }
 
-/** RFC 1094. */
+/** RFC 1094, 2.2. */
 export const nfs2: Program = {
   number: NFS_PROGRAM,
   version: 2,

@@ -1,4 +1,4 @@
-// The basic types of RFC 1094, under its names.
+// The basic types of RFC 1094, 2.3, under its names.
 import { fixedOpaque, shownAs, struct, text, u32, type Infer, type Survived } from '../../xdr';
 import { proceduresWithStatus } from '../define';
 import { modeText, timeText } from '../explain/readable';

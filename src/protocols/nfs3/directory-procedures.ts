@@ -24,7 +24,7 @@ const SNOOP_TYPES: Record<string, string> = {
 };
 
 export const LOOKUP = procedure3({
-  name: 'LOOKUP',
+  name: 'LOOKUP', // RFC 1813, 3.3.3
   action: 'lookup',
   args: { what: diropargs3 },
   ok: { object: nfs_fh3, obj_attributes: post_op_attr, dir_attributes: post_op_attr },
@@ -58,7 +58,7 @@ function explainCreated(result: { obj?: string | null; dir_wcc?: Change3 }): Sen
 
 export const CREATE = procedure3({
   ...creation,
-  name: 'CREATE',
+  name: 'CREATE', // RFC 1813, 3.3.8
   args: {
     where: diropargs3,
     how: union('mode', createmode3, { EXCLUSIVE: { verf: verifier3 } }, { obj_attributes: sattr3 }),
@@ -85,7 +85,7 @@ export const CREATE = procedure3({
 
 export const MKDIR = procedure3({
   ...creation,
-  name: 'MKDIR',
+  name: 'MKDIR', // RFC 1813, 3.3.9
   args: { where: diropargs3, attributes: sattr3 },
   indexCall: calls.mkdirCall,
   callLine: (args) => placeLine(args.where),
@@ -99,7 +99,7 @@ export const MKDIR = procedure3({
 
 export const SYMLINK = procedure3({
   ...creation,
-  name: 'SYMLINK',
+  name: 'SYMLINK', // RFC 1813, 3.3.10
   args: { where: diropargs3, symlink: struct({ symlink_attributes: sattr3, symlink_data: text() }) },
   indexCall: calls.symlinkCall,
   callLine: ({ where, symlink }) => placeLine(where) + line` to ${symlink?.symlink_data}`,
@@ -117,7 +117,7 @@ function nodeText(type: keyof typeof ftype3.codes): string {
 
 export const MKNOD = procedure3({
   ...creation,
-  name: 'MKNOD',
+  name: 'MKNOD', // RFC 1813, 3.3.11
   args: { where: diropargs3, what: mknoddata3 },
   indexCall: calls.mknodCall,
   callLine: ({ where, what }) =>
@@ -156,13 +156,13 @@ function removal(name: string, kind: string): Procedure {
   });
 }
 
-export const REMOVE = removal('REMOVE', 'name');
-export const RMDIR = removal('RMDIR', 'directory');
+export const REMOVE = removal('REMOVE', 'name'); // RFC 1813, 3.3.12
+export const RMDIR = removal('RMDIR', 'directory'); // RFC 1813, 3.3.13
 
 const bothDirectories = { fromdir_wcc: wcc_data, todir_wcc: wcc_data };
 
 export const RENAME = procedure3({
-  name: 'RENAME',
+  name: 'RENAME', // RFC 1813, 3.3.14
   action: 'rename',
   args: { from: diropargs3, to: diropargs3 },
   ok: bothDirectories,
@@ -182,7 +182,7 @@ export const RENAME = procedure3({
 const linkResult = { file_attributes: post_op_attr, linkdir_wcc: wcc_data };
 
 export const LINK = procedure3({
-  name: 'LINK',
+  name: 'LINK', // RFC 1813, 3.3.15
   action: 'link',
   args: { file: nfs_fh3, link: diropargs3 },
   ok: linkResult,

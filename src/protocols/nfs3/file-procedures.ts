@@ -19,7 +19,7 @@ function rangeLine(args: { file?: string; offset?: string; count?: number }): st
 }
 
 export const GETATTR = procedure3({
-  name: 'GETATTR',
+  name: 'GETATTR', // RFC 1813, 3.3.1
   action: 'getattr',
   args: { object: nfs_fh3 },
   ok: { obj_attributes: fattr3 },
@@ -34,7 +34,7 @@ export const GETATTR = procedure3({
 });
 
 export const SETATTR = procedure3({
-  name: 'SETATTR',
+  name: 'SETATTR', // RFC 1813, 3.3.2
   action: 'setattr',
   args: { object: nfs_fh3, new_attributes: sattr3, guard: sattrguard3 },
   ok: { obj_wcc: wcc_data },
@@ -57,7 +57,7 @@ export const SETATTR = procedure3({
 });
 
 export const ACCESS = procedure3({
-  name: 'ACCESS',
+  name: 'ACCESS', // RFC 1813, 3.3.4
   action: 'access',
   args: { object: nfs_fh3, access: access3 },
   ok: { obj_attributes: post_op_attr, access: access3 },
@@ -74,7 +74,7 @@ export const ACCESS = procedure3({
 });
 
 export const READLINK = procedure3({
-  name: 'READLINK',
+  name: 'READLINK', // RFC 1813, 3.3.5
   action: 'readlink',
   args: { symlink: nfs_fh3 },
   ok: { symlink_attributes: post_op_attr, data: text() },
@@ -88,7 +88,7 @@ export const READLINK = procedure3({
 });
 
 export const READ = procedure3({
-  name: 'READ',
+  name: 'READ', // RFC 1813, 3.3.6
   action: 'read',
   args: range,
   ok: { file_attributes: post_op_attr, count: u32, eof: bool, data: fileData },
@@ -108,7 +108,7 @@ export const READ = procedure3({
 });
 
 export const WRITE = procedure3({
-  name: 'WRITE',
+  name: 'WRITE', // RFC 1813, 3.3.7
   action: 'write',
   args: { ...range, stable: stable_how, data: fileData },
   ok: { file_wcc: wcc_data, count: u32, committed: stable_how, verf: verifier3 },
@@ -131,7 +131,7 @@ export const WRITE = procedure3({
 });
 
 export const COMMIT = procedure3({
-  name: 'COMMIT',
+  name: 'COMMIT', // RFC 1813, 3.3.21
   action: 'commit',
   args: range,
   ok: { file_wcc: wcc_data, verf: verifier3 },

@@ -29,7 +29,7 @@ function size(bytes: number | string | undefined): string | undefined {
 
 export const FSSTAT = procedure3({
   ...inquiry,
-  name: 'FSSTAT',
+  name: 'FSSTAT', // RFC 1813, 3.3.18
   args: { fsroot: nfs_fh3 },
   ok: {
     ...attributes,
@@ -53,7 +53,7 @@ export const FSSTAT = procedure3({
 
 export const FSINFO = procedure3({
   ...inquiry,
-  name: 'FSINFO',
+  name: 'FSINFO', // RFC 1813, 3.3.19
   args: { fsroot: nfs_fh3 },
   ok: {
     ...attributes,
@@ -80,7 +80,7 @@ export const FSINFO = procedure3({
 
 export const PATHCONF = procedure3({
   ...inquiry,
-  name: 'PATHCONF',
+  name: 'PATHCONF', // RFC 1813, 3.3.20
   args: { object: nfs_fh3 },
   ok: {
     ...attributes,

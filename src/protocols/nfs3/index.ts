@@ -7,7 +7,7 @@ import { FSINFO, FSSTAT, PATHCONF } from './file-system-procedures';
 import { READDIR, READDIRPLUS } from './listing-procedures';
 import { nfsstat3 } from './types';
 
-/** RFC 1813. */
+/** RFC 1813, 3.3. */
 export const nfs3: Program = {
   number: NFS_PROGRAM,
   version: 3,

@@ -34,7 +34,7 @@ function listing(lastField: string) {
 
 export const READDIR = procedure3({
   ...listing('cookie'),
-  name: 'READDIR',
+  name: 'READDIR', // RFC 1813, 3.3.16
   args: { ...position, count: u32 },
   ok: {
     dir_attributes: post_op_attr,
@@ -48,7 +48,7 @@ export const READDIR = procedure3({
 
 export const READDIRPLUS = procedure3({
   ...listing('name_handle'),
-  name: 'READDIRPLUS',
+  name: 'READDIRPLUS', // RFC 1813, 3.3.17
   args: { ...position, dircount: u32, maxcount: u32 },
   ok: {
     dir_attributes: post_op_attr,

@@ -1,4 +1,4 @@
-// The basic types of RFC 1813, under its names.
+// The basic types of RFC 1813, 2.5 and 2.6, under its names.
 import { fixedOpaque, opaque, optional, shownAs, struct, text, u32, u64, union } from '../../xdr';
 import type { Infer, Survived } from '../../xdr';
 import { proceduresWithStatus } from '../define';

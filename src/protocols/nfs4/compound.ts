@@ -120,6 +120,7 @@ function operationList<Item extends object>(
   };
 }
 
+/** RFC 8881, 16.2 and, for callbacks, 19.2. */
 export function compoundArgs(operations: OperationSet, isCallback: boolean): Schema<CompoundArgs> {
   const argarray = operationList<ArgItem>(operations, 'argop', 'args');
   const head = { tag: text(), minorversion: u32 };

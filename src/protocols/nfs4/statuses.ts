@@ -9,6 +9,7 @@ type SharedError = Exclude<CommonStatus, (typeof DROPPED)[number] | 'OK' | 'ACCE
 
 type Row = [code: number, errno: string | null, text: string, meaning: string];
 
+// RFC 8881, 15.1; RFC 7862, 11.1; RFC 8276, 8.3.
 // The errno is what a Linux application usually gets. Null: the client deals with the status itself.
 // prettier-ignore
 const ERRORS = {

@@ -1,4 +1,5 @@
-// The Network Lock Manager. Versions 1 and 3 go with NFSv2, and version 4 with NFSv3.
+// The Network Lock Manager. Version 4 (RFC 1813, 6.2) goes with NFSv3. Versions 1 and 3 go with NFSv2, and
+// have no RFC: Sun's nlm_prot.x defines them.
 import { fixedOpaque, i32, nothing, struct, text } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { sentence } from '../explain/readable';

@@ -1,4 +1,5 @@
 // The Network Status Monitor (rpc.statd), which tells lock managers that a peer has restarted.
+// It has no RFC: Sun's sm_inter.x defines all of it but NOTIFY.
 import { fixedOpaque, i32, nothing, struct, text, u32, type Infer, type Survived } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { ifKnown, line } from '../summary-line';

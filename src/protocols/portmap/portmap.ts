@@ -22,7 +22,7 @@ function serviceIn(args: { prog?: number; vers?: number; prot?: number }): Servi
   return [args.prog, args.vers, args.prot ? transportText(args.prot) : undefined];
 }
 
-/** RFC 1833, section 3. */
+/** RFC 1833: the types are in 3.1, and the procedures in 3.2. */
 export const portmap2: Program = {
   number: 100000,
   version: 2,

@@ -1,4 +1,4 @@
-// Versions 3 and 4 of the port mapper: RFC 1833, section 2.
+// Versions 3 and 4 of the port mapper: the types are in RFC 1833, 2.1.
 import { i32, linkedList, nothing, opaque, shownAs, struct, text, u32 } from '../../xdr';
 import type { Infer, Schema, Survived } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
@@ -113,7 +113,7 @@ function sharedProcedures(broadcastName: string): Procedure[] {
 
 export const rpcbind3: Program = {
   number: 100000,
-  version: 3,
+  version: 3, // RFC 1833, 2.2.1
   name: PROTOCOL,
   statuses: new Map(),
   procedures: sharedProcedures('CALLIT'),
@@ -121,7 +121,7 @@ export const rpcbind3: Program = {
 
 export const rpcbind4: Program = {
   ...rpcbind3,
-  version: 4,
+  version: 4, // RFC 1833, 2.2.2
   procedures: [
     ...sharedProcedures('BCAST'),
     addressLookUp('GETVERSADDR'),

@@ -1,4 +1,5 @@
-// Remote quotas: Sun's version 1, and Linux's additions (setting limits, and version 2 for groups and projects).
+// Remote quotas: version 1 of Sun's rquota.x, and Linux's additions (setting limits, and version 2 for
+// groups and projects).
 import { bool, i32, shownAs, struct, text, u32, type Fields, type Infer, type Survived } from '../../xdr';
 import { emptyProcedure, proceduresWithStatus } from '../define';
 import { nameText } from '../explain/files';

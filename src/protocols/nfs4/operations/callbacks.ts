@@ -57,7 +57,7 @@ const offloadOutcome = union(
 
 export const CALLBACK_OPERATIONS = {
   CB_SEQUENCE: operation(
-    'session',
+    'session', // RFC 8881, 20.9
     {
       csa_sessionid: sessionId,
       csa_sequenceid: u32,
@@ -74,40 +74,40 @@ export const CALLBACK_OPERATIONS = {
       csr_target_highest_slotid: u32,
     },
   ),
-  CB_RECALL_SLOT: operation('session', { rsa_target_highest_slotid: u32 }, {}),
+  CB_RECALL_SLOT: operation('session', { rsa_target_highest_slotid: u32 }, {}), // RFC 8881, 20.8
 
   CB_GETATTR: operation(
-    'inquire',
+    'inquire', // RFC 8881, 20.1
     { fh: fileHandle, attr_request: attributeMask },
     { obj_attributes: attributes },
   ),
-  CB_RECALL: operation('recall', { stateid: stateId, truncate: bool, fh: fileHandle }, {}),
-  CB_RECALL_ANY: operation('other', RECALLABLE, {}),
-  CB_RECALLABLE_OBJ_AVAIL: operation('other', RECALLABLE, {}),
-  CB_PUSH_DELEG: operation('other', { cpda_fh: fileHandle, cpda_delegation: delegation }, {}),
+  CB_RECALL: operation('recall', { stateid: stateId, truncate: bool, fh: fileHandle }, {}), // RFC 8881, 20.2
+  CB_RECALL_ANY: operation('other', RECALLABLE, {}), // RFC 8881, 20.6
+  CB_RECALLABLE_OBJ_AVAIL: operation('other', RECALLABLE, {}), // RFC 8881, 20.7
+  CB_PUSH_DELEG: operation('other', { cpda_fh: fileHandle, cpda_delegation: delegation }, {}), // RFC 8881, 20.5
   CB_WANTS_CANCELLED: operation(
-    'other',
+    'other', // RFC 8881, 20.10
     { cwca_contended_wants_cancelled: bool, cwca_resourced_wants_cancelled: bool },
     {},
   ),
   CB_NOTIFY: operation(
-    'other',
+    'other', // RFC 8881, 20.4
     { cna_stateid: stateId, cna_fh: fileHandle, cna_changes: array(directoryChanges) },
     {},
   ),
-  CB_NOTIFY_LOCK: operation('other', { cnla_fh: fileHandle, cnla_lock_owner: stateOwner }, {}),
+  CB_NOTIFY_LOCK: operation('other', { cnla_fh: fileHandle, cnla_lock_owner: stateOwner }, {}), // RFC 8881, 20.11
 
   CB_LAYOUTRECALL: operation(
-    'other',
+    'other', // RFC 8881, 20.3
     { clora_type: layoutType, clora_iomode: ioMode, clora_changed: bool, clora_recall: layoutsRecalled },
     {},
   ),
-  CB_NOTIFY_DEVICEID: operation('other', { cnda_changes: array(deviceChanges) }, {}),
+  CB_NOTIFY_DEVICEID: operation('other', { cnda_changes: array(deviceChanges) }, {}), // RFC 8881, 20.12
   CB_OFFLOAD: operation(
-    'other',
+    'other', // RFC 7862, 16.1
     { coa_fh: fileHandle, coa_stateid: stateId, coa_offload_info: offloadOutcome },
     {},
   ),
 
-  CB_ILLEGAL: operation('other', {}, {}),
+  CB_ILLEGAL: operation('other', {}, {}), // RFC 8881, 20.13
 } satisfies Definitions;

@@ -50,29 +50,29 @@ const cr_requirements = struct({ cr_consecutive: bool, cr_synchronous: bool });
 
 export const CONTENT_OPERATIONS = {
   READ_PLUS: operation(
-    'read',
+    'read', // RFC 7862, 15.10
     { rpa_stateid: stateId, rpa_offset: u64, rpa_count: u32 },
     { rpr_eof: bool, rpr_contents: array(segment) },
   ),
   SEEK: operation(
-    'inquire',
+    'inquire', // RFC 7862, 15.11
     { sa_stateid: stateId, sa_offset: u64, sa_what: contentKind },
     { sr_eof: bool, sr_offset: u64 },
   ),
-  ALLOCATE: operation('alter', { aa_stateid: stateId, aa_offset: u64, aa_length: u64 }, {}),
-  DEALLOCATE: operation('alter', { da_stateid: stateId, da_offset: u64, da_length: u64 }, {}),
+  ALLOCATE: operation('alter', { aa_stateid: stateId, aa_offset: u64, aa_length: u64 }, {}), // RFC 7862, 15.1
+  DEALLOCATE: operation('alter', { da_stateid: stateId, da_offset: u64, da_length: u64 }, {}), // RFC 7862, 15.4
   WRITE_SAME: operation(
-    'alter',
+    'alter', // RFC 7862, 15.12
     { wsa_stateid: stateId, wsa_stable: stability, wsa_adb: repeatedBlock },
     WRITTEN,
   ),
   IO_ADVISE: operation(
-    'other',
+    'other', // RFC 7862, 15.5
     { iaa_stateid: stateId, iaa_offset: u64, iaa_count: u64, iaa_hints: hints },
     { ior_hints: hints },
   ),
   CLONE: operation(
-    'alter',
+    'alter', // RFC 7862, 15.13
     {
       cl_src_stateid: stateId,
       cl_dst_stateid: stateId,
@@ -83,7 +83,7 @@ export const CONTENT_OPERATIONS = {
     {},
   ),
   COPY: operation(
-    'alter',
+    'alter', // RFC 7862, 15.2
     {
       ca_src_stateid: stateId,
       ca_dst_stateid: stateId,
@@ -98,13 +98,13 @@ export const CONTENT_OPERATIONS = {
     { NFS4ERR_OFFLOAD_NO_REQS: { cr_requirements } },
   ),
   COPY_NOTIFY: operation(
-    'other',
+    'other', // RFC 7862, 15.3
     { cna_src_stateid: stateId, cna_destination_server: netLocation },
     { cnr_lease_time: duration, cnr_stateid: stateId, cnr_source_server: array(netLocation) },
   ),
-  OFFLOAD_CANCEL: operation('other', { oca_stateid: stateId }, {}),
+  OFFLOAD_CANCEL: operation('other', { oca_stateid: stateId }, {}), // RFC 7862, 15.8
   OFFLOAD_STATUS: operation(
-    'inquire',
+    'inquire', // RFC 7862, 15.9
     { osa_stateid: stateId },
     { osr_count: u64, osr_complete: array(nfsstat4, 1) },
   ),

@@ -82,68 +82,68 @@ const xattrOption = enumeration('setxattr_option4', {
 });
 
 export const FILE_OPERATIONS = {
-  PUTFH: operation('other', { object: fileHandle }, {}),
-  PUTROOTFH: operation('mount', {}, {}),
-  PUTPUBFH: operation('mount', {}, {}),
-  SAVEFH: operation('other', {}, {}),
-  RESTOREFH: operation('other', {}, {}),
-  GETFH: operation('inquire', {}, { object: fileHandle }),
+  PUTFH: operation('other', { object: fileHandle }, {}), // RFC 8881, 18.19
+  PUTROOTFH: operation('mount', {}, {}), // RFC 8881, 18.21
+  PUTPUBFH: operation('mount', {}, {}), // RFC 8881, 18.20
+  SAVEFH: operation('other', {}, {}), // RFC 8881, 18.28
+  RESTOREFH: operation('other', {}, {}), // RFC 8881, 18.27
+  GETFH: operation('inquire', {}, { object: fileHandle }), // RFC 8881, 18.8
 
-  LOOKUP: operation('lookup', { objname: component }, {}),
-  LOOKUPP: operation('lookup', {}, {}),
-  OPENATTR: operation('inquire', { createdir: bool }, {}),
+  LOOKUP: operation('lookup', { objname: component }, {}), // RFC 8881, 18.13
+  LOOKUPP: operation('lookup', {}, {}), // RFC 8881, 18.14
+  OPENATTR: operation('inquire', { createdir: bool }, {}), // RFC 8881, 18.17
   READDIR: operation(
-    'readdir',
+    'readdir', // RFC 8881, 18.23
     { cookie: u64, cookieverf: verifier, dircount: u32, maxcount: u32, attr_request: attributeMask },
     { cookieverf: verifier, reply: listing },
   ),
   CREATE: operation(
-    'create',
+    'create', // RFC 8881, 18.4
     { objtype: objectToCreate, objname: component, createattrs: attributes },
     { cinfo: changeInfo, attrset: attributeMask },
   ),
-  LINK: operation('link', { newname: component }, { cinfo: changeInfo }),
-  REMOVE: operation('remove', { target: component }, { cinfo: changeInfo }),
+  LINK: operation('link', { newname: component }, { cinfo: changeInfo }), // RFC 8881, 18.9
+  REMOVE: operation('remove', { target: component }, { cinfo: changeInfo }), // RFC 8881, 18.25
   RENAME: operation(
-    'rename',
+    'rename', // RFC 8881, 18.26
     { oldname: component, newname: component },
     { source_cinfo: changeInfo, target_cinfo: changeInfo },
   ),
-  SECINFO: operation('inquire', { name: component }, { flavors }),
-  SECINFO_NO_NAME: operation('inquire', { style: securityStyle }, { flavors }),
+  SECINFO: operation('inquire', { name: component }, { flavors }), // RFC 8881, 18.29
+  SECINFO_NO_NAME: operation('inquire', { style: securityStyle }, { flavors }), // RFC 8881, 18.45
 
-  ACCESS: operation('access', { access }, { supported: access, access }),
-  GETATTR: operation('getattr', { attr_request: attributeMask }, { obj_attributes: attributes }),
+  ACCESS: operation('access', { access }, { supported: access, access }), // RFC 8881, 18.1
+  GETATTR: operation('getattr', { attr_request: attributeMask }, { obj_attributes: attributes }), // RFC 8881, 18.7
   SETATTR: {
-    action: 'setattr',
+    action: 'setattr', // RFC 8881, 18.30
     args: struct({ stateid: stateId, obj_attributes: attributes }),
     // The one result that is not a union: a failure too says which attributes were set.
     result: struct({ status: nfsstat4, attrsset: attributeMask }),
   },
-  VERIFY: operation('inquire', { obj_attributes: attributes }, {}),
-  NVERIFY: operation('inquire', { obj_attributes: attributes }, {}),
-  READLINK: operation('readlink', {}, { link: text() }),
+  VERIFY: operation('inquire', { obj_attributes: attributes }, {}), // RFC 8881, 18.31
+  NVERIFY: operation('inquire', { obj_attributes: attributes }, {}), // RFC 8881, 18.15
+  READLINK: operation('readlink', {}, { link: text() }), // RFC 8881, 18.24
 
-  GETXATTR: operation('inquire', { gxa_name: component }, { gxr_value: readableOpaque }),
+  GETXATTR: operation('inquire', { gxa_name: component }, { gxr_value: readableOpaque }), // RFC 8276, 8.4.1
   SETXATTR: operation(
-    'setattr',
+    'setattr', // RFC 8276, 8.4.2
     { sxa_option: xattrOption, sxa_key: component, sxa_value: readableOpaque },
     { sxr_info: changeInfo },
   ),
   LISTXATTRS: operation(
-    'inquire',
+    'inquire', // RFC 8276, 8.4.3
     { lxa_cookie: u64, lxa_maxcount: u32 },
     { lxr_cookie: u64, lxr_names: array(component), lxr_eof: bool },
   ),
-  REMOVEXATTR: operation('setattr', { rxa_name: component }, { rxr_info: changeInfo }),
+  REMOVEXATTR: operation('setattr', { rxa_name: component }, { rxr_info: changeInfo }), // RFC 8276, 8.4.4
 
-  READ: operation('read', { stateid: stateId, offset: u64, count: u32 }, { eof: bool, data: fileData }),
+  READ: operation('read', { stateid: stateId, offset: u64, count: u32 }, { eof: bool, data: fileData }), // RFC 8881, 18.22
   WRITE: operation(
-    'write',
+    'write', // RFC 8881, 18.32
     { stateid: stateId, offset: u64, stable: stability, data: fileData },
     { count: u32, committed: stability, writeverf: verifier },
   ),
-  COMMIT: operation('commit', { offset: u64, count: u32 }, { writeverf: verifier }),
+  COMMIT: operation('commit', { offset: u64, count: u32 }, { writeverf: verifier }), // RFC 8881, 18.3
 
-  ILLEGAL: operation('other', {}, {}),
+  ILLEGAL: operation('other', {}, {}), // RFC 8881, 18.52
 } satisfies Definitions;

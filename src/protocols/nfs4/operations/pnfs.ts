@@ -18,7 +18,7 @@ import { deviceChanges } from './notifications';
 
 export const PNFS_OPERATIONS = {
   GETDEVICEINFO: operation(
-    'inquire',
+    'inquire', // RFC 8881, 18.40
     {
       gdia_device_id: deviceId,
       gdia_layout_type: layoutType,
@@ -29,12 +29,12 @@ export const PNFS_OPERATIONS = {
     { NFS4ERR_TOOSMALL: { gdir_mincount: u32 } },
   ),
   GETDEVICELIST: operation(
-    'inquire',
+    'inquire', // RFC 8881, 18.41
     { gdla_layout_type: layoutType, gdla_maxdevices: u32, gdla_cookie: u64, gdla_cookieverf: verifier },
     { gdlr_cookie: u64, gdlr_cookieverf: verifier, gdlr_deviceid_list: array(deviceId), gdlr_eof: bool },
   ),
   LAYOUTGET: operation(
-    'other',
+    'other', // RFC 8881, 18.43
     {
       loga_signal_layout_avail: bool,
       loga_layout_type: layoutType,
@@ -49,7 +49,7 @@ export const PNFS_OPERATIONS = {
     { NFS4ERR_LAYOUTTRYLATER: { logr_will_signal_layout_avail: bool } },
   ),
   LAYOUTCOMMIT: operation(
-    'other',
+    'other', // RFC 8881, 18.42
     {
       loca_offset: u64,
       loca_length: u64,
@@ -62,17 +62,17 @@ export const PNFS_OPERATIONS = {
     { locr_newsize: optional(u64) },
   ),
   LAYOUTRETURN: {
-    action: 'other',
+    action: 'other', // RFC 8881, 18.44
     args: joined(struct({ lora_reclaim: bool }), layoutReturn),
     result: outcome({ lorr_stateid: optional(stateId) }),
   },
   LAYOUTERROR: operation(
-    'other',
+    'other', // RFC 7862, 15.6
     { lea_offset: u64, lea_length: u64, lea_stateid: stateId, lea_errors: array(deviceError) },
     {},
   ),
   LAYOUTSTATS: operation(
-    'other',
+    'other', // RFC 7862, 15.7
     {
       lsa_offset: u64,
       lsa_length: u64,

@@ -110,7 +110,7 @@ export const SEQUENCE_FLAGS = {
 
 export const SESSION_OPERATIONS = {
   SETCLIENTID: operation(
-    'session',
+    'session', // RFC 7530, 16.33
     {
       client: struct({ verifier, id: identity }),
       callback: struct({ cb_program: programNumber, cb_location: netAddress }),
@@ -119,11 +119,11 @@ export const SESSION_OPERATIONS = {
     { clientid: clientId, setclientid_confirm: verifier },
     { NFS4ERR_CLID_INUSE: { client_using: netAddress } },
   ),
-  SETCLIENTID_CONFIRM: operation('session', { clientid: clientId, setclientid_confirm: verifier }, {}),
-  RENEW: operation('session', { clientid: clientId }, {}),
+  SETCLIENTID_CONFIRM: operation('session', { clientid: clientId, setclientid_confirm: verifier }, {}), // RFC 7530, 16.34
+  RENEW: operation('session', { clientid: clientId }, {}), // RFC 7530, 16.28
 
   EXCHANGE_ID: operation(
-    'session',
+    'session', // RFC 8881, 18.35
     {
       eia_clientowner: struct({ co_verifier: verifier, co_ownerid: identity }),
       eia_flags: exchangeFlags,
@@ -141,7 +141,7 @@ export const SESSION_OPERATIONS = {
     },
   ),
   CREATE_SESSION: operation(
-    'session',
+    'session', // RFC 8881, 18.36
     {
       csa_clientid: clientId,
       csa_sequence: u32,
@@ -160,7 +160,7 @@ export const SESSION_OPERATIONS = {
     },
   ),
   SEQUENCE: operation(
-    'session',
+    'session', // RFC 8881, 18.46
     {
       sa_sessionid: sessionId,
       sa_sequenceid: u32,
@@ -178,12 +178,12 @@ export const SESSION_OPERATIONS = {
     },
   ),
   BACKCHANNEL_CTL: operation(
-    'session',
+    'session', // RFC 8881, 18.33
     { bca_cb_program: programNumber, bca_sec_parms: array(callbackSecurity) },
     {},
   ),
   BIND_CONN_TO_SESSION: operation(
-    'session',
+    'session', // RFC 8881, 18.34
     {
       bctsa_sessid: sessionId,
       bctsa_dir: enumeration('channel_dir_from_client4', {
@@ -200,8 +200,8 @@ export const SESSION_OPERATIONS = {
       bctsr_use_conn_in_rdma_mode: bool,
     },
   ),
-  SET_SSV: operation('session', { ssa_ssv: opaque(), ssa_digest: opaque() }, { ssr_digest: opaque() }),
-  RECLAIM_COMPLETE: operation('session', { rca_one_fs: bool }, {}),
-  DESTROY_SESSION: operation('session', { dsa_sessionid: sessionId }, {}),
-  DESTROY_CLIENTID: operation('session', { dca_clientid: clientId }, {}),
+  SET_SSV: operation('session', { ssa_ssv: opaque(), ssa_digest: opaque() }, { ssr_digest: opaque() }), // RFC 8881, 18.47
+  RECLAIM_COMPLETE: operation('session', { rca_one_fs: bool }, {}), // RFC 8881, 18.51
+  DESTROY_SESSION: operation('session', { dsa_sessionid: sessionId }, {}), // RFC 8881, 18.37
+  DESTROY_CLIENTID: operation('session', { dca_clientid: clientId }, {}), // RFC 8881, 18.50
 } satisfies Definitions;

@@ -146,7 +146,7 @@ const directoryDelegation = union('gddrnf_status', directoryGrant, {
 
 export const STATE_OPERATIONS = {
   OPEN: operation(
-    'open',
+    'open', // RFC 8881, 18.16
     {
       seqid: u32,
       share_access: share,
@@ -163,37 +163,37 @@ export const STATE_OPERATIONS = {
       delegation,
     },
   ),
-  OPEN_CONFIRM: operation('open', { open_stateid: stateId, seqid: u32 }, { open_stateid: stateId }),
+  OPEN_CONFIRM: operation('open', { open_stateid: stateId, seqid: u32 }, { open_stateid: stateId }), // RFC 7530, 16.18
   OPEN_DOWNGRADE: operation(
-    'close',
+    'close', // RFC 8881, 18.18
     { open_stateid: stateId, seqid: u32, share_access: share, share_deny: share },
     { open_stateid: stateId },
   ),
-  CLOSE: operation('close', { seqid: u32, open_stateid: stateId }, { open_stateid: stateId }),
+  CLOSE: operation('close', { seqid: u32, open_stateid: stateId }, { open_stateid: stateId }), // RFC 8881, 18.2
 
   LOCK: operation(
-    'lock',
+    'lock', // RFC 8881, 18.10
     { locktype: lockType, reclaim: bool, offset: u64, length: u64, locker },
     { lock_stateid: stateId },
     DENIAL,
   ),
   LOCKT: operation(
-    'test-lock',
+    'test-lock', // RFC 8881, 18.11
     { locktype: lockType, offset: u64, length: u64, owner: stateOwner },
     {},
     DENIAL,
   ),
   LOCKU: operation(
-    'unlock',
+    'unlock', // RFC 8881, 18.12
     { locktype: lockType, seqid: u32, lock_stateid: stateId, offset: u64, length: u64 },
     { lock_stateid: stateId },
   ),
-  RELEASE_LOCKOWNER: operation('other', { lock_owner: stateOwner }, {}),
+  RELEASE_LOCKOWNER: operation('other', { lock_owner: stateOwner }, {}), // RFC 7530, 16.37
 
-  DELEGRETURN: operation('return-delegation', { deleg_stateid: stateId }, {}),
-  DELEGPURGE: operation('other', { clientid: clientId }, {}),
+  DELEGRETURN: operation('return-delegation', { deleg_stateid: stateId }, {}), // RFC 8881, 18.6
+  DELEGPURGE: operation('other', { clientid: clientId }, {}), // RFC 8881, 18.5
   WANT_DELEGATION: operation(
-    'other',
+    'other', // RFC 8881, 18.49
     {
       wda_want: share,
       wda_claim: union('dc_claim', claimType, {
@@ -205,7 +205,7 @@ export const STATE_OPERATIONS = {
     { wdr_resok4: delegation },
   ),
   GET_DIR_DELEGATION: operation(
-    'other',
+    'other', // RFC 8881, 18.39
     {
       gdda_signal_deleg_avail: bool,
       gdda_notification_types: changeTypes,
@@ -217,6 +217,6 @@ export const STATE_OPERATIONS = {
     { gddr_res_non_fatal4: directoryDelegation },
   ),
 
-  TEST_STATEID: operation('other', { ts_stateids: array(stateId) }, { tsr_status_codes: array(nfsstat4) }),
-  FREE_STATEID: operation('other', { fsa_stateid: stateId }, {}),
+  TEST_STATEID: operation('other', { ts_stateids: array(stateId) }, { tsr_status_codes: array(nfsstat4) }), // RFC 8881, 18.48
+  FREE_STATEID: operation('other', { fsa_stateid: stateId }, {}), // RFC 8881, 18.38
 } satisfies Definitions;

@@ -1,7 +1,7 @@
 import { array, shownAs, struct, text, u32, type Infer } from '../../../xdr';
 import { flagWord } from './combinators';
 
-const TYPES = ['ALLOW', 'DENY', 'AUDIT', 'ALARM'];
+const TYPES = ['ALLOW', 'DENY', 'AUDIT', 'ALARM']; // RFC 8881, 6.2.1
 
 // Each with its mask and its letter in `nfs4_getfacl`, in the order in which that prints them.
 const FLAGS = {
@@ -62,7 +62,7 @@ export const accessControlEntry = shownAs(entry, entryText);
 
 export const flaggedAcl = struct({
   na41_flag: flagWord({ AUTO_INHERIT: 0x1, PROTECTED: 0x2, DEFAULTED: 0x4 }),
-  na41_aces: array(accessControlEntry),
+  na41_aces: array(accessControlEntry), // RFC 8881, 6.4.3.2
 });
 
 export const aclSupport = flagWord({ ALLOW_ACL: 0x1, DENY_ACL: 0x2, AUDIT_ACL: 0x4, ALARM_ACL: 0x8 });

@@ -40,11 +40,11 @@ const timeToSet = union(
 );
 
 const locations = struct({
-  fs_root: pathname,
+  fs_root: pathname, // RFC 8881, 11.16
   locations: array(struct({ server: array(text()), rootpath: pathname })),
 });
 
-const replica = struct({ fls_currency: i32, fls_info: opaque(), fls_server: text() });
+const replica = struct({ fls_currency: i32, fls_info: opaque(), fls_server: text() }); // RFC 8881, 11.17
 
 const locationsInfo = struct({
   fli_flags: flagWord({ VAR_SUB: 0x1 }),
@@ -54,7 +54,7 @@ const locationsInfo = struct({
 });
 
 const fileSystemStatus = struct({
-  fss_absent: bool,
+  fss_absent: bool, // RFC 8881, 11.18
   fss_type: enumeration('fs4_status_type', {
     STATUS4_FIXED: 1,
     STATUS4_UPDATED: 2,
@@ -69,7 +69,7 @@ const fileSystemStatus = struct({
 });
 
 const thresholds = struct({
-  thi_layout_type: layoutType,
+  thi_layout_type: layoutType, // RFC 8881, 3.3.22
   thi_hintlist: masked('thi_hintset', {
     read_size: u64,
     write_size: u64,
@@ -78,7 +78,7 @@ const thresholds = struct({
   }),
 });
 
-const retention = struct({ rg_duration: u64, rg_begin_time: array(time, 1) });
+const retention = struct({ rg_duration: u64, rg_begin_time: array(time, 1) }); // RFC 8881, 5.13
 const retentionToSet = struct({ rs_enable: bool, rs_duration: array(u64, 1) });
 
 const changeType = enumeration('change_attr_type4', {
@@ -101,7 +101,7 @@ const attributeSet: Schema<string[]> = {
   show: valueSet.show,
 };
 
-/** In the order of their numbers, without a gap. */
+/** In the order of their numbers, without a gap: RFC 8881, 5.6 and 5.7. */
 const ATTRIBUTES = {
   supported_attrs: attributeSet,
   type: fileType,
@@ -187,14 +187,14 @@ const ATTRIBUTES = {
   mode_set_masked: struct({ mm_value_to_set: mode, mm_mask_bits: mode }),
   suppattr_exclcreat: attributeSet,
   fs_charset_cap: flagWord({ CONTAINS_NON_UTF8: 0x1, ALLOWS_ONLY_UTF8: 0x2 }),
-  // 77, NFSv4.2
+  // 77, RFC 7862, 12.2
   clone_blksize: u32,
   space_freed: u64,
   change_attr_type: changeType,
   sec_label: struct({ slai_lfs: struct({ lfs_lfs: u32, lfs_pi: u32 }), slai_data: readableOpaque }),
-  // 81, RFC 8275
+  // 81, RFC 8275, 5
   mode_umask: struct({ mu_mode: mode, mu_umask: mode }),
-  // 82, RFC 8276
+  // 82, RFC 8276, 8.2
   xattr_support: bool,
   // 83, RFC 9754
   offline: bool,
@@ -209,6 +209,6 @@ const ATTRIBUTES = {
   }),
 };
 
-/** `fattr4`, as an object by attribute name. */
+/** `fattr4` (RFC 8881, 3.3.7), as an object by attribute name. */
 export const attributes = masked('attrmask', ATTRIBUTES);
 export const attributeMask: BitmapSchema = attributes.mask;

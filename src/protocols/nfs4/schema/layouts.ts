@@ -1,5 +1,5 @@
-// pNFS. The files layout (RFC 8881, section 13) and the flexible-files layout (RFC 8435) are decoded inside
-// their opaque bodies; any other type's bodies stay hex.
+// pNFS (RFC 8881, 3.3.13 to 3.3.20). The files layout (13.3) and the flexible-files layout (RFC 8435) are
+// decoded inside their opaque bodies; any other type's bodies stay hex.
 
 import {
   array,
@@ -34,8 +34,8 @@ export const ioMode = enumeration('layoutiomode4', {
   LAYOUTIOMODE4_ANY: 3,
 });
 
-export const deviceError = struct({ de_deviceid: deviceId, de_status: nfsstat4, de_opnum: opcode });
-export const ioTotals = struct({ ii_count: u64, ii_bytes: u64 });
+export const deviceError = struct({ de_deviceid: deviceId, de_status: nfsstat4, de_opnum: opcode }); // RFC 7862, 15.6
+export const ioTotals = struct({ ii_count: u64, ii_bytes: u64 }); // RFC 7862, 15.7
 
 const STRIPE_FLAGS = { DENSE: 0x1, COMMIT_THRU_MDS: 0x2, IO_ADVISE_THRU_MDS: 0x4 };
 
@@ -61,7 +61,7 @@ const files = {
 };
 
 const dataServer = struct({
-  ffds_deviceid: deviceId,
+  ffds_deviceid: deviceId, // RFC 8435, 5.1
   ffds_efficiency: u32,
   ffds_stateid: stateId,
   ffds_fh_vers: array(fileHandle),
@@ -70,7 +70,7 @@ const dataServer = struct({
 });
 
 const deviceVersion = struct({
-  ffdv_version: u32,
+  ffdv_version: u32, // RFC 8435, 4.1
   ffdv_minorversion: u32,
   ffdv_rsize: u32,
   ffdv_wsize: u32,
@@ -78,7 +78,7 @@ const deviceVersion = struct({
 });
 
 const ioLatency = struct({
-  ffil_ops_requested: u64,
+  ffil_ops_requested: u64, // RFC 8435, 9.2.1
   ffil_bytes_requested: u64,
   ffil_ops_completed: u64,
   ffil_bytes_completed: u64,
@@ -88,7 +88,7 @@ const ioLatency = struct({
 });
 
 const flexibleUpdate = struct({
-  ffl_addr: netAddress,
+  ffl_addr: netAddress, // RFC 8435, 9.2.2
   ffl_fhandle: fileHandle,
   ffl_read: ioLatency,
   ffl_write: ioLatency,
@@ -97,14 +97,14 @@ const flexibleUpdate = struct({
 });
 
 const ioErrors = struct({
-  ffie_offset: u64,
+  ffie_offset: u64, // RFC 8435, 9.1.1
   ffie_length: u64,
   ffie_stateid: stateId,
   ffie_errors: array(deviceError),
 });
 
 const ioStatistics = struct({
-  ffis_offset: u64,
+  ffis_offset: u64, // RFC 8435, 9.2.3
   ffis_length: u64,
   ffis_stateid: stateId,
   ffis_read: ioTotals,
@@ -115,7 +115,7 @@ const ioStatistics = struct({
 
 const flexible = {
   layout: struct({
-    ffl_stripe_unit: u64,
+    ffl_stripe_unit: u64, // RFC 8435, 5.1
     ffl_mirrors: array(struct({ ffm_data_servers: array(dataServer) })),
     ffl_flags: flagWord({
       NO_LAYOUTCOMMIT: 0x1,
@@ -126,8 +126,8 @@ const flexible = {
     ffl_stats_collect_hint: u32,
   }),
   device: struct({ ffda_netaddrs: array(netAddress), ffda_versions: array(deviceVersion) }),
-  hint: struct({ fflh_mirrors_hint: optional(u32) }),
-  report: struct({ fflr_ioerr_report: array(ioErrors), fflr_iostats_report: array(ioStatistics) }),
+  hint: struct({ fflh_mirrors_hint: optional(u32) }), // RFC 8435, 12.1
+  report: struct({ fflr_ioerr_report: array(ioErrors), fflr_iostats_report: array(ioStatistics) }), // RFC 8435, 9.3
 };
 
 export const layout = struct({
@@ -186,7 +186,7 @@ function returned<Body>(lrf_body: Schema<Body>) {
   };
 }
 
-/** LAYOUTRETURN from its layout type on. */
+/** LAYOUTRETURN (RFC 8881, 18.44) from its layout type on. */
 export const layoutReturn = union(
   'lora_layout_type',
   layoutType,

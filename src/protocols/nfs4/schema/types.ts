@@ -1,4 +1,4 @@
-// The small types that many operations and attributes share.
+// The small types that many operations and attributes share: RFC 8881, 3.1 to 3.3.
 
 import {
   array,
@@ -72,7 +72,7 @@ export const gssService4 = enumeration('rpc_gss_svc_t', {
 });
 
 export const netLocation = union(
-  'nl_type',
+  'nl_type', // RFC 7862, 4.7
   enumeration('netloc_type4', { NL4_NAME: 1, NL4_URL: 2, NL4_NETADDR: 3 }),
   { NL4_NAME: { nl_name: text() }, NL4_URL: { nl_url: text() }, NL4_NETADDR: { nl_addr: netAddress } },
 );

@@ -82,7 +82,7 @@ export function shareText4(share: number): string {
   return wish ? `${shareWords(share)}; wants ${wish}` : shareWords(share);
 }
 
-/** `192.0.2.21 port 49153`, from RFC 5665's universal address, whose last two numbers are the port. */
+/** `192.0.2.21 port 49153`, from a universal address (RFC 5665, 5.2.3), whose last two numbers are the port. */
 export function uaddrText(address: string | undefined): string | undefined {
   const parts = address && /^(.*)\.(\d{1,3})\.(\d{1,3})$/.exec(address);
   return parts ? `${parts[1]} port ${Number(parts[2]) * 256 + Number(parts[3])}` : address;
