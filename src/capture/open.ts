@@ -29,7 +29,7 @@ const SMALLEST_CHUNK_BYTES = 2 ** 13;
 const FILES_KEPT_READY = 4;
 
 /** `signal` and `onProgress` matter for a compressed archive, which must be expanded to find its files. */
-export interface OpenOptions extends ScanOptions {
+export interface SourceOptions extends ScanOptions {
   /** Where expanded data goes; Blobs by default. Closing the capture closes it. */
   scratch?: Scratch;
   /** How much is read at a time. Tests make it tiny. */
@@ -48,7 +48,7 @@ interface PlacedFile extends CaptureFile {
  */
 export async function openPacketSource(
   sources: readonly (ByteSource | ByteStream)[],
-  { scratch = blobScratch(), chunkBytes = CHUNK_BYTES, signal, onProgress }: OpenOptions = {},
+  { scratch = blobScratch(), chunkBytes = CHUNK_BYTES, signal, onProgress }: SourceOptions = {},
 ): Promise<PacketSource> {
   const store = new Store(scratch);
   try {

@@ -12,7 +12,7 @@ export class FollowedSocket extends Socket {
   lastFrame = 0;
   /** A FIN or a reset has been seen, so a SYN between these ports starts a new socket. */
   closed = false;
-  /** It has ended in both directions, and stays in the table only for late segments. */
+  /** It was reset or has ended in both directions, and stays in the table only for late segments. */
   isLingering = false;
   /** It has left the table. */
   isRetired = false;

@@ -8,7 +8,7 @@ import type { Side, Socket, StreamConsumer, TransportSink } from './socket';
 /** A hole that the peer has acknowledged is never sent again, but a capture may still show it a little late. */
 const GRACE_PACKETS = 64;
 const GRACE_NS = 200e6;
-/** How long to wait for a resend if the capture shows no acknowledgements. */
+/** How long to wait for a resend: briefly if no acknowledgements are captured to say whether one is due. */
 const BLIND_PATIENCE_NS = 5e9;
 const PATIENCE_NS = 120e9;
 /** A hole that fills sooner than this was reordering, and not loss. */

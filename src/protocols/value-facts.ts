@@ -2,24 +2,24 @@
 import { asXdrError, fromHex, fromText, type Schema, type Survived, type XdrReader } from '../xdr';
 import type { Facts, HandleId, NameId, TokenId } from './facts';
 
-export type Extractor<Note, Instance> = (
+export type Extractor<Values, Instance> = (
   reader: XdrReader,
   facts: Facts,
-  note: Note,
+  note: Values,
   instance: Instance,
 ) => void;
-export type Reporter<T, Note, Instance> = (
+export type Reporter<T, Values, Instance> = (
   value: Survived<T>,
   facts: Facts,
-  note: Note,
+  note: Values,
   instance: Instance,
 ) => void;
 
 /** Decodes a body and gives `report` all of it that survived. Without `report` it only checks the body. */
-export function extractorOf<T, Note, Instance>(
+export function extractorOf<T, Values, Instance>(
   schema: Schema<T>,
-  report?: Reporter<T, Note, Instance>,
-): Extractor<Note, Instance> {
+  report?: Reporter<T, Values, Instance>,
+): Extractor<Values, Instance> {
   if (!report) return (reader) => schema.skip(reader);
   return (reader, facts, note, instance) => {
     let value: unknown;

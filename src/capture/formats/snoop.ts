@@ -6,7 +6,7 @@ import { TimedRecordReader, USUAL_PACKET_BYTES } from './timed-records';
 const SIGNATURE = 'snoop\0\0\0';
 const FILE_HEADER_BYTES = 16;
 const RECORD_HEADER_BYTES = 24;
-/** RFC 1761, 4, fixes no alignment, but no writer pads by more. */
+/** The format (RFC 1761, 4) fixes no alignment, but no writer pads by more. */
 const USUAL_PADDING = 64;
 
 /** snoop's data link types, which are those of Solaris's DLPI, as pcap numbers them. */

@@ -2,7 +2,7 @@ import { usualMeaning, type CommonStatus } from '../explain/statuses';
 import type { Operation, Status } from '../program';
 import { ALL_COMMON, commonStatuses, statusSet } from '../status-set';
 
-/** NFSv4 has all of NFSv3's statuses but these, and explains them in the same words. */
+/** NFSv4 has all of NFSv3's statuses but these. Those that it shares are explained in the same words. */
 const DROPPED = ['NODEV', 'REMOTE', 'NOT_SYNC', 'JUKEBOX'] as const;
 const SHARED = ALL_COMMON.filter((short) => !DROPPED.some((dropped) => dropped === short));
 type SharedError = Exclude<CommonStatus, (typeof DROPPED)[number] | 'OK' | 'ACCES'> | 'ACCESS';

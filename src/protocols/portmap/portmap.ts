@@ -2,7 +2,7 @@ import { opaque, shownAs, struct, u32 } from '../../xdr';
 import { emptyProcedure } from '../define';
 import type { Program } from '../program';
 import { ifKnown, line } from '../summary-line';
-import { dump, forwarding, lookUp, programNumber, registrations, type Service } from './services';
+import { dump, forwarding, lookUp, programNumber, registrations, type ServiceKey } from './services';
 
 const PROTOCOL = 'PORTMAP';
 const TRANSPORTS: Record<number, string> = { 6: 'TCP', 17: 'UDP' };
@@ -18,7 +18,7 @@ function transportText(number: number | undefined): string | undefined {
   return ifKnown(number, (known) => TRANSPORTS[known] ?? String(known));
 }
 
-function serviceIn(args: { prog?: number; vers?: number; prot?: number }): Service {
+function serviceIn(args: { prog?: number; vers?: number; prot?: number }): ServiceKey {
   return [args.prog, args.vers, args.prot ? transportText(args.prot) : undefined];
 }
 

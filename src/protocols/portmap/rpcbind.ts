@@ -6,7 +6,7 @@ import { sentence, timeText } from '../explain/readable';
 import { finalList, lengthText } from '../final-list';
 import type { Procedure, Program } from '../program';
 import { ifKnown, line } from '../summary-line';
-import { dump, forwarding, lookUp, programNumber, registrations, type Service } from './services';
+import { dump, forwarding, lookUp, programNumber, registrations, type ServiceKey } from './services';
 
 const PROTOCOL = 'RPCBIND';
 
@@ -21,7 +21,7 @@ const uaddr = shownAs(text(), (address) => line`${address} (port ${portOf(addres
 const rpcb = struct({ r_prog: programNumber, r_vers: u32, r_netid: text(), r_addr: uaddr, r_owner: text() });
 const netbuf = struct({ maxlen: u32, buf: opaque() });
 
-function serviceIn(args: Survived<Infer<typeof rpcb>>): Service {
+function serviceIn(args: Survived<Infer<typeof rpcb>>): ServiceKey {
   return [args.r_prog, args.r_vers, args.r_netid];
 }
 

@@ -9,14 +9,14 @@ import { ifKnown, line } from '../summary-line';
 
 export const programNumber = shownAs(u32, (number) => line`${number} (${programName(number)})`);
 
-export type Service = [program?: number, version?: number, transport?: string];
+export type ServiceKey = [program?: number, version?: number, transport?: string];
 
-function serviceLine([program, version]: Service): string {
+function serviceLine([program, version]: ServiceKey): string {
   return line` prog=${program} (${ifKnown(program, snoopProgramName)}) vers=${version}`;
 }
 
 /** `MOUNT v3 over UDP`. */
-function serviceText(...[program, version, transport]: Service): string {
+function serviceText(...[program, version, transport]: ServiceKey): string {
   const name = ifKnown(program, (number) => programName(number) ?? `program ${number}`);
   return line`${name} v${version} over ${transport || undefined}`;
 }
@@ -42,7 +42,7 @@ function explainRegistration(adding: boolean, service: string, success: boolean 
 interface LookUp<Args, Result> {
   args: Schema<Args>;
   result: Schema<Result>;
-  serviceIn(args: Survived<Args>): Service;
+  serviceIn(args: Survived<Args>): ServiceKey;
   portIn(result: Survived<Result>): number | undefined;
   /** What follows the version in snoop's line. */
   callLine?(args: Survived<Args>): string;
@@ -76,7 +76,7 @@ export function lookUp<Args, Result>(
 export function registrations<Args>(
   protocol: string,
   args: Schema<Args>,
-  serviceIn: (args: Survived<Args>) => Service,
+  serviceIn: (args: Survived<Args>) => ServiceKey,
 ): Procedure[] {
   const service = (value: Survived<Args>): string => serviceText(...serviceIn(value));
   return ['SET', 'UNSET'].map((name) =>

@@ -12,13 +12,13 @@ import { slotOf } from './walk';
  * and `replyHead` read as much as they need, and the schema then steps over the whole. Replies start after
  * the status.
  */
-export interface OperationExtractor<Note = object> {
+export interface OperationExtractor<Values = object> {
   note?: NoteMembers;
-  call?: (walk: CallWalk, note: Note) => void;
-  callHead?: (walk: CallWalk, note: Note) => void;
-  reply?: (walk: ReplyWalk, note: Note) => void;
-  replyHead?: (walk: ReplyWalk, note: Note) => void;
-  failed?: (walk: ReplyWalk, status: number, note: Note) => void;
+  call?: (walk: CallWalk, note: Values) => void;
+  callHead?: (walk: CallWalk, note: Values) => void;
+  reply?: (walk: ReplyWalk, note: Values) => void;
+  replyHead?: (walk: ReplyWalk, note: Values) => void;
+  failed?: (walk: ReplyWalk, status: number, note: Values) => void;
 }
 
 /** For an operation whose call leaves a note for its reply. */

@@ -117,6 +117,7 @@ export const LOCK_EXTRACTORS: Extractors = {
       fact.owner = readOwner(walk);
       walk.facts.state(fact);
     },
+    // As for any lock, a file that was reached by name gets its stand-in.
     reply: (walk) => void walk.file(),
     failed: denied,
   },

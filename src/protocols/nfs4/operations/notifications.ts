@@ -1,4 +1,4 @@
-// What a server tells a client that holds a directory's delegation (RFC 8881, 20.4) or uses a pNFS device (20.12).
+// What a server tells a client about a delegated directory (RFC 8881, 20.4) or a pNFS device (20.12).
 
 import { array, bool, struct, u64 } from '../../../xdr';
 import { attributes } from '../schema/attributes';
