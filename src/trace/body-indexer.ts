@@ -1,7 +1,7 @@
 import { mix } from '../base/byte-interner';
 import { Note } from '../protocols/note';
 import type { NoteStore } from '../protocols/note-store';
-import type { Procedure } from '../protocols/program';
+import type { Procedure, Program } from '../protocols/program';
 import { NFS_PROGRAM } from '../protocols/program-names';
 import { AcceptStat, HEADER_INVALID, RejectStat, ReplyStat, type RpcHeader } from '../rpc/header';
 import type { Keep, Message } from '../rpc/message';
@@ -31,7 +31,9 @@ export function blame(
 
 /** A procedure as one pass runs it. */
 interface Running {
+  program: Program | null;
   procedure: Procedure;
+  isCallback: boolean;
   note: Note;
   instance: unknown;
 }
@@ -154,19 +156,28 @@ export class BodyIndexer {
       columns.flags[row] |= Flag.Encrypted;
       return null;
     }
-    const kind = columns.kind[row];
-    const { definition, procedureDefinition: procedure } = this.trace.kinds[kind];
-    if (!procedure) return null;
-    const isCallback = procedure.fromServer || definition?.fromServer;
+    const running = this.running[columns.kind[row]] ?? this.startRunning(columns.kind[row]);
+    if (running === null) return null;
+    const { program, isCallback } = running;
     const { client, server } = this.trace.connections.columns;
     if (isCallback) columns.flags[row] |= Flag.Callback;
     this.facts.row = row;
     this.facts.server = (isCallback ? client : server)[columns.connection[row]];
-    if (this.facts.program !== definition) this.facts.program = definition;
-    return (this.running[kind] ??= {
+    if (this.facts.program !== program) this.facts.program = program;
+    return running;
+  }
+
+  private startRunning(kind: number): Running | null {
+    const { definition: program, procedureDefinition: procedure } = this.trace.kinds[kind];
+    if (!procedure) return null;
+    const isCallback = procedure.fromServer === true || program?.fromServer === true;
+    const instance = this.catalogue.instanceOf(program);
+    return (this.running[kind] = {
+      program,
       procedure,
+      isCallback,
       note: new Note(procedure.note),
-      instance: this.catalogue.instanceOf(definition),
+      instance,
     });
   }
 
