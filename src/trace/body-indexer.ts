@@ -45,6 +45,8 @@ export class BodyIndexer {
   private readonly facts: FactRecorder;
   /** By kind. */
   private readonly running: Running[] = [];
+  /** A COMPOUND's many kinds share one note: V8 is slow where code meets more than four. */
+  private readonly noteOf = new Map<Procedure, Note>();
   private bodyAt = 0;
 
   constructor(
@@ -171,14 +173,10 @@ export class BodyIndexer {
     const { definition: program, procedureDefinition: procedure } = this.trace.kinds[kind];
     if (!procedure) return null;
     const isCallback = procedure.fromServer === true || program?.fromServer === true;
+    const note = this.noteOf.get(procedure) ?? new Note(procedure.note);
+    this.noteOf.set(procedure, note);
     const instance = this.catalogue.instanceOf(program);
-    return (this.running[kind] = {
-      program,
-      procedure,
-      isCallback,
-      note: new Note(procedure.note),
-      instance,
-    });
+    return (this.running[kind] = { program, procedure, isCallback, note, instance });
   }
 
   /** The outcome of a reply that RPC itself refused. A row of -1 is not flagged. */

@@ -17,16 +17,16 @@ function compound(
   isCallback: boolean,
 ): Procedure<CompoundArgs, CompoundResult, typeof COMPOUND_NOTE> {
   const title = isCallback ? 'CB4' : '4';
-  const walks = isCallback ? 'callbacks' : 'compounds';
+  const walks = (instance: Nfs4Instance) => (isCallback ? instance.callbacks : instance.compounds);
   return {
     name: isCallback ? 'CB_COMPOUND' : 'COMPOUND',
     action: 'other',
     args: compoundArgs(operations, isCallback),
     result: compoundResult(operations),
     note: COMPOUND_NOTE,
-    indexCall: (reader, facts, note, instance: Nfs4Instance) => instance[walks].call.run(reader, facts, note),
+    indexCall: (reader, facts, note, instance: Nfs4Instance) => walks(instance).call.run(reader, facts, note),
     indexReply: (reader, facts, note, instance: Nfs4Instance) =>
-      instance[walks].reply.run(reader, facts, note),
+      walks(instance).reply.run(reader, facts, note),
     summarizeCall: (args) => summarizeCall(title, args),
     summarizeReply: (result) => summarizeReply(title, result),
     detail: (args, result) => new Story(args, result).detail(),
