@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noCircles } from './scripts/eslint-no-circles.js';
 
 // Each folder of src/ may import only from those before it.
 const ENGINE = [
@@ -12,7 +13,8 @@ const ENGINE = [
   'rpc',
   'protocols',
   'trace',
-  'analysis',
+  'model',
+  'findings',
   'query',
   'output',
   'library',
@@ -25,7 +27,7 @@ function layerRule(layer, position) {
   const patterns = [];
   if (later.length > 0) {
     patterns.push({
-      regex: `^(\\.\\./)+(${later.join('|')})/`,
+      regex: `^(\\.\\./)+(${later.join('|')})(/|$)`,
       message: `${layer}/ may import only from the layers before it.`,
     });
   }
@@ -46,7 +48,11 @@ export default [
   ...tseslint.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { rules: { 'no-eval': 'error', 'no-new-func': 'error', eqeqeq: ['error', 'smart'] } },
-  { files: ['src/**'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  {
+    files: ['src/**'],
+    plugins: { nfscope: { rules: { 'no-circles': noCircles } } },
+    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error', 'nfscope/no-circles': 'error' },
+  },
   {
     files: ['src/ui/**'],
     plugins: { 'react-hooks': reactHooks },
