@@ -5,9 +5,9 @@ import { highest, nonZero } from '../../base/ranking';
 import type { Analysis } from '../../findings/analysis';
 import { failedOutcomes } from '../../trace/rows';
 import { countKeys, type DistinctValues, distinctValues } from '../fields/column';
-import { type Field, type GroupLook, termOf, fieldText } from '../fields/field';
+import { type Field, fieldText, type GroupLook, termOf } from '../fields/field';
 import type { Selection } from '../selection';
-import { LATENCY_BUCKETS, latencyBucket } from './latency-buckets';
+import { LATENCY_BUCKETS, latencyBuckets } from './latency-buckets';
 
 /** Totals for the exchanges that agree in a field. */
 export interface Group extends GroupLook {
@@ -46,6 +46,7 @@ export const ALL: Field = {
 
 const PERCENTS = [50, 90, 99];
 const GROUPINGS_KEPT = 8;
+const FEW_GROUPS = 256;
 
 export function groupLookOf(analysis: Analysis, field: Field, row: number): GroupLook & { term: string } {
   const term = termOf(analysis, field, row) ?? '';
@@ -64,8 +65,13 @@ export function valuesAmong(analysis: Analysis, field: Field, rows: Uint32Array)
   return rows.length === analysis.length ? whole : countKeys(whole.keys, whole.counts.length, rows);
 }
 
-/** The `limit` groups with the most calls. */
-export const groupsOf = cached((selection: Selection, field: Field, limit: number): Group[] => {
+/** The `limit` groups with the most calls. Where there are few in all, one answer serves every limit. */
+export function groupsOf(selection: Selection, field: Field, limit: number): Group[] {
+  const isFew = distinctValues(selection.analysis, field).counts.length <= FEW_GROUPS;
+  return busiestGroups(selection, field, isFew ? FEW_GROUPS : limit).slice(0, limit);
+}
+
+const busiestGroups = cached((selection: Selection, field: Field, limit: number): Group[] => {
   const { analysis, rows } = selection;
   const { keys, counts, samples } = valuesAmong(analysis, field, rows);
   const used = nonZero(counts);
@@ -102,6 +108,7 @@ type Sums = Record<'failures' | 'measured' | 'buckets', Uint32Array> &
 function addUp({ analysis, rows }: Selection, keys: Ids, slots: Int32Array, size: number): Sums {
   const { latency, outcome, transferred } = analysis.columns;
   const failed = failedOutcomes(analysis.trace);
+  const bucketOf = latencyBuckets(analysis);
   const [failures, measured, buckets] = [size, size, size * LATENCY_BUCKETS].map(
     (length) => new Uint32Array(length),
   );
@@ -118,7 +125,7 @@ function addUp({ analysis, rows }: Selection, keys: Ids, slots: Int32Array, size
     sum[slot] += value;
     if (value < min[slot]) min[slot] = value;
     if (value > max[slot]) max[slot] = value;
-    buckets[slot * LATENCY_BUCKETS + latencyBucket(value)]++;
+    buckets[slot * LATENCY_BUCKETS + bucketOf[row]]++;
   }
   return { failures, measured, buckets, bytes, latency: sum, min, max };
 }
@@ -161,11 +168,11 @@ function collect(
   values: Float64Array,
 ): void {
   const { latency } = analysis.columns;
+  const bucketOf = latencyBuckets(analysis);
   for (let at = 0; at < rows.length; at++) {
-    const slot = slots[keys[rows[at]]];
-    const value = latency[rows[at]];
-    if (slot < 0 || !(value >= 0)) continue;
-    const bucket = slot * LATENCY_BUCKETS + latencyBucket(value);
-    if (ends[bucket] !== 0) values[--ends[bucket]] = value;
+    const row = rows[at];
+    const slot = slots[keys[row]];
+    const bucket = slot * LATENCY_BUCKETS + bucketOf[row];
+    if (slot >= 0 && ends[bucket] !== 0 && latency[row] >= 0) values[--ends[bucket]] = latency[row];
   }
 }

@@ -2,7 +2,7 @@ import { failedOutcomes, isUnanswered } from '../../trace/rows';
 import type { TimeRange } from '../../trace/time';
 import type { Selection } from '../selection';
 import { bandStarts, timeBins, type TimeBins } from './bins';
-import { LATENCY_BUCKETS, LATENCY_EDGES, latencyBucket } from './latency-buckets';
+import { LATENCY_BUCKETS, LATENCY_EDGES, latencyBuckets } from './latency-buckets';
 
 /** A rectangle of the map that holds exchanges. Both ends are included. */
 export interface HeatCell {
@@ -34,14 +34,16 @@ const OUTLIER_FACTOR = 4;
 const OUTLIER_SHARE = 0.01;
 
 export function heatMapOf(
-  { analysis: { trace }, rows }: Selection,
+  { analysis, rows }: Selection,
   range: TimeRange,
   mostBins: number,
   mostBands: number,
 ): HeatMap {
   const bins = timeBins(range, mostBins);
   const { from, step } = bins;
-  const { time, latency, outcome } = trace.exchanges.columns;
+  const { trace } = analysis;
+  const { time, latency, outcome } = analysis.columns;
+  const bucketOf = latencyBuckets(analysis);
   const failed = failedOutcomes(trace);
   const counts = new Uint32Array(bins.count * LATENCY_BUCKETS);
   const failures = new Uint32Array(counts.length);
@@ -51,7 +53,7 @@ export function heatMapOf(
     const row = rows[at];
     const bin = Math.floor((time[row] - from) / step);
     if (latency[row] >= 0) {
-      const cell = latencyBucket(latency[row]) * bins.count + bin;
+      const cell = bucketOf[row] * bins.count + bin;
       counts[cell]++;
       failures[cell] += failed[outcome[row]];
     } else if (isUnanswered(trace, row)) unanswered[bin]++;

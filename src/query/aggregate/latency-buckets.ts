@@ -1,3 +1,6 @@
+import { cached } from '../../base/cache';
+import type { Model } from '../../model/model';
+
 /** Ten to a decade, about evenly spaced. */
 export const ROUND_STEPS = [1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.4, 8];
 
@@ -35,3 +38,10 @@ export function latencyBucket(latency: number): number {
   const bucket = COARSE_BUCKETS[floatBits[0] >>> COARSE_SHIFT];
   return latency >= EDGES[bucket + 1] ? bucket + 1 : bucket;
 }
+
+/** By row; 0 for one without a latency. */
+export const latencyBuckets = cached(({ length, columns: { latency } }: Model): Uint8Array => {
+  const buckets = new Uint8Array(length);
+  for (let row = 0; row < length; row++) if (latency[row] > 0) buckets[row] = latencyBucket(latency[row]);
+  return buckets;
+});
