@@ -6,17 +6,15 @@ import type { Scope } from '../query/selection';
 import { statusOf } from './capture-status';
 import { type ExportListener, type ExportRequest, runExport } from './exporting';
 import { load } from './loading';
-import {
-  type CaptureInput,
-  type CaptureStatus,
-  type FilterMistake,
-  FIRST_ROWS,
-  type Opened,
-  type OpeningListener,
-  type Subject,
+import type {
+  CaptureInput,
+  CaptureStatus,
+  FilterMistake,
+  Opened,
+  OpeningListener,
+  Subject,
 } from './messages';
 import { type Questions, questionsAbout } from './questions';
-import { ExchangeTable } from './views/table';
 
 const LONGEST_PAUSE_MS = 400;
 /** Every exchange has an id. */
@@ -44,7 +42,7 @@ export class Engine {
           if (!this.readings.has(serial)) return undefined;
           const isFirst = !this.captures.has(serial);
           listener(this.publish(live, { serial, phase: 'reading', progress }));
-          return isFirst ? this.untilRowsAreShown(live) : undefined;
+          return isFirst ? this.untilRowsAreShown() : undefined;
         },
         read: (live) => {
           if (this.captures.has(serial))
@@ -120,9 +118,7 @@ export class Engine {
   }
 
   /** The pass rests meanwhile: it would hold up each question, and take the cores that the page needs. */
-  private untilRowsAreShown(capture: OpenCapture): Promise<void> {
-    // The decoders' first run is slow, and is over by the time that the page asks. A failure shows then.
-    new ExchangeTable(capture, {}, null).rows(0, FIRST_ROWS).catch(() => {});
+  private untilRowsAreShown(): Promise<void> {
     return new Promise((resume) => {
       this.resumePass = resume;
       setTimeout(resume, LONGEST_PAUSE_MS);

@@ -1,6 +1,5 @@
-import type { ByteSource } from '../capture/source';
+import { blobSource, type ByteSource } from '../capture/source';
 import { OpenCapture } from '../library/open-capture';
-import { fileSource } from './file-source';
 import type { CaptureInput, Preparation } from './messages';
 import { browserScratch } from './scratch';
 import { fetchInput } from './url-source';
@@ -43,7 +42,7 @@ export async function load(
   const found: (File | ByteSource)[] = [];
   for (const input of inputs)
     found.push(input instanceof File ? input : await fetchInput(input, signal, onBytes));
-  const sources = found.map((each) => (each instanceof File ? fileSource(each) : each));
+  const sources = found.map((each) => (each instanceof File ? blobSource(each, each.name) : each));
   const readingIsDue = reportClock();
   const started = performance.now();
   const capture = await OpenCapture.read(sources, {

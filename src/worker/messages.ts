@@ -79,6 +79,3 @@ export interface ListRange {
   start: number;
   end: number;
 }
-
-/** How many rows a list asks for before it has measured itself: a large screenful, and a margin. */
-export const FIRST_ROWS = 64;

@@ -70,24 +70,6 @@ export class Pen {
     );
   }
 
-  /** Fills a grid, whose `opacities` (0 to 255) run row by row from the top. One image is far faster than a box for each cell. */
-  shade(box: Box, columns: number, opacities: Uint8ClampedArray, colour: Colour): void {
-    if (opacities.length === 0) return;
-    const size = { width: columns, height: opacities.length / columns };
-    const grid = Object.assign(document.createElement('canvas'), size).getContext('2d', {
-      willReadFrequently: true,
-    })!;
-    grid.fillStyle = themed(colour);
-    grid.fillRect(0, 0, size.width, size.height);
-    const pixels = grid.getImageData(0, 0, size.width, size.height);
-    const { data } = pixels;
-    for (let at = 0; at < opacities.length; at++) data[4 * at + 3] = opacities[at];
-    grid.putImageData(pixels, 0, 0);
-    this.use(colour, 1);
-    this.context.imageSmoothingEnabled = false;
-    this.context.drawImage(grid.canvas, box.x, box.y, box.width, box.height);
-  }
-
   outline({ x, y, width, height }: Box, colour: Colour, radius = 0, thickness = 1): void {
     this.use(colour, 1);
     this.context.lineWidth = thickness;

@@ -1,5 +1,7 @@
 import { useState } from 'react';
-import { FIRST_ROWS, type ListRange } from '../../worker/messages';
+import type { ListRange } from '../../worker/messages';
+
+const FIRST_ROWS = 64;
 
 /**
  * The rows to ask for, and what to give a list as `onRangeChange`. It starts with a screenful and stays

@@ -60,26 +60,14 @@ export function heatScene(
     return box.width >= 3 ? box : { ...box, x: Math.min(box.x, width - 4), width: 3 };
   };
 
-  const times = Array.from({ length: bins.count }, (_, bin) => timesOf(bin, bin));
-  const columns = times.map(columnOf);
-
-  /** Runs for thousands of cells, so it shares what it can between them, and spreads nothing. */
   function markOf({ bin, lastBin, band, lastBand, count, failures }: HeatCell): HeatMark {
-    const range = bin === lastBin ? times[bin] : timesOf(bin, lastBin);
-    const { x, width } = bin === lastBin ? columns[bin] : columnOf(range);
-    const height = (lastBand + 1 - band) * bandHeight;
-    return {
-      x,
-      y: yOf(lastBand + 1),
-      width,
-      height,
-      range,
-      band: [edges[band], edges[lastBand + 1]],
-      count,
-      failures,
-    };
+    const range = timesOf(bin, lastBin);
+    const { x, width } = columnOf(range);
+    const [y, height] = [yOf(lastBand + 1), (lastBand + 1 - band) * bandHeight];
+    return { x, y, width, height, range, band: [edges[band], edges[lastBand + 1]], count, failures };
   }
 
+  const cells = map.cells.map(markOf);
   const rings = map.outliers.map(markOf).map((mark) => {
     const [x, y] = [mark.x - RING_GAP, mark.y - RING_GAP];
     return { ...mark, x, y, width: mark.width + 2 * RING_GAP, height: mark.height + 2 * RING_GAP };
@@ -91,26 +79,10 @@ export function heatScene(
       : [];
   });
   const most = map.cells.reduce((most, { count }) => Math.max(most, count), 1);
-  const highest = map.cells.reduce((best, cell) => (best.band > cell.band ? best : cell), map.cells[0]);
-  const slowest = [...(highest ? [markOf(highest)] : []), ...rings].reduce<HeatMark | undefined>(
+  const slowest = [...cells, ...rings].reduce<HeatMark | undefined>(
     (best, mark) => (best && best.y < mark.y ? best : mark),
     undefined,
   );
-
-  function drawCells(pen: Pen): void {
-    // The range's end cuts the last bin short, so that one is no part of the even grid.
-    const whole = bins.count - 1;
-    const bands = Math.max(edges.length - 1, 0);
-    const opacities = new Uint8ClampedArray(whole * bands);
-    for (const cell of map.cells) {
-      const strength = most > 1 ? Math.log(cell.count) / Math.log(most) : 1;
-      const opacity = FAINTEST + (1 - FAINTEST) * strength;
-      if (cell.bin < whole) opacities[(bands - 1 - cell.band) * whole + cell.bin] = 255 * opacity;
-      else pen.fill(markOf(cell), 'accent', opacity);
-    }
-    const grid = { x: area.x, y: top, width: scale.x(times[whole][0]) - area.x, height: floor - top };
-    pen.shade(grid, whole, opacities, 'accent');
-  }
 
   function draw(pen: Pen): void {
     scale.drawGrid(pen);
@@ -118,7 +90,10 @@ export function heatScene(
       pen.fill({ ...area, y: yOf(band), height: 1 }, 'border', 0.6);
       pen.text(edgeText(edges[band]), { x: area.x - 6, y: Math.max(yOf(band), top + 3) }, { align: 'right' });
     }
-    drawCells(pen);
+    for (const cell of cells) {
+      const strength = most > 1 ? Math.log(cell.count) / Math.log(most) : 1;
+      pen.fill(cell, 'accent', FAINTEST + (1 - FAINTEST) * strength);
+    }
     for (const cell of map.ringed) pen.fill(markOf(cell), 'accent');
     for (const ring of rings) pen.outline(ring, 'accent', 6);
     for (const mark of unanswered) pen.cross(centreOf(mark));
@@ -141,28 +116,13 @@ export function heatScene(
     ? `Latency over time. The slowest: ${countOf(slowest.count, 'call')} of ${bandText(...slowest.band)}, sent from ${rangeText(slowest.range, zero)}. ` +
       `The fullest cell holds ${formatCount(most)}.`
     : 'Latency over time: no call got a reply.';
-  // There are thousands, and none is needed until something is pointed at or selected.
-  let marks: HeatMark[] | undefined;
-  const allMarks = (): HeatMark[] => (marks ??= [...map.cells.map(markOf), ...unanswered, ...rings]);
+  const marks = [...cells, ...unanswered, ...rings];
   const markAt = ({ time, latency }: RowSummary): HeatMark | undefined =>
-    allMarks().find(
+    marks.find(
       ({ range, band }) =>
         time >= range[0] &&
         time <= range[1] &&
         (band ? latency >= band[0] && latency < band[1] : Number.isNaN(latency)),
     );
-  return {
-    width,
-    height,
-    area,
-    get marks() {
-      return allMarks();
-    },
-    entry: slowest,
-    most,
-    regionOf,
-    markAt,
-    summary,
-    draw,
-  };
+  return { width, height, area, marks, entry: slowest, most, regionOf, markAt, summary, draw };
 }
