@@ -77,16 +77,26 @@ it.each([
   ]);
 });
 
-it('does not guess whose lock was granted when two clients use one cookie', async () => {
+it.each([
+  ['two clients use one cookie, the grant goes by the hosts', '192.0.2.22', [`Locked ${CLIENT}`]],
+  ['two owners on one client do, it is not guessed at', CLIENT, []],
+])('when %s', async (_, second, grants) => {
   const scenario = new Scenario();
   const request = { cookie: '01', block: false, exclusive: true, reclaim: false, state: 1 };
-  for (const client of [CLIENT, '192.0.2.22'])
+  for (const [client, owner] of [
+    [CLIENT, CLIENT],
+    [second, 'other'],
+  ])
     scenario
       .connect(nlm4, { client })
-      .call('LOCK_MSG', { ...request, alock: { ...LOCK, caller_name: client } });
+      .call('LOCK_MSG', { ...request, alock: { ...LOCK, oh: '00', caller_name: owner } });
   scenario
     .connect(nlm4, { client: SERVER, server: CLIENT })
     .call('LOCK_RES', { cookie: '01', stat: 'NLM4_GRANTED' });
   const events = eventsOf(await traceOf(scenario.pcap()));
-  expect(events.map(({ text }) => text.split(' ')[0])).toEqual(['LockAsked', 'LockAsked']);
+  expect(events.map(({ text }) => text.replace(/ pid.*/, ''))).toEqual([
+    `LockAsked ${CLIENT}`,
+    'LockAsked other',
+    ...grants,
+  ]);
 });

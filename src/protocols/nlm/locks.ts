@@ -66,13 +66,8 @@ export const LOCK_NOTE = {
 } as const;
 type LockNote = Noted<typeof LOCK_NOTE>;
 
-/** All ones rounds up to 2^64, which no field can hold. */
-function below64Bits(value: number): number {
-  return value === 2 ** 64 ? value - 2 ** 32 : value;
-}
-
 export function noteLock(note: LockNote, { state, owner, offset, length, exclusive }: LockFact): void {
-  Object.assign(note, { state, owner, offset: below64Bits(offset), length: below64Bits(length), exclusive });
+  Object.assign(note, { state, owner, offset, length, exclusive });
 }
 
 export function notedLock(
