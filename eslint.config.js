@@ -20,6 +20,7 @@ const ENGINE = [
   'library',
 ];
 const LAYERS = [...ENGINE, 'worker', 'ui', 'node', 'cli'];
+const WITH_INDEX = ENGINE.slice(0, ENGINE.indexOf('library'));
 const PLATFORM_GLOBALS = ['window', 'document', 'navigator', 'location', 'process', 'Buffer'];
 
 function layerRule(layer, position) {
@@ -31,6 +32,10 @@ function layerRule(layer, position) {
       message: `${layer}/ may import only from the layers before it.`,
     });
   }
+  patterns.push({
+    regex: `^(\\.\\./)+(${WITH_INDEX.join('|')})/`,
+    message: 'Import it from the index of its layer.',
+  });
   if (!['node', 'cli'].includes(layer))
     patterns.push({ regex: '^node:', message: 'Only node/ and cli/ may use Node.' });
   return {

@@ -11,16 +11,19 @@ import {
 } from './library/open';
 import type { Packets } from './library/packets';
 
-export { CaptureError } from './capture/capture';
-export { FilterError } from './query/error';
+export { CaptureError } from './capture';
+export { FilterError } from './query';
 export type { Capture, Input, OpenOptions, PacketOptions };
 export type { Packet } from './library/packets';
-export type { CaptureInfo } from './output/capture-info';
-export type { Exchange } from './output/exchange';
-export type { ExportFormat } from './output/export';
-export type { FileSummary } from './output/files';
-export type { FileHistory } from './output/history';
-export type { FindingSummary, Summary } from './output/summary';
+export type {
+  CaptureInfo,
+  Exchange,
+  ExportFormat,
+  FileHistory,
+  FileSummary,
+  FindingSummary,
+  Summary,
+} from './output';
 
 const browser: Platform = (inputs) => ({
   sources: inputs.map((input) => {

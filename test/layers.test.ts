@@ -11,17 +11,18 @@ async function complaints(filePath, from) {
 }
 
 it.each([
-  ['src/model/new.ts', '../findings/rules'],
-  ['src/findings/new.ts', '../query/selection'],
+  ['src/model/new.ts', '../findings'],
+  ['src/findings/new.ts', '../query'],
   ['src/query/aggregate/new.ts', '../../worker/messages'],
   ['src/base/new.ts', '../xdr'],
+  ['src/query/new.ts', '../trace/pairing'],
   ['src/library/new.ts', 'node:fs'],
 ])('%s may not import %s', async (file, from) => {
   expect(await complaints(file, from)).toEqual(['no-restricted-imports']);
 });
 
 it('a layer may import those before it', async () => {
-  expect(await complaints('src/findings/new.ts', '../model/model')).toEqual([]);
+  expect(await complaints('src/findings/new.ts', '../model')).toEqual([]);
 });
 
 it('every folder of the source is a layer', async () => {

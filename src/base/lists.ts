@@ -1,4 +1,3 @@
-// Lists of rows. The loops are indexed and the arrays typed, because a list may hold millions.
 import { PairIds } from './pair-map';
 
 export type RowList = ArrayLike<number>;

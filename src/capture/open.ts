@@ -1,10 +1,3 @@
-// From files to packets. Each input is known by its first bytes, never its name, and is unwrapped through any
-// compression and archives (unwrap.ts). A format's reader parses its records in place in a sliding window, and
-// the files are merged by time (merge.ts), so a capture of any size is scanned in little memory.
-// Every byte gets an address at which it can be read again, so the layers above keep addresses and not bytes.
-// What can be read only once, a pipe or expanded data, is stored as it passes (spool.ts). Damage in a file
-// costs only the packets that it touches, and becomes a warning.
-
 import {
   type PacketSource,
   CaptureError,

@@ -1,4 +1,4 @@
-import { lastUpTo } from '../base/sorting';
+import { lastUpTo } from '../base';
 import type { CaptureWarning } from './capture';
 import { pace } from './pace';
 import type { ByteSource } from './source';

@@ -1,4 +1,4 @@
-import { lastUpTo } from '../base/sorting';
+import { lastUpTo } from '../base';
 import type { Scratch } from './source';
 
 /** So much stays in memory, so that a small capture needs no temporary storage. */

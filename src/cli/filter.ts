@@ -1,6 +1,5 @@
-import { visible } from '../output/escape';
-import { FilterError } from '../query/error';
-import { compileFilter } from '../query/parser';
+import { visible } from '../output';
+import { compileFilter, FilterError } from '../query';
 import { UsageError } from './status';
 
 /** Turns a mistake in the filter into a message that points at it. */

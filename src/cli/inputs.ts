@@ -1,4 +1,4 @@
-import type { ByteStream } from '../capture/source';
+import type { ByteStream } from '../capture';
 import { UsageError } from './status';
 
 export const isStandardInput = (file: string): boolean => file === '-' || file === '/dev/stdin';

@@ -3,7 +3,7 @@
 // prints. Results go to standard output and all else to standard error, so that a pipe gets only data.
 import { fileURLToPath } from 'node:url';
 import { CommanderError } from 'commander';
-import { CaptureError } from '../capture/capture';
+import { CaptureError } from '../capture';
 import { handleSignals } from './interrupt';
 import { createProgram } from './program';
 import { Status, UsageError } from './status';

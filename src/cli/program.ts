@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
-import { SEVERITIES } from '../findings/finding';
-import { EXPORT_FORMATS } from '../output/export';
+import { SEVERITIES } from '../findings';
+import { EXPORT_FORMATS } from '../output';
 import { runExport } from './commands/export';
 import { runFiles } from './commands/files';
 import type { OpenFlags } from './commands/open';

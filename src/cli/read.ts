@@ -1,7 +1,7 @@
-import { countOf } from '../base/units';
+import { countOf } from '../base';
 import { OpenCapture } from '../library/open-capture';
 import { nodeInputs } from '../node/open-files';
-import type { Health } from '../trace/trace';
+import type { Health } from '../trace';
 import { checkFilter } from './filter';
 import { inputsOf, isStandardInput } from './inputs';
 import { interruptibly } from './interrupt';

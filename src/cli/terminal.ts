@@ -1,6 +1,5 @@
 import picocolors from 'picocolors';
-import type { Colors } from '../output/colors';
-import { visible } from '../output/escape';
+import { type Colors, visible } from '../output';
 
 const PROGRESS_MILLISECONDS = 150;
 const CLEAR_LINE = '\r\x1b[K';

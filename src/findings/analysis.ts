@@ -1,15 +1,10 @@
-import { cached } from '../base/cache';
-import { Model } from '../model/model';
-import type { Trace } from '../trace/trace';
+import { cached } from '../base';
+import { Model } from '../model';
+import type { Trace } from '../trace';
 import type { Finding } from './finding';
 import { bySeverity, report } from './report';
 import { RULES } from './rules';
 
-/**
- * Findings say what went wrong. A rule reads the model, decides whether what it shows is a fault, and puts that in
- * words. It finds all its cases cheaply, and only the few that are shown are described, which may search the trace.
- * A false accusation is worse than a miss, so a rule keeps silent where a hole in the capture could explain its sign.
- */
 export class Analysis extends Model {
   /** Worst first. Empty until `analyze` has run the rules. */
   findings: readonly Finding[] = [];

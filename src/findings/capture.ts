@@ -1,12 +1,8 @@
 // How far to trust the rest, and how to take a better capture.
-import { greatest, indexesWhere, where } from '../base/lists';
-import { countOf, formatCount, formatSize } from '../base/units';
-import { isHole } from '../model/blind-spots';
-import type { Model } from '../model/model';
-import { SocketEvent } from '../net/events';
-import { Flag, INCOMPLETE, Seen } from '../trace/layouts';
-import type { Trace } from '../trace/trace';
-import { expectsReply } from './incident/unanswered-calls';
+import { countOf, formatCount, formatSize, greatest, indexesWhere, where } from '../base';
+import { isHole, type Model } from '../model';
+import { SocketEvent } from '../net';
+import { Flag, INCOMPLETE, isUnanswered, Seen, type Trace } from '../trace';
 import { listSome, phrasesOf } from './phrases';
 import type { Case, Rule } from './rule';
 import { ONE_DIRECTION_EXCHANGES } from './thresholds';
@@ -60,10 +56,7 @@ const captureGaps: Rule = {
     const isCertain = gaps > 0 || Boolean(dropped);
     const rows = where(
       model.index.unusual,
-      (row) =>
-        model.has(row, INCOMPLETE) ||
-        !model.has(row, Flag.Call) ||
-        (!model.has(row, Flag.Reply) && expectsReply(model, row)),
+      (row) => model.has(row, INCOMPLETE) || !model.has(row, Flag.Call) || isUnanswered(model.trace, row),
     );
     const describe: Case['describe'] = () => ({
       title: isCertain ? 'The capture missed packets' : 'Some datagrams lack fragments',
@@ -136,7 +129,7 @@ const oneDirection: Rule = {
       model.index.unusual,
       (row) =>
         !isTwoWay[model.pair(row)] &&
-        expectsReply(model, row) &&
+        !model.kind(row).oneWay &&
         !model.columns.retransmits[row] &&
         !(model.latency(row) >= 0),
     );

@@ -1,7 +1,14 @@
-import { groupBy, largestFirst, lastOf, type RowList } from '../base/lists';
-import { countOf, formatCount, formatDuration, formatSize } from '../base/units';
-import type { Model } from '../model/model';
-import type { ByteRange } from '../model/writes-at-risk';
+import {
+  countOf,
+  formatCount,
+  formatDuration,
+  formatSize,
+  groupBy,
+  largestFirst,
+  lastOf,
+  type RowList,
+} from '../base';
+import type { ByteRange, Model } from '../model';
 
 const ITEMS_NAMED = 3;
 const LONGEST_PATH = 160;

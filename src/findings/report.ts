@@ -1,5 +1,5 @@
-import { countOf } from '../base/units';
-import type { Model } from '../model/model';
+import { countOf } from '../base';
+import type { Model } from '../model';
 import { type Finding, SEVERITIES } from './finding';
 import { phrasesOf } from './phrases';
 import type { Case, Description, ListedRule } from './rule';

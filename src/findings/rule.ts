@@ -1,4 +1,4 @@
-import type { Model } from '../model/model';
+import type { Model } from '../model';
 import type { Finding, Severity } from './finding';
 
 export interface Description {

@@ -1,10 +1,16 @@
-import { captureInfo, type CaptureInfo } from '../output/capture-info';
-import type { Exchange } from '../output/exchange';
-import { EXPORT_FORMATS, type ExportFormat } from '../output/export';
-import type { FileSummary } from '../output/files';
-import type { FileHistory, StreamedHistory } from '../output/history';
-import type { FindingSummary, Summary } from '../output/summary';
-import type { Scope } from '../query/selection';
+import {
+  captureInfo,
+  type CaptureInfo,
+  type Exchange,
+  EXPORT_FORMATS,
+  type ExportFormat,
+  type FileHistory,
+  type FileSummary,
+  type FindingSummary,
+  type StreamedHistory,
+  type Summary,
+} from '../output';
+import type { Scope } from '../query';
 import type { OpenCapture } from './open-capture';
 
 /**

@@ -1,5 +1,4 @@
-import { heldRead } from '../capture/held-read';
-import { blobSource, type ByteSource, type ByteStream, bytesSource } from '../capture/source';
+import { blobSource, type ByteSource, bytesSource, type ByteStream, heldRead } from '../capture';
 
 /** A path (under Node only), a Blob or File, bytes, or a stream of bytes. */
 export type Input =

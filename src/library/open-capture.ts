@@ -1,28 +1,52 @@
-import { CaptureError } from '../capture/capture';
-import { openPacketSource } from '../capture/open';
-import { type ByteSource, type ByteStream, isStream, type Scratch } from '../capture/source';
-import { streamUntil } from '../capture/stream-until';
-import { type Analysis, analysisOf, analyze } from '../findings/analysis';
-import { type Exchange, exchangesOf } from '../output/exchange';
-import { exportExchanges, type ExportFormat, type ExportOptions } from '../output/export';
-import { filesOf, type FileSummary } from '../output/files';
-import { historiesOf, type StreamedHistory } from '../output/history';
-import type { LinkState } from '../output/link';
-import { markdownReport } from '../output/report';
-import { type RowSummary, summarizeRow } from '../output/row-summary';
-import { findingsOf, type FindingSummary, type Summary, summaryOf } from '../output/summary';
-import { type Activity, activityOf } from '../query/aggregate/activity';
-import { timeBins } from '../query/aggregate/bins';
-import { ALL, type Group, groupsOf } from '../query/aggregate/groups';
-import { type HeatMap, heatMapOf } from '../query/aggregate/heat-map';
-import { type Load, loadOf } from '../query/aggregate/load';
-import { slowestOf } from '../query/aggregate/over-time';
-import { fieldNamed, findField } from '../query/fields';
-import { type Scope, type Selection, selectionOf } from '../query/selection';
-import { sortedRows } from '../query/sort';
-import { indexCapture } from '../trace/index-capture';
-import type { TimeRange } from '../trace/time';
-import type { Trace } from '../trace/trace';
+import {
+  type ByteSource,
+  type ByteStream,
+  CaptureError,
+  isStream,
+  openPacketSource,
+  type Scratch,
+  streamUntil,
+} from '../capture';
+import { type Analysis, analysisOf, analyze } from '../findings';
+import {
+  type Exchange,
+  exchangesOf,
+  exportExchanges,
+  type ExportFormat,
+  type ExportOptions,
+  filesOf,
+  type FileSummary,
+  findingsOf,
+  type FindingSummary,
+  historiesOf,
+  type LinkState,
+  markdownReport,
+  type RowSummary,
+  type StreamedHistory,
+  summarizeRow,
+  type Summary,
+  summaryOf,
+} from '../output';
+import {
+  type Activity,
+  activityOf,
+  ALL,
+  fieldNamed,
+  findField,
+  type Group,
+  groupsOf,
+  type HeatMap,
+  heatMapOf,
+  type Load,
+  loadOf,
+  type Scope,
+  type Selection,
+  selectionOf,
+  slowestOf,
+  sortedRows,
+  timeBins,
+} from '../query';
+import { indexCapture, type TimeRange, type Trace } from '../trace';
 
 export interface ReadOptions {
   scratch?: Scratch;

@@ -1,4 +1,4 @@
-import type { ByteSource, ByteStream, Scratch } from '../capture/source';
+import type { ByteSource, ByteStream, Scratch } from '../capture';
 import { type Capture, captureOf } from './capture';
 import { type Input, sourceOf } from './inputs';
 import { OpenCapture } from './open-capture';

@@ -1,7 +1,6 @@
 import { viewOf } from '../xdr';
-import type { ByteStream } from '../capture/source';
-import { ByteBuffer } from '../output/byte-buffer';
-import { type PacketWriter, pcapWriter } from '../output/pcap-writers';
+import type { ByteStream } from '../capture';
+import { ByteBuffer, type PacketWriter, pcapWriter } from '../output';
 
 const ETHERNET = 1;
 const QUEUED_PACKETS = 1024;

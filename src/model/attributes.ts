@@ -1,6 +1,5 @@
-import { FileType, type HandleId } from '../protocols/facts';
-import { UNKNOWN_MODE, UNKNOWN_NUMBER } from '../trace/layouts';
-import type { Trace } from '../trace/trace';
+import { FileType, type HandleId } from '../protocols';
+import { type Trace, UNKNOWN_MODE, UNKNOWN_NUMBER } from '../trace';
 import type { Model } from './model';
 
 /** Each attribute with the value that means "not known". */

@@ -1,7 +1,6 @@
-import { cached } from '../base/cache';
-import { firstFrom } from '../base/sorting';
-import { SocketEvent } from '../net/events';
-import { Flag, INCOMPLETE, MALFORMED } from '../trace/layouts';
+import { cached, firstFrom } from '../base';
+import { SocketEvent } from '../net';
+import { Flag, INCOMPLETE, MALFORMED } from '../trace';
 import type { Model } from './model';
 
 /** A hole in a TCP stream shows only with a later packet, which may come this much after it. */

@@ -1,4 +1,4 @@
-import { Table } from '../trace/table';
+import { Table } from '../trace';
 import type { Model } from './model';
 import { endOffset } from './writes';
 

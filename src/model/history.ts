@@ -1,13 +1,12 @@
-import { cached } from '../base/cache';
-import { where } from '../base/lists';
-import type { HandleId } from '../protocols/facts';
-import { Flag } from '../trace/layouts';
+import { cached, where } from '../base';
+import type { HandleId } from '../protocols';
+import { Flag } from '../trace';
 import { attributeEntriesOf } from './attributes';
 import { type Bursts, burstsOf } from './bursts';
 import { holdsOf } from './holds';
 import { type Holds, NO_ROW } from './holds/hold-table';
 import type { Model } from './model';
-import type { NameSpan } from './paths/paths';
+import type { NameSpan } from './paths/name-spans';
 
 /** All that the capture holds on one handle. Whatever can run to millions is in columns. */
 export interface History {

@@ -1,4 +1,4 @@
-import { MinHeap } from '../base/min-heap';
+import { MinHeap } from '../base';
 import type { Model } from './model';
 
 /** Counts the calls that await their replies, as time goes on. One that never got a reply is not counted. */

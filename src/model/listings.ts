@@ -1,22 +1,22 @@
-import { cached } from '../base/cache';
-import { Flag, INCOMPLETE, MALFORMED, NameEvent } from '../trace/layouts';
+import { cached } from '../base';
+import { Flag, INCOMPLETE, MALFORMED, NameEvent } from '../trace';
 import type { Model } from './model';
 
 /** One reply to READDIR or READDIRPLUS. Its entries are the name events from `start` up to `end`. */
-export interface Page {
+export interface ListingPage {
   row: number;
   start: number;
   end: number;
 }
 
 /** Pages of one directory, each asked for with the last cookie of the one before. */
-export type Listing = Page[];
+export type Listing = ListingPage[];
 
 export const listings = cached((model: Model): Listing[] => {
   const { nameEvents } = model.trace;
   const { event, row: rowOf, cookie } = nameEvents.columns;
-  const pages = new Map<number, Page>();
-  for (let at = 0, page: Page | undefined; at < nameEvents.length; at++) {
+  const pages = new Map<number, ListingPage>();
+  for (let at = 0, page: ListingPage | undefined; at < nameEvents.length; at++) {
     if (event[at] !== NameEvent.Listed) continue;
     if (page?.row !== rowOf[at] || page.end !== at)
       pages.set(rowOf[at], (page = { row: rowOf[at], start: at, end: at }));

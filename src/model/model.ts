@@ -1,29 +1,18 @@
-import { cached } from '../base/cache';
-import { groupBy, medianOf, type RowList, where } from '../base/lists';
-import type { Action } from '../protocols/program';
-import { NFS_PROGRAM } from '../protocols/program-names';
-import { Flag, Transport } from '../trace/layouts';
-import { RowOrder } from '../trace/row-order';
-import type { Kind, Outcome, Trace } from '../trace/trace';
+import { cached, groupBy, medianOf, type RowList, where } from '../base';
+import { type Action, NFS_PROGRAM } from '../protocols';
+import { Flag, type Kind, type Outcome, RowOrder, type Trace, Transport } from '../trace';
 import { type Pairs, pairsOf } from './pairs';
-import { resolvePaths } from './paths';
-import type { Paths } from './paths/paths';
+import { Paths } from './paths';
 import { RowIndex } from './row-index';
 
 const orderOf = cached((model: Model): RowOrder => new RowOrder(model.trace));
 const indexOf = cached((model: Model): RowIndex => new RowIndex(model.trace, model.order, model.pairs));
-const pathsOf = cached((model: Model): Paths => resolvePaths(model.trace, model.order));
+const pathsOf = cached((model: Model): Paths => new Paths(model.trace, model.order));
 const usualLatencies = cached((model: Model): number[] =>
   model.index.byKind.map((rows) => medianOf(rows, model.columns.latency)),
 );
 
-/**
- * What a capture shows, at one revision of its trace. This class answers questions about a row. Each other file of
- * this folder works out one larger thing from it (locks, writes, mounts, blind spots), when first asked and once.
- * Rules, views, the command and the library all read those, so they cannot disagree. Nothing here judges or words.
- *
- * The "caller" sent a call to the "callee". "Client" and "server" are those of NFS, also in a callback.
- */
+/** Answers questions about a row. "Client" and "server" are those of NFS, also where the server is the caller. */
 export class Model {
   /** Of the exchanges. */
   readonly columns: Trace['exchanges']['columns'];

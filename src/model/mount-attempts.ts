@@ -1,6 +1,5 @@
-import { cached } from '../base/cache';
-import { indexesWhere, where } from '../base/lists';
-import { Flag, NameEvent } from '../trace/layouts';
+import { cached, indexesWhere, where } from '../base';
+import { Flag, NameEvent } from '../trace';
 import { blindSpots } from './blind-spots';
 import type { Model } from './model';
 import { RETRY_STATUSES } from './retries';

@@ -1,7 +1,5 @@
-import { cached } from '../base/cache';
-import { PairIds } from '../base/pair-map';
-import { NameEvent } from '../trace/layouts';
-import type { Trace } from '../trace/trace';
+import { cached, PairIds } from '../base';
+import { NameEvent, type Trace } from '../trace';
 import type { Model } from './model';
 
 /** Besides the `NameEvent`s: the new name of a rename, whose old name has the `Renamed` entry. */

@@ -1,5 +1,5 @@
-import { PairIds } from '../base/pair-map';
-import type { Trace } from '../trace/trace';
+import { PairIds } from '../base';
+import type { Trace } from '../trace';
 
 /** A pair is one NFS client with one file server. */
 export interface Pairs {

@@ -1,6 +1,5 @@
-import { cached } from '../base/cache';
-import { groupBy, lastOf, where } from '../base/lists';
-import { Flag } from '../trace/layouts';
+import { cached, groupBy, lastOf, where } from '../base';
+import { Flag } from '../trace';
 import type { Model } from './model';
 
 /** Tries further apart than this are not one wait: clients back off to 30 s at most. */

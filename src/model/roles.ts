@@ -1,5 +1,4 @@
-import { cached } from '../base/cache';
-import { nonZero } from '../base/ranking';
+import { cached, nonZero } from '../base';
 import type { Model } from './model';
 
 /** Of a trace that is still being read, the first rows are enough. */

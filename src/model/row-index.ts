@@ -1,9 +1,6 @@
-import { distribute } from '../base/lists';
-import { NFS_PROGRAM } from '../protocols/program-names';
-import { BOTH_SIDES, Flag, INCOMPLETE, MALFORMED } from '../trace/layouts';
-import type { RowOrder } from '../trace/row-order';
-import { failedOutcomes } from '../trace/rows';
-import type { Trace } from '../trace/trace';
+import { distribute } from '../base';
+import { NFS_PROGRAM } from '../protocols';
+import { BOTH_SIDES, failedOutcomes, Flag, INCOMPLETE, MALFORMED, type RowOrder, type Trace } from '../trace';
 import type { Pairs } from './pairs';
 
 const UNUSUAL = BOTH_SIDES | INCOMPLETE | MALFORMED | Flag.Encrypted | Flag.ReplyMismatch;

@@ -1,5 +1,4 @@
-import { cached } from '../base/cache';
-import { where } from '../base/lists';
+import { cached, where } from '../base';
 import type { Model } from './model';
 
 /** By pair. */

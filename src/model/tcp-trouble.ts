@@ -1,8 +1,6 @@
-import { cached } from '../base/cache';
-import { groupBy, indexesWhere, lastOf } from '../base/lists';
-import { firstFrom } from '../base/sorting';
-import { SocketEvent } from '../net/events';
-import { Flag, Seen } from '../trace/layouts';
+import { cached, firstFrom, groupBy, indexesWhere, lastOf } from '../base';
+import { SocketEvent } from '../net';
+import { Flag, Seen } from '../trace';
 import { mayHaveMissedReply } from './blind-spots';
 import type { Model } from './model';
 

@@ -1,8 +1,5 @@
-import { cached } from '../base/cache';
-import { where } from '../base/lists';
-import { sortedBy } from '../base/radix-sort';
-import { firstFrom } from '../base/sorting';
-import type { TokenId } from '../protocols/facts';
+import { cached, firstFrom, sortedBy, where } from '../base';
+import type { TokenId } from '../protocols';
 import type { Model } from './model';
 
 export const VERIFIER = {

@@ -1,8 +1,6 @@
-import { cached } from '../base/cache';
-import { groupBy, numbersBelow } from '../base/lists';
-import { firstWhere } from '../base/sorting';
-import type { TokenId } from '../protocols/facts';
-import { Flag } from '../trace/layouts';
+import { cached, firstWhere, groupBy, numbersBelow } from '../base';
+import type { TokenId } from '../protocols';
+import { Flag } from '../trace';
 import type { Model } from './model';
 import { changeFrom, VERIFIER, type VerifierChange, verifierHistories } from './verifiers';
 import { endOffset, type UnsafeRange, writesOf } from './writes';

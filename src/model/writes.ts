@@ -1,7 +1,6 @@
-import { cached } from '../base/cache';
-import { groupBy, where } from '../base/lists';
-import { type HandleId, STABILITIES, type TokenId } from '../protocols/facts';
-import { Flag } from '../trace/layouts';
+import { cached, groupBy, where } from '../base';
+import { type HandleId, STABILITIES, type TokenId } from '../protocols';
+import { Flag } from '../trace';
 import type { Model } from './model';
 import { changeFrom } from './verifiers';
 

@@ -1,4 +1,4 @@
-import type { Limits } from '../base/limits';
+import type { Limits } from '../base';
 import { Chunk } from './chunk';
 import { Slab } from './slab';
 

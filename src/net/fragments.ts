@@ -1,4 +1,4 @@
-import { HASH_SEED, mix } from '../base/byte-interner';
+import { HASH_SEED, mix } from '../base';
 import { viewOf } from '../xdr';
 import { Buffers } from './buffers';
 import { Chunk, type Provenance } from './chunk';

@@ -1,5 +1,5 @@
-import { InternedTable } from '../base/byte-interner';
-import { addressText } from '../capture/address';
+import { InternedTable } from '../base';
+import { addressText } from '../capture';
 
 /** IPv4 and IPv6 addresses, numbered. */
 export class HostTable extends InternedTable {

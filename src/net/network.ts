@@ -1,12 +1,5 @@
-// From packets to UDP datagrams and ordered TCP streams. One reused `Chunk` is stepped over each header in
-// turn: link, tunnels, IP and transport. The usual packet is never copied, so whoever needs a chunk after its
-// call must ask `Buffers` for a copy, which also bounds all that is held.
-// Captures lose, cut, reorder and repeat packets. Repeats are dropped, and the rest wait a while for their
-// turn. Bytes that never come are handed on as a gap of known length, so that the layer above can often keep
-// its place in the stream.
-
-import { mix } from '../base/byte-interner';
-import type { Packet, PacketSink } from '../capture/capture';
+import { mix } from '../base';
+import type { Packet, PacketSink } from '../capture';
 import type { HostTable } from './hosts';
 import type { Buffers } from './buffers';
 import { Chunk } from './chunk';

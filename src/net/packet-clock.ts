@@ -1,4 +1,4 @@
-import type { Packet } from '../capture/capture';
+import type { Packet } from '../capture';
 import type { Chunk } from './chunk';
 
 /** Capturing on several queues or processors jitters by less than this. */

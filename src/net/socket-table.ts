@@ -1,4 +1,4 @@
-import { HASH_SEED, mix } from '../base/byte-interner';
+import { HASH_SEED, mix } from '../base';
 import { type Route, type Side, Socket } from './socket';
 import type { TcpStream } from './tcp-stream';
 

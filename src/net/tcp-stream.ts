@@ -1,4 +1,4 @@
-import { firstWhere } from '../base/sorting';
+import { firstWhere } from '../base';
 import { Buffers, inMebibytes } from './buffers';
 import { Chunk } from './chunk';
 import { SocketEvent } from './events';

@@ -1,4 +1,4 @@
-import { mix } from '../base/byte-interner';
+import { mix } from '../base';
 import type { Buffers } from './buffers';
 import { Chunk } from './chunk';
 import type { DuplicateFilter } from './duplicates';

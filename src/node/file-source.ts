@@ -1,7 +1,6 @@
 import { closeSync, constants, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { CaptureError } from '../capture/capture';
-import type { ByteSource, ByteStream } from '../capture/source';
+import { type ByteSource, type ByteStream, CaptureError } from '../capture';
 import { systemReason } from './system-error';
 
 const OPEN_FILES = 32;

@@ -1,8 +1,12 @@
 // The engine knows only sources of bytes and a scratch space, so that it runs in a page too. This layer makes those
 // from Node's files, and serves the app on loopback.
-import type { PacketSource } from '../capture/capture';
-import { openPacketSource } from '../capture/open';
-import type { ByteSource, ByteStream, Scratch } from '../capture/source';
+import {
+  type ByteSource,
+  type ByteStream,
+  openPacketSource,
+  type PacketSource,
+  type Scratch,
+} from '../capture';
 import { FileSources } from './file-source';
 import { tempFileScratch } from './temp-scratch';
 

@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import sirv from 'sirv';
-import { type ByteSource, readAt } from '../capture/source';
+import { type ByteSource, readAt } from '../capture';
 
 const LOOPBACK = '127.0.0.1';
 /** Any other name is a site that had its own name resolve to this machine. The port differs through a tunnel. */

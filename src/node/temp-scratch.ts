@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Scratch } from '../capture/source';
+import type { Scratch } from '../capture';
 import { systemReason } from './system-error';
 
 /** A private temporary file, made when first needed. It is unlinked at once, so not even a crash leaves it. */

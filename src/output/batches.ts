@@ -1,7 +1,5 @@
-import { pace } from '../capture/pace';
-import type { StoredExchange } from '../trace/decoded';
-import { readMessages } from '../trace/read-messages';
-import type { Trace } from '../trace/trace';
+import { pace } from '../capture';
+import { readMessages, type StoredExchange, type Trace } from '../trace';
 
 export interface Progress {
   /** Makes the export throw the signal's reason, so that a part is never taken for the whole. */

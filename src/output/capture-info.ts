@@ -1,5 +1,4 @@
-import { instantAt, isoTime } from '../trace/time';
-import type { Trace } from '../trace/trace';
+import { instantAt, isoTime, type Trace } from '../trace';
 
 /** What a capture is worth. It describes the whole capture, whatever the filter. */
 export interface CaptureInfo {

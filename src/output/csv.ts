@@ -1,8 +1,6 @@
-import type { Analysis } from '../findings/analysis';
-import { CSV_COLUMNS } from '../query/fields';
-import { type FieldValue, fieldValue } from '../query/fields/field';
-import { decodeExchange } from '../trace/decode';
-import type { StoredExchange } from '../trace/decoded';
+import type { Analysis } from '../findings';
+import { CSV_COLUMNS, type FieldValue, fieldValue } from '../query';
+import { decodeExchange, type StoredExchange } from '../trace';
 import { visible } from './escape';
 
 // Also after a semicolon, where a spreadsheet in much of Europe starts a new cell.

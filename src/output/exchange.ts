@@ -1,11 +1,24 @@
 // An exchange as the JSON exports and the library give it. schema/export.schema.json describes the same.
-import type { Analysis } from '../findings/analysis';
-import { decodeExchange } from '../trace/decode';
-import type { DecodedCall, DecodedMessage, DecodedReply, StoredExchange } from '../trace/decoded';
-import { Flag } from '../trace/layouts';
-import { type Endpoint, endpointsOf, exchangeId, xidText } from '../trace/rows';
-import { callInstant, isoTime, replyInstant } from '../trace/time';
-import type { Credential, Kind, Outcome, Trace } from '../trace/trace';
+import type { Analysis } from '../findings';
+import {
+  callInstant,
+  type Credential,
+  type DecodedCall,
+  type DecodedMessage,
+  type DecodedReply,
+  decodeExchange,
+  type Endpoint,
+  endpointsOf,
+  exchangeId,
+  Flag,
+  isoTime,
+  type Kind,
+  type Outcome,
+  replyInstant,
+  type StoredExchange,
+  type Trace,
+  xidText,
+} from '../trace';
 import { batchesOf, type Progress } from './batches';
 
 interface Damage {
@@ -17,7 +30,7 @@ interface Damage {
   encrypted?: true;
 }
 
-interface Message extends Damage {
+interface ExportedMessage extends Damage {
   /** Of the packet that completes the message. */
   frame: number;
   time: string;
@@ -25,13 +38,13 @@ interface Message extends Damage {
   summary: string;
 }
 
-export interface Call extends Message {
+export interface Call extends ExportedMessage {
   auth: Credential | null;
   /** Under the RFC's field names; null if they cannot be decoded. */
   args: Record<string, unknown> | null;
 }
 
-export interface Reply extends Message {
+export interface Reply extends ExportedMessage {
   rpcStatus: string | null;
   /** What a refusal adds: the versions that are served, or the reason for AUTH_ERROR. */
   rpcDetail?: { low: number; high: number } | { authStatus: string };
@@ -129,9 +142,8 @@ function replyOf(trace: Trace, row: number, reply: DecodedReply): Reply {
   };
 }
 
-export function exchangeOf({ trace, paths }: Analysis, stored: StoredExchange): Exchange {
+export function exchangeOf({ trace, columns, paths }: Analysis, stored: StoredExchange): Exchange {
   const { row } = stored;
-  const columns = trace.exchanges.columns;
   const kind = trace.kinds[columns.kind[row]];
   const { client, server, transport } = endpointsOf(trace, row);
   const { call, reply } = decodeExchange(trace, stored);

@@ -1,11 +1,6 @@
-// This layer turns answers into what leaves nfscope: exports, summaries, histories and links. Their shapes are
-// promises to users, so each names its members instead of passing on the model's. Exports stream: rows are decoded
-// a batch at a time into one reused buffer. Text from a capture is escaped here, in the way that its medium needs.
-// docs/export.md describes the formats; nothing in them depends on where or when they are made.
-import { sortedBy } from '../base/radix-sort';
-import type { Analysis } from '../findings/analysis';
-import type { StoredExchange } from '../trace/decoded';
-import { endpointsOf } from '../trace/rows';
+import { sortedBy } from '../base';
+import type { Analysis } from '../findings';
+import { endpointsOf, type StoredExchange } from '../trace';
 import { BATCH_ROWS, batchesOf, type Progress, reportProgress } from './batches';
 import { ByteBuffer } from './byte-buffer';
 import { captureInfo } from './capture-info';

@@ -1,13 +1,18 @@
-import { lastOf } from '../base/lists';
-import { formatCount } from '../base/units';
-import { type AttributeChange, changesAt } from '../model/attributes';
-import { type History, historyOf } from '../model/history';
-import { holdUsedBy } from '../model/holds';
-import { HoldKind, HoldStatus } from '../model/holds/hold-table';
-import type { Model } from '../model/model';
-import type { NameSpan } from '../model/paths/paths';
-import { Fate, writesOf } from '../model/writes';
-import type { HandleId } from '../protocols/facts';
+import { formatCount, lastOf } from '../base';
+import {
+  type AttributeChange,
+  changesAt,
+  Fate,
+  type History,
+  historyOf,
+  HoldKind,
+  HoldStatus,
+  holdUsedBy,
+  type Model,
+  type NameSpan,
+  writesOf,
+} from '../model';
+import type { HandleId } from '../protocols';
 
 /** What an exchange did to a file, in a few words. */
 export interface Effect {

@@ -1,4 +1,4 @@
-import { formatCount, formatDuration, formatSize } from '../base/units';
+import { formatCount, formatDuration, formatSize } from '../base';
 import type { Colors } from './colors';
 import { visible } from './escape';
 import type { FileSummary } from './files';

@@ -1,9 +1,7 @@
-import { highest } from '../base/ranking';
-import { lastSeenAs } from '../model/attributes';
-import type { Model } from '../model/model';
-import type { HandleId } from '../protocols/facts';
-import { type FileTotals, listFiles } from '../query/aggregate/files';
-import type { Selection } from '../query/selection';
+import { highest } from '../base';
+import { lastSeenAs, type Model } from '../model';
+import type { HandleId } from '../protocols';
+import { type FileTotals, listFiles, type Selection } from '../query';
 
 export interface FileSummary {
   handle: string;

@@ -1,13 +1,8 @@
 // The lines of a file's history, for the app and the command alike. Each refers to an exchange by an `At` of its own.
-import type { Analysis } from '../findings/analysis';
-import type { Finding } from '../findings/finding';
-import { type History, historyOf } from '../model/history';
-import { HoldKind } from '../model/holds/hold-table';
-import type { NameSpan } from '../model/paths/paths';
-import type { HandleId } from '../protocols/facts';
-import { snoopHash4 } from '../protocols/handle-hashes';
-import { decodeRows } from '../trace/decode';
-import { detailOf } from '../trace/describe';
+import type { Analysis, Finding } from '../findings';
+import { type History, historyOf, HoldKind, type NameSpan } from '../model';
+import { type HandleId, snoopHash4 } from '../protocols';
+import { decodeRows, detailOf } from '../trace';
 import { type Effect, effectsOf, HOLD_KINDS, holdLabel } from './file-effects';
 import { type RowSummary, summarizeRow } from './row-summary';
 

@@ -1,5 +1,5 @@
-import { countOf, formatDuration, formatSize } from '../base/units';
-import { byteRange } from '../findings/phrases';
+import { countOf, formatDuration, formatSize } from '../base';
+import { byteRange } from '../findings';
 import type { Colors } from './colors';
 import { visible } from './escape';
 import type { FileOperation, StreamedHistory } from './history';

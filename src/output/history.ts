@@ -1,10 +1,7 @@
-import { numbersBelow, where } from '../base/lists';
-import type { HandleId } from '../protocols/facts';
-import { listFiles } from '../query/aggregate/files';
-import { spellingsOf } from '../query/matcher';
-import { type Selection, selectionOf } from '../query/selection';
-import { exchangeId } from '../trace/rows';
-import { callInstant, isoTime } from '../trace/time';
+import { numbersBelow, where } from '../base';
+import type { HandleId } from '../protocols';
+import { listFiles, type Selection, selectionOf, spellingsOf } from '../query';
+import { callInstant, exchangeId, isoTime } from '../trace';
 import { visible } from './escape';
 import { type FileSummary, fileSummaryOf } from './files';
 import { type BurstLine, HistoryLines, type HoldLine, type NameLine, operationLines } from './history-lines';

@@ -1,6 +1,6 @@
-import { cached } from '../base/cache';
-import type { Selection } from '../query/selection';
-import { firstFrame } from '../trace/rows';
+import { cached } from '../base';
+import type { Selection } from '../query';
+import { firstFrame } from '../trace';
 import { lineFrame, messageOrder } from './snoop';
 
 /** The first lines of a choice of rows, or all of them, as `messageOrder` gives them. */

@@ -1,15 +1,15 @@
 // The `data` of a link: one exchange, packed. docs/links.md gives the layout.
 import { deflateRaw, Z_FINISH, Z_STREAM_END, zlibInflate, zlibInflateInit2, ZStream } from 'pako';
-import { CaptureError } from '../capture/capture';
-import type { Analysis } from '../findings/analysis';
-import { crc32 } from '../protocols/handle-hashes';
+import { CaptureError } from '../capture';
+import type { Analysis } from '../findings';
+import { crc32 } from '../protocols';
 import {
   packExchange,
   type PortableExchange,
   type PortableMessage,
+  type Trace,
   traceOfExchange,
-} from '../trace/portable';
-import type { Trace } from '../trace/trace';
+} from '../trace';
 import {
   asXdrError,
   bool,

@@ -1,5 +1,5 @@
 // Writers of the two capture formats that every tool opens. Both are little-endian.
-import type { Packet } from '../capture/capture';
+import type { Packet } from '../capture';
 import type { ByteBuffer } from './byte-buffer';
 
 export type PacketWriter = (packet: Packet) => void;

@@ -1,7 +1,6 @@
 // The packets of some exchanges, as a capture of their own.
-import type { Packet } from '../capture/capture';
-import { type FrameSet, framesOf } from '../trace/frames';
-import type { Trace } from '../trace/trace';
+import type { Packet } from '../capture';
+import { type FrameSet, framesOf, type Trace } from '../trace';
 import { type Progress, reportProgress } from './batches';
 import { ByteBuffer } from './byte-buffer';
 import { type PacketWriter, pcapngWriter, pcapWriter } from './pcap-writers';

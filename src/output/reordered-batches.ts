@@ -1,10 +1,8 @@
 // Rows in another order than the file's, such as by conversation. Read a batch at a time, a hundred interleaved
 // conversations would each read the whole file. So a large window of rows is read in the file's order, held
 // packed, and handed on in the order asked for.
-import { numbersBelow } from '../base/lists';
-import { sortByWords } from '../base/radix-sort';
-import type { StoredExchange, StoredMessage } from '../trace/decoded';
-import type { Trace } from '../trace/trace';
+import { numbersBelow, sortByWords } from '../base';
+import type { StoredExchange, StoredMessage, Trace } from '../trace';
 import { BATCH_ROWS, batchesOf, type Progress, reportProgress } from './batches';
 import { ByteBuffer } from './byte-buffer';
 

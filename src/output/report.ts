@@ -1,4 +1,4 @@
-import type { Selection } from '../query/selection';
+import type { Selection } from '../query';
 import { visible } from './escape';
 import { type FindingSummary, summaryOf } from './summary';
 import { factLines, type FigureTable, latencyTables, noFindings } from './summary-parts';

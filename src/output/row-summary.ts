@@ -1,10 +1,7 @@
-import type { Analysis } from '../findings/analysis';
-import type { Finding } from '../findings/finding';
-import { ACTION_CLASSES, type OperationClass } from '../protocols/program';
-import { findingsOn } from '../query/evidence';
-import { fieldNamed } from '../query/fields';
-import { fieldText } from '../query/fields/field';
-import { isUnanswered } from '../trace/rows';
+import type { Analysis, Finding } from '../findings';
+import { ACTION_CLASSES, type OperationClass } from '../protocols';
+import { fieldNamed, fieldText, findingsOn } from '../query';
+import { isUnanswered } from '../trace';
 
 /** What can be said of an exchange without reading its messages again. Control characters are left raw. */
 export interface RowSummary {

@@ -1,8 +1,6 @@
 // snoop's listing: a line for each call, retransmission and reply, in the order of their frames.
-import { sortByWords } from '../base/radix-sort';
-import { decodeRows } from '../trace/decode';
-import { type Instant, instantAt } from '../trace/time';
-import type { Trace } from '../trace/trace';
+import { sortByWords } from '../base';
+import { decodeRows, type Instant, instantAt, type Trace } from '../trace';
 import { visible } from './escape';
 
 const SIDES = ['call', 'reply', 'retransmit'] as const;

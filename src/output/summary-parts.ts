@@ -1,6 +1,6 @@
 // The parts of a summary in words, for the terminal and the Markdown report alike. Nothing is escaped yet.
-import { countOf, formatCount, formatDuration, formatSize } from '../base/units';
-import { RULES } from '../findings/rules';
+import { countOf, formatCount, formatDuration, formatSize } from '../base';
+import { RULES } from '../findings';
 import type { CaptureInfo } from './capture-info';
 import type { Figures, Summary } from './summary';
 

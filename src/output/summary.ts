@@ -1,11 +1,7 @@
-import type { Severity } from '../findings/finding';
-import type { Model } from '../model/model';
-import { ALL, type Group, groupsOf } from '../query/aggregate/groups';
-import { concerns } from '../query/evidence';
-import { fieldNamed } from '../query/fields';
-import type { Selection } from '../query/selection';
-import { filterTerm } from '../query/terms';
-import { exchangeId } from '../trace/rows';
+import type { Severity } from '../findings';
+import type { Model } from '../model';
+import { ALL, concerns, fieldNamed, filterTerm, type Group, groupsOf, type Selection } from '../query';
+import { exchangeId } from '../trace';
 import { captureInfo, type CaptureInfo } from './capture-info';
 
 const MAX_EXCHANGE_IDS = 100;

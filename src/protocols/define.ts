@@ -1,6 +1,5 @@
 // The two ways in which the programs in this folder describe a procedure.
-import { nothing, struct, union } from '../xdr';
-import type { Fields, InferFields, Schema, Survived } from '../xdr';
+import { type Fields, type InferFields, nothing, type Schema, struct, type Survived, union } from '../xdr';
 import { PING } from './explain/files';
 import { said, type Sentences } from './explain/readable';
 import { explainFailure } from './explain/statuses';

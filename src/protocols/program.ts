@@ -1,11 +1,4 @@
-// Each folder here describes an RPC program: for every procedure its schemas, its facts and its words.
-// The index pass runs `indexCall` and `indexReply` on every message. They report facts in a vocabulary that
-// knows no version (facts.ts), so that the layers above are written once. The words are made only when someone
-// looks at a row, from whatever survived of the decoded values.
-// Descriptions are constant and serve every open capture. What a call leaves for its reply is a note
-// (note.ts), and what lasts longer belongs to the program's instance, of which each pass has its own.
-
-import type { RpcHeader } from '../rpc/header';
+import type { RpcHeader } from '../rpc';
 import type { Schema, Survived, XdrReader } from '../xdr';
 import type { Facts } from './facts';
 import type { Noted, NoteMembers } from './note';

@@ -1,4 +1,4 @@
-import { Protection } from '../rpc/protection';
+import { Protection } from '../rpc';
 import { nothing, opaque, type Schema, struct, type Survived, toHex, u32, type XdrReader } from '../xdr';
 import { defineProcedure } from './define';
 import type { Procedure } from './program';

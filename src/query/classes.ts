@@ -1,5 +1,5 @@
-import { ACTION_CLASSES, type OperationClass } from '../protocols/program';
-import type { Trace } from '../trace/trace';
+import { ACTION_CLASSES, type OperationClass } from '../protocols';
+import type { Trace } from '../trace';
 
 /** Results name a class by its position here. */
 export const CLASSES: readonly OperationClass[] = [...new Set(Object.values(ACTION_CLASSES))];

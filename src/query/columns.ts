@@ -1,11 +1,8 @@
 // Columns that filters and sorts need and the trace does not hold. Each is made on first use, and kept.
-import { cached } from '../base/cache';
-import type { Model } from '../model/model';
-import type { PathId } from '../model/paths/paths';
-import type { HandleId, NameId } from '../protocols/facts';
-import { NameEvent } from '../trace/layouts';
-import { Table } from '../trace/table';
-import type { Handles } from '../trace/trace';
+import { cached } from '../base';
+import type { Model, PathId } from '../model';
+import type { HandleId, NameId } from '../protocols';
+import { type Handles, NameEvent, Table } from '../trace';
 import { NameTexts } from './name-texts';
 
 export const nameTexts = cached(({ trace }: Model) => new NameTexts(trace.names));

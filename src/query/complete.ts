@@ -1,4 +1,4 @@
-import type { Analysis } from '../findings/analysis';
+import type { Analysis } from '../findings';
 import type { Span } from './error';
 import { FILTER_NAMES, findFilterField, USUAL_FILTER_NAMES } from './fields';
 import { matcherOf } from './fields/column';

@@ -1,10 +1,8 @@
 // Between rows and the findings that they are evidence for.
-import { cached } from '../base/cache';
-import { greatest } from '../base/lists';
-import type { Analysis } from '../findings/analysis';
-import type { Finding } from '../findings/finding';
-import type { Model } from '../model/model';
-import { isUnanswered } from '../trace/rows';
+import { cached, greatest } from '../base';
+import type { Analysis, Finding } from '../findings';
+import type { Model } from '../model';
+import { isUnanswered } from '../trace';
 import type { Selection } from './selection';
 
 /** The worst first. */

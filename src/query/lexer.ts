@@ -1,4 +1,4 @@
-import { fromText, toText } from '../xdr/text';
+import { fromText, toText } from '../xdr';
 import type { Span } from './error';
 
 export interface Token extends Span {

@@ -1,10 +1,9 @@
 // A filter runs a column at a time: each condition is one tight loop that marks a byte per exchange, and
 // whatever is interned is judged once per value and not once per row.
-import { cached } from '../base/cache';
-import type { Ids } from '../base/id-array';
-import type { Analysis } from '../findings/analysis';
-import type { Model } from '../model/model';
-import type { Trace } from '../trace/trace';
+import { cached, type Ids } from '../base';
+import type { Analysis } from '../findings';
+import type { Model } from '../model';
+import type { Trace } from '../trace';
 
 /** Sets `mask[row]` to 1 for the rows that it selects, and leaves the others as they are. */
 export type Marker = (analysis: Analysis, mask: Uint8Array) => void;
@@ -19,7 +18,7 @@ const spareMasks = cached<Model, [], Uint8Array[]>(() => []);
 
 /** Lends `use` a mask of the marker's rows. */
 function withMask<T>(marker: Marker, analysis: Analysis, use: (mask: Uint8Array) => T): T {
-  const { length } = analysis.trace.exchanges;
+  const { length } = analysis;
   const spares = spareMasks(analysis);
   const mask = spares.pop()?.fill(0) ?? new Uint8Array(new ArrayBuffer(Math.ceil(length / 4) * 4), 0, length);
   marker(analysis, mask);
@@ -96,10 +95,10 @@ export function markIds(mask: Uint8Array, column: Ids, verdicts: Uint8Array): vo
 
 function byEntry<Entry>(column: 'kind' | 'outcome', entriesOf: (trace: Trace) => readonly Entry[]) {
   return (holds: (entry: Entry) => boolean): Marker =>
-    ({ trace }, mask) => {
+    ({ trace, columns }, mask) => {
       const entries = entriesOf(trace);
       const verdicts = judge(entries.length, (id) => holds(entries[id]));
-      markIds(mask, trace.exchanges.columns[column], verdicts);
+      markIds(mask, columns[column], verdicts);
     };
 }
 
@@ -116,8 +115,7 @@ export function markConnections(
 
 /** Rows with any of these flags. */
 export function byFlag(bits: number): Marker {
-  return ({ trace }, mask) => {
-    const { flags } = trace.exchanges.columns;
+  return ({ columns: { flags } }, mask) => {
     for (let row = 0; row < mask.length; row++) if (flags[row] & bits) mask[row] = 1;
   };
 }

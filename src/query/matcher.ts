@@ -1,6 +1,6 @@
 // How a filter tests a field, and the parts that such tests are made of.
-import type { Analysis } from '../findings/analysis';
-import type { Trace } from '../trace/trace';
+import type { Analysis } from '../findings';
+import type { Trace } from '../trace';
 import { FilterError, nearest } from './error';
 import { compileGlob } from './glob';
 import type { Operator, Token } from './lexer';

@@ -1,5 +1,5 @@
-import type { NameId } from '../protocols/facts';
-import type { Names } from '../trace/trace';
+import type { NameId } from '../protocols';
+import type { Names } from '../trace';
 import { toText } from '../xdr';
 
 /** Few enough names to a block that the longest stay within the length that a string may have. */

@@ -1,5 +1,5 @@
 // Numbers as they are written in a filter.
-import type { Trace } from '../trace/trace';
+import type { Trace } from '../trace';
 import { FilterError, nearest } from './error';
 import type { Token } from './lexer';
 

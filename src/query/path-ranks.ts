@@ -1,7 +1,5 @@
-import { bucketsOf } from '../base/buckets';
-import { cached } from '../base/cache';
-import { compareTexts } from '../base/sorting';
-import type { Model } from '../model/model';
+import { bucketsOf, cached, compareTexts } from '../base';
+import type { Model } from '../model';
 import { partSpeller } from './text-search';
 
 /**

@@ -1,5 +1,4 @@
-import type { Ids } from '../base/id-array';
-import { firstFrom } from '../base/sorting';
+import { firstFrom, type Ids } from '../base';
 
 export type Range = readonly [low: number, high: number];
 export type NumberColumn = Ids | Float64Array;

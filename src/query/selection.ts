@@ -1,12 +1,7 @@
-// A query narrows the model to some rows, and sorts or sums them. What it can ask about is the catalogue in
-// `fields/`; filters, completion, sorting and `aggregate/` work on any field there, a column at a time. Answers are
-// cached on the selection that they are about, and go when it does.
-import { cached } from '../base/cache';
-import { where } from '../base/lists';
-import { firstWhere } from '../base/sorting';
-import type { Analysis } from '../findings/analysis';
-import type { Model } from '../model/model';
-import type { TimeRange } from '../trace/time';
+import { cached, firstWhere, where } from '../base';
+import type { Analysis } from '../findings';
+import type { Model } from '../model';
+import type { TimeRange } from '../trace';
 import { applyFilter } from './masks';
 import { compileFilter } from './parser';
 

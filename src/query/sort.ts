@@ -1,9 +1,5 @@
-import { cached } from '../base/cache';
-import { lookUp } from '../base/lists';
-import { radixOrder } from '../base/radix-sort';
-import { nonZero } from '../base/ranking';
-import { compareTexts } from '../base/sorting';
-import type { Analysis } from '../findings/analysis';
+import { cached, compareTexts, lookUp, nonZero, radixOrder } from '../base';
+import type { Analysis } from '../findings';
 import { columnOf, distinctValues, hasColumn } from './fields/column';
 import type { Field } from './fields/field';
 import type { Selection } from './selection';

@@ -1,6 +1,6 @@
 // Filter text for "filter on this". The page uses it too, so it imports none of the engine.
-import type { HandleId } from '../protocols/facts';
-import type { Kind, Outcome, Trace } from '../trace/trace';
+import type { HandleId } from '../protocols';
+import type { Kind, Outcome, Trace } from '../trace';
 import { keywordOf, tokenize, type Operator } from './lexer';
 
 const PLAIN_VALUE = /^[\w./:@-]+$/;

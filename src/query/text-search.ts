@@ -1,7 +1,6 @@
 // Finds names and paths without spelling out each: the names are searched together for a clue, a path inherits
 // what its parts hold, and only those that have the clue are put to the whole test.
-import type { Model } from '../model/model';
-import type { PathId } from '../model/paths/paths';
+import type { Model, PathId } from '../model';
 import { nameTexts, usedPaths } from './columns';
 import { plainPieces } from './glob';
 import type { Token } from './lexer';

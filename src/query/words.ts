@@ -1,6 +1,5 @@
 // What stands alone in a filter: the words with a meaning of their own, and a search for any other.
-import { Flag, INCOMPLETE, MALFORMED } from '../trace/layouts';
-import { isUnanswered } from '../trace/rows';
+import { Flag, INCOMPLETE, isUnanswered, MALFORMED } from '../trace';
 import { byXid } from './fields/exchange';
 import { byHandle, handleLabels, labelled } from './fields/handle';
 import { byName, byPath } from './fields/paths';
@@ -12,8 +11,8 @@ const unanswered: Marker = ({ trace }, mask) => {
   for (let row = 0; row < mask.length; row++) if (isUnanswered(trace, row)) mask[row] = 1;
 };
 
-const retransmitted: Marker = ({ trace }, mask) =>
-  new Ranges([[1, Infinity]]).mark(mask, trace.exchanges.columns.retransmits);
+const retransmitted: Marker = ({ columns }, mask) =>
+  new Ranges([[1, Infinity]]).mark(mask, columns.retransmits);
 
 export const WORDS: ReadonlyMap<string, { about: string; marker: Marker }> = new Map(
   Object.entries({

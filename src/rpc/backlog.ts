@@ -1,6 +1,5 @@
-import { lastUpTo } from '../base/sorting';
-import { Buffers } from '../net/buffers';
-import type { Chunk } from '../net/chunk';
+import { lastUpTo } from '../base';
+import { Buffers, type Chunk } from '../net';
 import { viewOf } from '../xdr';
 import { LONGEST_HEADER } from './recognise';
 

@@ -1,5 +1,4 @@
-import type { Buffers } from '../net/buffers';
-import type { Chunk } from '../net/chunk';
+import type { Buffers, Chunk } from '../net';
 import { Backlog } from './backlog';
 import { CALL, REPLY } from './header';
 import { FIRST_ASSIGNED_PROGRAM, Likeness, likeness } from './recognise';

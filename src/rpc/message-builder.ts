@@ -1,5 +1,4 @@
-import { type Buffers, inMebibytes } from '../net/buffers';
-import { type Chunk, slicePieces } from '../net/chunk';
+import { type Buffers, type Chunk, inMebibytes, slicePieces } from '../net';
 import { viewOf } from '../xdr';
 import { type Keep, Message } from './message';
 

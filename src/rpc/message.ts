@@ -1,6 +1,4 @@
-import type { Chunk } from '../net/chunk';
-import type { Slab } from '../net/slab';
-import type { Side, Socket, SocketObserver } from '../net/socket';
+import type { Chunk, Side, Slab, Socket, SocketObserver } from '../net';
 import { NO_BYTES, NO_VIEW } from '../xdr';
 
 /** An RPC message without its record marks. The object and its bytes are valid only while the sink runs. */

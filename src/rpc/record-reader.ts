@@ -1,7 +1,12 @@
-import { type Buffers, inMebibytes } from '../net/buffers';
-import type { Chunk } from '../net/chunk';
-import { SocketEvent } from '../net/events';
-import type { Side, Socket, StreamConsumer } from '../net/socket';
+import {
+  type Buffers,
+  type Chunk,
+  inMebibytes,
+  type Side,
+  type Socket,
+  SocketEvent,
+  type StreamConsumer,
+} from '../net';
 import { BoundaryFinder } from './boundary-finder';
 import { REPLY } from './header';
 import type { Message, MessageSink } from './message';

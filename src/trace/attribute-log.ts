@@ -1,4 +1,4 @@
-import type { Attributes, HandleId } from '../protocols/facts';
+import type { Attributes, HandleId } from '../protocols';
 import { UNKNOWN_MODE, UNKNOWN_NUMBER } from './layouts';
 import type { TraceTables } from './tables';
 

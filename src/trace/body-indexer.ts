@@ -1,13 +1,18 @@
-import { mix } from '../base/byte-interner';
-import { Note } from '../protocols/note';
-import type { NoteStore } from '../protocols/note-store';
-import type { Procedure, Program } from '../protocols/program';
-import { NFS_PROGRAM } from '../protocols/program-names';
-import { AcceptStat, HEADER_INVALID, RejectStat, ReplyStat, type RpcHeader } from '../rpc/header';
-import type { Keep, Message } from '../rpc/message';
-import { Protection, unwrapIntegrity } from '../rpc/protection';
+import { mix } from '../base';
+import { NFS_PROGRAM, Note, type NoteStore, type Procedure, type Program } from '../protocols';
+import {
+  AcceptStat,
+  HEADER_INVALID,
+  type Keep,
+  type Message,
+  Protection,
+  RejectStat,
+  ReplyStat,
+  type RpcHeader,
+  unwrapIntegrity,
+} from '../rpc';
 import { asXdrError, MAX_LIST_LENGTH, padded, type XdrFault, XdrReader } from '../xdr';
-import type { Catalogue } from './catalogue';
+import type { KindTable } from './kind-table';
 import { FactRecorder } from './fact-recorder';
 import { Flag } from './layouts';
 import type { TraceTables } from './tables';
@@ -51,11 +56,11 @@ export class BodyIndexer {
 
   constructor(
     private readonly trace: TraceTables,
-    private readonly catalogue: Catalogue,
+    private readonly kindTable: KindTable,
     private readonly notes: NoteStore,
     private readonly warnings: Set<string>,
   ) {
-    this.facts = new FactRecorder(trace, catalogue, notes, this.reader);
+    this.facts = new FactRecorder(trace, kindTable, notes, this.reader);
   }
 
   /** Puts the reader at the body, or at the end if the header has none. */
@@ -102,7 +107,7 @@ export class BodyIndexer {
     // Where the program's status cannot be read, RPC's own success would pass for it.
     const isHidden = protection === Protection.Privacy || columns.kind[row] === 0;
     if (columns.outcome[row] === 0 && !isHidden)
-      columns.outcome[row] = this.catalogue.rpcOutcome(header.replyStat, header.stat, -1);
+      columns.outcome[row] = this.kindTable.rpcOutcome(header.replyStat, header.stat, -1);
   }
 
   /** How a reply ended, without recording anything. Every NFS result starts with its status. */
@@ -113,7 +118,7 @@ export class BodyIndexer {
     const isPlain = this.trace.credentials.protection(credential[row]) === Protection.Plain;
     if (this.trace.kinds[kind[row]].program !== NFS_PROGRAM || !isPlain || this.reader.remaining < 4)
       return outcome[row];
-    return this.catalogue.programOutcome(kind[row], this.reader.u32());
+    return this.kindTable.programOutcome(kind[row], this.reader.u32());
   }
 
   /** A hash of the arguments that were just read, up to any file data; 0 if they are not all there to compare. */
@@ -129,7 +134,7 @@ export class BodyIndexer {
   }
 
   /** Walks a body without recording anything, which finds its file data and its bounds. */
-  survey(procedure: Procedure | null, side: 'args' | 'result', protection: Protection): Keep {
+  measure(procedure: Procedure | null, side: 'args' | 'result', protection: Protection): Keep {
     if (!procedure || protection === Protection.Privacy) return KEEP_SAMPLE;
     const { reader } = this;
     let keep = KEEP_ALL;
@@ -175,7 +180,7 @@ export class BodyIndexer {
     const isCallback = procedure.fromServer === true || program?.fromServer === true;
     const note = this.noteOf.get(procedure) ?? new Note(procedure.note);
     this.noteOf.set(procedure, note);
-    const instance = this.catalogue.instanceOf(program);
+    const instance = this.kindTable.instanceOf(program);
     return (this.running[kind] = { program, procedure, isCallback, note, instance });
   }
 
@@ -188,7 +193,7 @@ export class BodyIndexer {
     if (row >= 0 && !message.cut && reader.remaining < (isAuthError ? 4 : hasRange ? 8 : 0)) {
       this.trace.exchanges.columns.flags[row] |= Flag.ReplyMalformed;
     }
-    return this.catalogue.rpcOutcome(
+    return this.kindTable.rpcOutcome(
       replyStat,
       stat,
       isAuthError && reader.remaining >= 4 ? reader.u32() : -1,

@@ -1,6 +1,4 @@
-import type { Chunk } from '../net/chunk';
-import { SocketEvent } from '../net/events';
-import { otherSide, type Side, type Socket, type SocketObserver, TCP } from '../net/socket';
+import { type Chunk, otherSide, type Side, type Socket, SocketEvent, type SocketObserver, TCP } from '../net';
 import { Seen, Transport } from './layouts';
 import type { TraceTables } from './tables';
 

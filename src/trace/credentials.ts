@@ -1,7 +1,14 @@
-import { InternedTable } from '../base/byte-interner';
-import { Flavor, type RpcHeader } from '../rpc/header';
-import { GSS_SERVICES, gssService, Protection, protectionOf } from '../rpc/protection';
-import { flavorName, sysIdentity } from '../rpc/schema';
+import { InternedTable } from '../base';
+import {
+  Flavor,
+  flavorName,
+  GSS_SERVICES,
+  gssService,
+  Protection,
+  protectionOf,
+  type RpcHeader,
+  sysIdentity,
+} from '../rpc';
 import { asXdrError, struct, XdrReader } from '../xdr';
 import type { Credential } from './trace';
 

@@ -1,7 +1,15 @@
-import { snoopProgramName } from '../protocols/program-names';
-import { RejectStat, ReplyStat, RpcHeader } from '../rpc/header';
-import { Protection, protectionOf, unwrapIntegrity } from '../rpc/protection';
-import { authStatName, callHeader, replyHeader } from '../rpc/schema';
+import { snoopProgramName } from '../protocols';
+import {
+  authStatName,
+  callHeader,
+  Protection,
+  protectionOf,
+  RejectStat,
+  replyHeader,
+  ReplyStat,
+  RpcHeader,
+  unwrapIntegrity,
+} from '../rpc';
 import { asXdrError, FieldRecorder, type Schema, viewOf, XdrReader } from '../xdr';
 import { blame } from './body-indexer';
 import type {

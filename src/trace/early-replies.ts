@@ -1,5 +1,5 @@
-import { Slab } from '../net/slab';
-import type { Message } from '../rpc/message';
+import { Slab } from '../net';
+import type { Message } from '../rpc';
 
 const MOST_REPLIES = 4096;
 const MOST_BYTES = 16 * 2 ** 20;

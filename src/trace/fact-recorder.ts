@@ -3,14 +3,14 @@ import {
   type Facts,
   type HandleId,
   type NameId,
+  type NoteStore,
+  type Program,
   type StateFact,
   type TokenId,
-} from '../protocols/facts';
-import type { NoteStore } from '../protocols/note-store';
-import type { Program } from '../protocols/program';
+} from '../protocols';
 import { viewOf, type XdrReader } from '../xdr';
 import { logAttributes } from './attribute-log';
-import type { Catalogue } from './catalogue';
+import type { KindTable } from './kind-table';
 import { Flag, NameEvent } from './layouts';
 import type { TraceTables } from './tables';
 
@@ -26,7 +26,7 @@ export class FactRecorder implements Facts {
 
   constructor(
     private readonly trace: TraceTables,
-    private readonly catalogue: Catalogue,
+    private readonly kindTable: KindTable,
     readonly notes: NoteStore,
     private readonly reader: XdrReader,
   ) {}
@@ -86,7 +86,7 @@ export class FactRecorder implements Facts {
       0,
       Math.min(count, opcodes.length) * 4,
     );
-    columns.kind[this.row] = this.catalogue.operationKind(columns.kind[this.row], main);
+    columns.kind[this.row] = this.kindTable.operationKind(columns.kind[this.row], main);
   }
 
   range(offset: number, count: number): void {
@@ -115,7 +115,7 @@ export class FactRecorder implements Facts {
 
   status(code: number, failedOperation?: number): void {
     const { columns } = this.trace.exchanges;
-    columns.outcome[this.row] = this.catalogue.programOutcome(columns.kind[this.row], code, failedOperation);
+    columns.outcome[this.row] = this.kindTable.programOutcome(columns.kind[this.row], code, failedOperation);
   }
 
   transferred(count: number, dataLength = count): void {

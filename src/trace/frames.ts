@@ -1,6 +1,6 @@
-import { firstFrom } from '../base/sorting';
-import type { ScanOptions } from '../capture/capture';
-import { CALL } from '../rpc/header';
+import { firstFrom } from '../base';
+import type { ScanOptions } from '../capture';
+import { CALL } from '../rpc';
 import { indexCapture } from './index-capture';
 import { LeadIns } from './lead-ins';
 import type { Trace } from './trace';

@@ -1,11 +1,9 @@
-import { LIMITS, type Limits } from '../base/limits';
-import type { CaptureReport, PacketSource } from '../capture/capture';
-import { Buffers } from '../net/buffers';
-import { Network } from '../net/network';
-import type { Message } from '../rpc/message';
-import { rpcOver } from '../rpc/transport-sink';
-import { Catalogue } from './catalogue';
-import { countMessages, countPackets } from './health';
+import { LIMITS, type Limits } from '../base';
+import type { CaptureReport, PacketSource } from '../capture';
+import { Buffers, Network } from '../net';
+import { type Message, rpcOver } from '../rpc';
+import { KindTable } from './kind-table';
+import { countMessages, countPackets } from './health-counts';
 import { Indexer } from './indexer';
 import { Flag, INCOMPLETE } from './layouts';
 import { isUnanswered } from './rows';
@@ -22,17 +20,11 @@ export interface IndexOptions {
   onMessage?: (xid: number, message: Message) => void;
 }
 
-/**
- * The one pass over a capture: packets become streams, streams messages, and messages exchanges. Each exchange is a
- * row of typed columns, and what programs report goes into logs beside them, so that the pass makes no object for a
- * packet. A row keeps only what filters and rules need, and where its messages lie; the rest is decoded on demand,
- * by reading those bytes again.
- */
 export async function indexCapture(source: PacketSource, options: IndexOptions = {}): Promise<Trace> {
   const buffers = new Buffers({ ...LIMITS, ...options.limits });
-  const catalogue = new Catalogue(buffers);
-  const trace = new TraceTables(source, catalogue);
-  const indexer = new Indexer(trace, catalogue, buffers, options.onMessage);
+  const kindTable = new KindTable(buffers);
+  const trace = new TraceTables(source, kindTable);
+  const indexer = new Indexer(trace, kindTable, buffers, options.onMessage);
   const network = new Network(rpcOver(indexer, buffers), trace.hosts, buffers);
 
   const stop = new AbortController();

@@ -1,13 +1,17 @@
-import type { Buffers } from '../net/buffers';
-import type { Chunk } from '../net/chunk';
-import type { SocketEvent } from '../net/events';
-import { otherSide, type Side, type Socket } from '../net/socket';
-import { NoteStore } from '../protocols/note-store';
-import { CALL, HEADER_SHORT, RpcHeader } from '../rpc/header';
-import type { Keep, Message, MessageSink } from '../rpc/message';
-import { type Protection, protectionOf } from '../rpc/protection';
+import { type Buffers, type Chunk, otherSide, type Side, type Socket, type SocketEvent } from '../net';
+import { NoteStore } from '../protocols';
+import {
+  CALL,
+  HEADER_SHORT,
+  type Keep,
+  type Message,
+  type MessageSink,
+  type Protection,
+  protectionOf,
+  RpcHeader,
+} from '../rpc';
 import { BodyIndexer, KEEP_SAMPLE } from './body-indexer';
-import type { Catalogue } from './catalogue';
+import type { KindTable } from './kind-table';
 import { ConnectionLog } from './connection-log';
 import { EarlyReplies } from './early-replies';
 import { Flag, Seen } from './layouts';
@@ -43,7 +47,7 @@ export class Indexer implements MessageSink {
   /** @param observe Sees each message, with the frames that carried it. */
   constructor(
     private readonly trace: TraceTables,
-    private readonly catalogue: Catalogue,
+    private readonly kindTable: KindTable,
     private readonly buffers: Buffers,
     private readonly observe?: (xid: number, message: Message) => void,
   ) {
@@ -51,7 +55,7 @@ export class Indexer implements MessageSink {
     this.connections = new ConnectionLog(trace);
     this.calls = new RecentCalls(trace, this.notes, buffers);
     this.pairing = new Pairing(trace, this.calls, this.connections);
-    this.bodies = new BodyIndexer(trace, catalogue, this.notes, buffers.warnings);
+    this.bodies = new BodyIndexer(trace, kindTable, this.notes, buffers.warnings);
   }
 
   message(socket: Socket, sender: Side, message: Message): void {
@@ -70,8 +74,8 @@ export class Indexer implements MessageSink {
     const body = this.bodies.open(head, header);
     if (header.type === CALL) {
       const protection = protectionOf(head.view, header);
-      return this.bodies.survey(
-        trace.kinds[this.catalogue.kindOf(header, protection, body)].procedureDefinition,
+      return this.bodies.measure(
+        trace.kinds[this.kindTable.kindOf(header, protection, body)].procedureDefinition,
         'args',
         protection,
       );
@@ -80,7 +84,7 @@ export class Indexer implements MessageSink {
     if (slot < 0 || !header.succeeded) return KEEP_UNCLAIMED;
     const { kind, credential } = trace.exchanges.columns;
     const row = this.calls.row(slot);
-    return this.bodies.survey(
+    return this.bodies.measure(
       trace.kinds[kind[row]].procedureDefinition,
       'result',
       trace.credentials.protection(credential[row]),
@@ -107,7 +111,7 @@ export class Indexer implements MessageSink {
     const connection = this.connections.connection(socket, caller);
     const credential = trace.credentials.of(message.view, header);
     const protection = trace.credentials.protection(credential);
-    const kind = this.catalogue.kindOf(header, protection, this.bodies.open(message, header));
+    const kind = this.kindTable.kindOf(header, protection, this.bodies.open(message, header));
     const key = RecentCalls.keyOf(socket.hosts[caller], xid);
 
     let row = calls.first(key) < 0 ? NEW : this.earlierRow(key, connection, kind, protection, message);
@@ -144,7 +148,7 @@ export class Indexer implements MessageSink {
     message: Message,
   ): number {
     const { header, bodies, pairing } = this;
-    bodies.survey(this.trace.kinds[kind].procedureDefinition, 'args', protection);
+    bodies.measure(this.trace.kinds[kind].procedureDefinition, 'args', protection);
     const digest = bodies.digest(message, protection);
     bodies.open(message, header);
     const resent = pairing.forResend(key, header.xid, connection, kind, digest, message.time);

@@ -1,6 +1,5 @@
-import { InternedTable } from '../base/byte-interner';
-import type { HandleId, NameId, TokenId } from '../protocols/facts';
-import { crc32, snoopHash } from '../protocols/handle-hashes';
+import { InternedTable } from '../base';
+import { crc32, type HandleId, type NameId, snoopHash, type TokenId } from '../protocols';
 import { fromText, toHex, toText, viewOf } from '../xdr';
 import { Table } from './table';
 import type { Handles, Names } from './trace';

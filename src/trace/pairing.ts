@@ -1,4 +1,4 @@
-import { otherSide, type Side, type Socket, UDP } from '../net/socket';
+import { otherSide, type Side, type Socket, UDP } from '../net';
 import type { ConnectionLog } from './connection-log';
 import { Flag, Transport } from './layouts';
 import { RecentCalls } from './recent-calls';

@@ -1,5 +1,5 @@
-import { slicePieces } from '../net/chunk';
-import type { Message } from '../rpc/message';
+import { slicePieces } from '../net';
+import type { Message } from '../rpc';
 import { padded, type XdrReader } from '../xdr';
 import type { Trace } from './trace';
 

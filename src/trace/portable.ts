@@ -1,15 +1,13 @@
 import ipaddr from 'ipaddr.js';
-import { LIMITS } from '../base/limits';
-import { type PacketSource, CaptureError } from '../capture/capture';
-import { Buffers } from '../net/buffers';
-import { type Side, Socket, TCP, UDP } from '../net/socket';
-import { CALL, REPLY, RpcHeader } from '../rpc/header';
-import { Message } from '../rpc/message';
+import { LIMITS } from '../base';
+import { CaptureError, type PacketSource } from '../capture';
+import { Buffers, type Side, Socket, TCP, UDP } from '../net';
+import { CALL, Message, REPLY, RpcHeader } from '../rpc';
 import { type FieldNode, padded, viewOf } from '../xdr';
-import { Catalogue } from './catalogue';
+import { KindTable } from './kind-table';
 import { decodeExchange } from './decode';
 import type { StoredMessage } from './decoded';
-import { countMessages } from './health';
+import { countMessages } from './health-counts';
 import { Indexer } from './indexer';
 import { readMessages } from './read-messages';
 import { type Endpoint, type Endpoints, endpointsOf } from './rows';
@@ -86,9 +84,9 @@ export function traceOfExchange(portable: PortableExchange): Trace {
   const first = portable.call ?? portable.reply;
   if (!first) throw damaged();
   const buffers = new Buffers(LIMITS);
-  const catalogue = new Catalogue(buffers);
-  const trace = new TraceTables(sourceOfMessages(sides.map((side) => side?.message.bytes)), catalogue);
-  const indexer = new Indexer(trace, catalogue, buffers);
+  const kindTable = new KindTable(buffers);
+  const trace = new TraceTables(sourceOfMessages(sides.map((side) => side?.message.bytes)), kindTable);
+  const indexer = new Indexer(trace, kindTable, buffers);
   const { client, server } = portable;
   const protocol = portable.transport === 'tcp' ? TCP : UDP;
   // Addresses that are given as host numbers go the way of IPv6's, whatever their family.

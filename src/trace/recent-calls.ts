@@ -1,6 +1,6 @@
-import { HASH_SEED, mix } from '../base/byte-interner';
-import type { Buffers } from '../net/buffers';
-import type { NoteStore } from '../protocols/note-store';
+import { HASH_SEED, mix } from '../base';
+import type { Buffers } from '../net';
+import type { NoteStore } from '../protocols';
 import { Flag } from './layouts';
 import type { Trace } from './trace';
 

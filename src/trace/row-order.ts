@@ -1,6 +1,4 @@
-import { numbersBelow, type RowList } from '../base/lists';
-import { sortedBy } from '../base/radix-sort';
-import { firstWhere } from '../base/sorting';
+import { firstWhere, numbersBelow, type RowList, sortedBy } from '../base';
 import { firstFrame } from './rows';
 import type { Trace } from './trace';
 

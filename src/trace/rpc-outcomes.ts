@@ -1,5 +1,4 @@
-import { ReplyStat, RejectStat } from '../rpc/header';
-import { ACCEPT_STATS, authStatName, REJECT_STATS } from '../rpc/schema';
+import { ACCEPT_STATS, authStatName, REJECT_STATS, RejectStat, ReplyStat } from '../rpc';
 import type { Outcome } from './trace';
 
 /** For each way in which RPC can answer: snoop's words, ours, and what it usually means. */

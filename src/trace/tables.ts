@@ -1,9 +1,9 @@
-import { ByteInterner } from '../base/byte-interner';
-import type { PacketSource } from '../capture/capture';
-import { HostTable } from '../net/hosts';
-import type { Catalogue } from './catalogue';
+import { ByteInterner } from '../base';
+import type { PacketSource } from '../capture';
+import { HostTable } from '../net';
+import type { KindTable } from './kind-table';
 import { CredentialTable } from './credentials';
-import { emptyHealth } from './health';
+import { Health } from './health';
 import { HandleTable, NameTable, TokenTable } from './interned';
 import * as layouts from './layouts';
 import { type Forecast, Table } from './table';
@@ -16,7 +16,7 @@ export class TraceTables implements Trace {
   revision = 0;
   isFinished = false;
   settledRows = 0;
-  health = emptyHealth();
+  health = new Health();
   hostNames: ReadonlyMap<string, string> = new Map();
   readonly givenPaths = new Map<number, string>();
   readonly forecast: Forecast = { factor: 1 };
@@ -44,10 +44,10 @@ export class TraceTables implements Trace {
 
   constructor(
     readonly source: PacketSource,
-    catalogue: Catalogue,
+    kindTable: KindTable,
   ) {
-    this.kinds = catalogue.kinds;
-    this.outcomes = catalogue.outcomes;
+    this.kinds = kindTable.kinds;
+    this.outcomes = kindTable.outcomes;
   }
 
   operationsOf(id: number): number[] {

@@ -1,6 +1,6 @@
-import type { PacketSource, CaptureWarning } from '../capture/capture';
-import type { HandleId, NameId, TokenId } from '../protocols/facts';
-import type { Action, Procedure, Program } from '../protocols/program';
+import type { PacketSource } from '../capture';
+import type { Action, HandleId, NameId, Procedure, Program, TokenId } from '../protocols';
+import type { Health } from './health';
 import type * as layouts from './layouts';
 import type { Table } from './table';
 
@@ -78,47 +78,6 @@ export interface Handles extends Interned {
   standsFor(handle: HandleId): { directory: HandleId; name: NameId } | null;
   /** Its last entry in `Trace.attributeChanges`, or -1. */
   lastAttributes(handle: HandleId): number;
-}
-
-/** What the capture is worth. */
-export interface Health {
-  formats: string[];
-  packets: number;
-  /** On the wire. */
-  bytes: number;
-  /** The earliest and the latest packet, in nanoseconds since the origin. */
-  start: number;
-  end: number;
-  snapLength: number | null;
-  /** Packets of which only a part was stored, and the longest part among them. */
-  truncatedPackets: number;
-  truncatedAt: number;
-  dropped: number | null;
-  /** Holes in TCP streams that carry RPC. */
-  gaps: number;
-  bytesMissed: number;
-  /** Passed over in search of a record's start. */
-  bytesSkipped: number;
-  incompleteDatagrams: number;
-  /** Packets of RPC traffic that were captured twice. */
-  duplicatePackets: number;
-  resentSegments: number;
-  clockStepsBack: number;
-  calls: number;
-  replies: number;
-  retransmissions: number;
-  unanswered: number;
-  repliesWithoutCall: number;
-  incompleteMessages: number;
-  malformedMessages: number;
-  encryptedExchanges: number;
-  /** Connections that went over to RPC over TLS, or that speak TLS on the NFS port. */
-  tlsConnections: number;
-  /** Traffic that is not RPC, the most packets first: `ARP`, `TCP port 445 (SMB)`, `RDMA (not decoded)`. */
-  otherTraffic: { name: string; packets: number }[];
-  warnings: CaptureWarning[];
-  /** The user ended the pass early. */
-  stopped: boolean;
 }
 
 /** All that one pass over a capture learnt. While the pass runs, the tables grow. */

@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect } from 'react';
-import { visible } from '../output/escape';
+import { visible } from '../output';
 import { ErrorBoundary } from './common/ErrorBoundary';
 import { preloadable } from './common/preloadable';
 import { LinkScreen } from './links/LinkScreen';

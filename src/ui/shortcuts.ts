@@ -1,4 +1,4 @@
-import { VIEWS } from '../output/link';
+import { VIEWS } from '../output';
 import { chooseFiles } from './opening/choose-files';
 import { ask } from './state/engine';
 import { goTo, reportProblem, select, setTimeRange, showDialog, showFile, useStore } from './state/store';

@@ -1,6 +1,6 @@
 import type { OpenCapture } from '../library/open-capture';
-import { rolesOf } from '../model/roles';
-import { GROUPINGS, TABLE_COLUMNS } from '../query/fields';
+import { rolesOf } from '../model';
+import { GROUPINGS, TABLE_COLUMNS } from '../query';
 import type { CaptureStatus } from './messages';
 
 export function statusOf(

@@ -1,18 +1,18 @@
-import type { Analysis } from '../findings/analysis';
-import type { Finding } from '../findings/finding';
-import { visible } from '../output/escape';
-import { type RowSummary, summarizeRow } from '../output/row-summary';
-import type { HandleId } from '../protocols/facts';
-import { findingsOn } from '../query/evidence';
-import { argumentTerms } from '../query/fields/contents';
-import { filterTerm } from '../query/terms';
-import { decodeExchange } from '../trace/decode';
-import type { DecodedExchange } from '../trace/decoded';
-import { explanationOf } from '../trace/describe';
-import { readMessages } from '../trace/read-messages';
-import { connectionText, xidText } from '../trace/rows';
-import { callInstant, isoTime } from '../trace/time';
-import type { Trace } from '../trace/trace';
+import type { Analysis, Finding } from '../findings';
+import { type RowSummary, summarizeRow, visible } from '../output';
+import type { HandleId } from '../protocols';
+import { argumentTerms, filterTerm, findingsOn } from '../query';
+import {
+  callInstant,
+  connectionText,
+  type DecodedExchange,
+  decodeExchange,
+  explanationOf,
+  isoTime,
+  readMessages,
+  type Trace,
+  xidText,
+} from '../trace';
 import type { FieldNode } from '../xdr';
 import type { FlatTree } from './flat-tree';
 import { flattenFields } from './flatten-fields';
@@ -63,14 +63,10 @@ function factsOf(trace: Trace, row: number, { call }: DecodedExchange): Detail['
   ];
 }
 
-function relatedTo(trace: Trace, row: number): Detail['related'] {
-  const { related, kind } = trace.exchanges.columns;
-  const other = related[row] - 1;
-  if (other < 0) return null;
-  return {
-    row: other,
-    label: `${trace.kinds[kind[row]].action !== 'lock-result' ? 'Answered by' : 'The answer to'} ${trace.kinds[kind[other]].name}`,
-  };
+function relatedTo(analysis: Analysis, row: number): Detail['related'] {
+  const other = analysis.columns.related[row] - 1;
+  const lead = analysis.does(row, 'lock-result') ? 'The answer to' : 'Answered by';
+  return other < 0 ? null : { row: other, label: `${lead} ${analysis.kind(other).name}` };
 }
 
 export async function exchangeDetail(analysis: Analysis, row: number): Promise<Detail> {
@@ -102,7 +98,7 @@ export async function exchangeDetail(analysis: Analysis, row: number): Promise<D
     file: trace.isFinished ? analysis.paths.fileOf(row) : 0,
     explanation: explanationOf(trace, row, decoded).map(visible),
     findings: findingsOn(analysis, row).map(({ id, severity, title }) => ({ id, severity, title })),
-    related: relatedTo(trace, row),
+    related: relatedTo(analysis, row),
     facts: factsOf(trace, row, decoded),
     fields,
     // The copy leaves behind the larger buffer that the bytes were read into.

@@ -1,10 +1,8 @@
 import { OpenCapture } from '../library/open-capture';
-import { unpackLinkData } from '../output/link-data';
-import { FilterError } from '../query/error';
-import { compileFilter } from '../query/parser';
-import type { Scope } from '../query/selection';
+import { unpackLinkData } from '../output';
+import { compileFilter, FilterError, type Scope } from '../query';
 import { statusOf } from './capture-status';
-import { type ExportListener, type ExportRequest, runExport } from './exporting';
+import { type ExportListener, type ExportRequest, saveExport } from './exporting';
 import { load } from './loading';
 import type {
   CaptureInput,
@@ -96,9 +94,9 @@ export class Engine {
     this.resumePass();
   }
 
-  export(subject: Subject, request: ExportRequest, listener: ExportListener): ReturnType<typeof runExport> {
+  export(subject: Subject, request: ExportRequest, listener: ExportListener): ReturnType<typeof saveExport> {
     this.exporting = new AbortController();
-    return runExport(...this.find(subject), request, this.exporting.signal, listener);
+    return saveExport(...this.find(subject), request, this.exporting.signal, listener);
   }
 
   stopExport(): void {

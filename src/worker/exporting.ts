@@ -1,11 +1,10 @@
-import { pace } from '../capture/pace';
-import type { Analysis } from '../findings/analysis';
+import { pace } from '../capture';
+import type { Analysis } from '../findings';
 import type { OpenCapture } from '../library/open-capture';
-import type { ExportFormat } from '../output/export';
-import type { HandleId } from '../protocols/facts';
-import type { Scope } from '../query/selection';
-import { handleTerm } from '../query/terms';
-import { endpointsOf, endpointText, exchangeId } from '../trace/rows';
+import type { ExportFormat } from '../output';
+import type { HandleId } from '../protocols';
+import { handleTerm, type Scope } from '../query';
+import { endpointsOf, endpointText, exchangeId } from '../trace';
 import { reportClock } from './loading';
 import { termsOf } from './views/table';
 
@@ -81,7 +80,7 @@ export function exportChoices(
 }
 
 /** No string or array ever holds the export: it goes to the file, or to Blobs, which the browser moves to disk. */
-export async function runExport(
+export async function saveExport(
   capture: OpenCapture,
   scope: Scope,
   request: ExportRequest,

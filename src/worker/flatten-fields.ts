@@ -1,5 +1,5 @@
-import { CREATE_MODES, STABILITIES } from '../protocols/facts';
-import { filterTerm } from '../query/terms';
+import { CREATE_MODES, STABILITIES } from '../protocols';
+import { filterTerm } from '../query';
 import type { FieldNode } from '../xdr';
 import type { FlatTree } from './flat-tree';
 

@@ -1,11 +1,9 @@
 /** Between the rows and handle numbers of this opening, and the names by which links know them. */
-import type { Analysis } from '../findings/analysis';
-import { LinkError, type LinkState } from '../output/link';
-import { LINK_REVEALS, packLinkData } from '../output/link-data';
-import type { HandleId } from '../protocols/facts';
-import { exchangeId, findExchange } from '../trace/rows';
-import type { Trace } from '../trace/trace';
-import { fromHex } from '../xdr/text';
+import type { Analysis } from '../findings';
+import { LINK_REVEALS, LinkError, type LinkState, packLinkData } from '../output';
+import type { HandleId } from '../protocols';
+import { exchangeId, findExchange, type Trace } from '../trace';
+import { fromHex } from '../xdr';
 
 export interface FoundThings {
   selected: number | null;

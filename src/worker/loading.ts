@@ -1,4 +1,4 @@
-import { blobSource, type ByteSource } from '../capture/source';
+import { blobSource, type ByteSource } from '../capture';
 import { OpenCapture } from '../library/open-capture';
 import type { CaptureInput, Preparation } from './messages';
 import { browserScratch } from './scratch';

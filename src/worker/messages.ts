@@ -1,7 +1,6 @@
 /** What the page and the worker both speak of. */
-import type { LinkState } from '../output/link';
-import type { Field } from '../query/fields/field';
-import type { Scope } from '../query/selection';
+import type { LinkState } from '../output';
+import type { Field, Scope } from '../query';
 
 /** What a question is about. */
 export interface Subject extends Scope {

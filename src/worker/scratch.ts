@@ -1,5 +1,4 @@
-import type { Scratch } from '../capture/source';
-import { blobScratch } from '../capture/store';
+import { blobScratch, type Scratch } from '../capture';
 
 /** The DOM's types leave out what only a worker has. */
 interface SyncAccess {

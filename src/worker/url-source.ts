@@ -1,6 +1,4 @@
-import { CaptureError } from '../capture/capture';
-import { heldRead } from '../capture/held-read';
-import type { ByteSource, Cursor } from '../capture/source';
+import { type ByteSource, CaptureError, type Cursor, heldRead } from '../capture';
 import type { CaptureInput } from './messages';
 
 type Address = Exclude<CaptureInput, File>;

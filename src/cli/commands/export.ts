@@ -1,5 +1,4 @@
-import type { ExportFormat } from '../../output/export';
-import type { SnoopOptions } from '../../output/snoop';
+import type { ExportFormat, SnoopOptions } from '../../output';
 import { fileWriter, print } from '../output';
 import { readCapture } from '../read';
 import { UsageError } from '../status';

@@ -1,10 +1,6 @@
-import { countOf } from '../../base/units';
+import { countOf } from '../../base';
 import type { OpenCapture } from '../../library/open-capture';
-import { jsonText } from '../../output/escape';
-import type { FileSummary } from '../../output/files';
-import { filesText } from '../../output/files-text';
-import type { StreamedHistory } from '../../output/history';
-import { historyText } from '../../output/history-text';
+import { filesText, type FileSummary, historyText, jsonText, type StreamedHistory } from '../../output';
 import { batched, print } from '../output';
 import { readCapture } from '../read';
 import { UsageError } from '../status';

@@ -1,14 +1,20 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import openInBrowser from 'open';
-import { type ByteSource, type ByteStream, isStream, type Scratch, sizeOf } from '../../capture/source';
-import { Spool } from '../../capture/spool';
-import { Store } from '../../capture/store';
-import { streamUntil } from '../../capture/stream-until';
+import {
+  type ByteSource,
+  type ByteStream,
+  isStream,
+  type Scratch,
+  sizeOf,
+  Spool,
+  Store,
+  streamUntil,
+} from '../../capture';
 import { nodeInputs, openFiles } from '../../node/open-files';
 import { type LocalServer, serve } from '../../node/server';
 import { systemReason } from '../../node/system-error';
-import { formatLink } from '../../output/link';
+import { formatLink } from '../../output';
 import { inputsOf } from '../inputs';
 import { interruptibly } from '../interrupt';
 import { print } from '../output';

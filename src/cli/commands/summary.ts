@@ -1,7 +1,6 @@
-import { countOf } from '../../base/units';
-import { SEVERITIES, type Severity } from '../../findings/finding';
-import { jsonText } from '../../output/escape';
-import { summaryText } from '../../output/summary-text';
+import { countOf } from '../../base';
+import { SEVERITIES, type Severity } from '../../findings';
+import { jsonText, summaryText } from '../../output';
 import { print } from '../output';
 import { readCapture } from '../read';
 import { Status } from '../status';

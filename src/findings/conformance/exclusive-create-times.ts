@@ -1,8 +1,6 @@
-import { where } from '../../base/lists';
-import { countOf } from '../../base/units';
-import { blindSpots } from '../../model/blind-spots';
-import type { Model } from '../../model/model';
-import { CREATE_MODES } from '../../protocols/facts';
+import { countOf, where } from '../../base';
+import { blindSpots, type Model } from '../../model';
+import { CREATE_MODES } from '../../protocols';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 import { EXCLUSIVE_CREATE } from '../thresholds';

@@ -1,5 +1,5 @@
-import { groupBy, type RowList, where } from '../../base/lists';
-import type { Model } from '../../model/model';
+import { groupBy, type RowList, where } from '../../base';
+import type { Model } from '../../model';
 import type { Severity } from '../finding';
 import { phrasesOf } from '../phrases';
 import type { Case } from '../rule';

@@ -1,7 +1,6 @@
-import { greatest, groupBy, indexesWhere, where } from '../../base/lists';
-import { countOf } from '../../base/units';
-import type { Model } from '../../model/model';
-import { MALFORMED } from '../../trace/layouts';
+import { countOf, greatest, groupBy, indexesWhere, where } from '../../base';
+import type { Model } from '../../model';
+import { MALFORMED } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Case, Rule } from '../rule';
 

@@ -1,8 +1,7 @@
-import { groupBy } from '../../base/lists';
-import { TYPE_NAMES } from '../../model/attributes';
-import type { Model } from '../../model/model';
-import { FileType } from '../../protocols/facts';
-import { MALFORMED, NameEvent } from '../../trace/layouts';
+import { groupBy } from '../../base';
+import { type Model, TYPE_NAMES } from '../../model';
+import { FileType } from '../../protocols';
+import { MALFORMED, NameEvent } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 

@@ -1,11 +1,10 @@
-import { groupBy } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { decodeRows } from '../../trace/decode';
-import { Flag } from '../../trace/layouts';
+import { groupBy } from '../../base';
+import type { Model } from '../../model';
+import { decodeRows, Flag } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 
-type Side = 'call' | 'reply';
+type MessageSide = 'call' | 'reply';
 
 /** A message is its procedure's XDR and nothing more (RFC 5531, 9; RFC 4506, 4). */
 export const malformedMessage: Rule = {
@@ -14,7 +13,7 @@ export const malformedMessage: Rule = {
   find: (model) => [...casesOf(model, 'call'), ...casesOf(model, 'reply')],
 };
 
-function casesOf(model: Model, side: Side): Case[] {
+function casesOf(model: Model, side: MessageSide): Case[] {
   const malformed = model.flagged(side === 'call' ? Flag.CallMalformed : Flag.ReplyMalformed);
   const sender = side === 'call' ? model.caller : model.callee;
   const failed = (row: number): number => Number(side === 'reply' && model.outcome(row).failed);
@@ -26,7 +25,7 @@ function casesOf(model: Model, side: Side): Case[] {
 }
 
 /** Mistakes that implementations are known to make. */
-function likelyMistake(model: Model, row: number, side: Side, problem: string): string {
+function likelyMistake(model: Model, row: number, side: MessageSide, problem: string): string {
   const { handles } = model.trace;
   if (side === 'reply' && model.outcome(row).failed && problem.includes('ends before'))
     return 'The result of a failure has fields too. Where it has attributes, they must be there even if only as a word that says "none follow".';
@@ -39,7 +38,12 @@ function likelyMistake(model: Model, row: number, side: Side, problem: string): 
     : `Its handle is ${length} bytes long, so check that it is padded to a multiple of four.`;
 }
 
-async function describe(model: Model, rows: Uint32Array, side: Side, sender: string): Promise<Description> {
+async function describe(
+  model: Model,
+  rows: Uint32Array,
+  side: MessageSide,
+  sender: string,
+): Promise<Description> {
   const say = phrasesOf(model);
   const [first] = rows;
   const [decoded] = await decodeRows(model.trace, [first]);

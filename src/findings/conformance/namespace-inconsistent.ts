@@ -1,11 +1,7 @@
-import { cached } from '../../base/cache';
-import { groupBy, where } from '../../base/lists';
-import { blindSpots } from '../../model/blind-spots';
-import { listings } from '../../model/listings';
-import type { Model } from '../../model/model';
-import { nameLog, type NameLog } from '../../model/name-log';
-import { CREATE_MODES } from '../../protocols/facts';
-import { NameEvent } from '../../trace/layouts';
+import { cached, groupBy, where } from '../../base';
+import { blindSpots, listings, type Model, nameLog, type NameLog } from '../../model';
+import { CREATE_MODES } from '../../protocols';
+import { NameEvent } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { NAME_KNOWN_FOR } from '../thresholds';

@@ -1,10 +1,7 @@
-import { cached } from '../../base/cache';
-import { groupBy, indexesWhere, where } from '../../base/lists';
-import { firstFrom } from '../../base/sorting';
-import { countOf, formatCount } from '../../base/units';
-import type { Model } from '../../model/model';
-import { NFS_PROGRAM } from '../../protocols/program-names';
-import { Flag, MALFORMED } from '../../trace/layouts';
+import { cached, countOf, firstFrom, formatCount, groupBy, indexesWhere, where } from '../../base';
+import type { Model } from '../../model';
+import { NFS_PROGRAM } from '../../protocols';
+import { Flag, MALFORMED } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Rule } from '../rule';
 import { RESIZE_RACE } from '../thresholds';

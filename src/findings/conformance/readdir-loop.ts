@@ -1,9 +1,6 @@
-import { cached } from '../../base/cache';
-import { groupBy } from '../../base/lists';
-import { countOf } from '../../base/units';
-import { type Listing, listings, type Page } from '../../model/listings';
-import type { Model } from '../../model/model';
-import { Flag, INCOMPLETE, MALFORMED } from '../../trace/layouts';
+import { cached, countOf, groupBy } from '../../base';
+import { type Listing, type ListingPage, listings, type Model } from '../../model';
+import { Flag, INCOMPLETE, MALFORMED } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 
@@ -83,7 +80,7 @@ function noProgress(model: Model, listing: Listing): Loop | null {
   return null;
 }
 
-function standstill(model: Model, { row, start, end }: Page, asked: Set<number>): string {
+function standstill(model: Model, { row, start, end }: ListingPage, asked: Set<number>): string {
   if (model.has(row, Flag.EndOfFile | INCOMPLETE | MALFORMED)) return '';
   if (start === end) return 'has no entries, yet does not say that the directory ends';
   const last = model.trace.nameEvents.columns.cookie[end - 1];

@@ -1,7 +1,6 @@
-import { groupBy, where } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { decodeRows } from '../../trace/decode';
-import { Flag } from '../../trace/layouts';
+import { groupBy, where } from '../../base';
+import type { Model } from '../../model';
+import { decodeRows, Flag } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 

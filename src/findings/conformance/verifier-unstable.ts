@@ -1,7 +1,5 @@
-import { groupBy } from '../../base/lists';
-import { countOf } from '../../base/units';
-import type { Model } from '../../model/model';
-import { verifierHistories } from '../../model/verifiers';
+import { countOf, groupBy } from '../../base';
+import { type Model, verifierHistories } from '../../model';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 

@@ -1,6 +1,6 @@
-import { countOf } from '../../base/units';
-import { STABILITIES } from '../../protocols/facts';
-import { Flag, MALFORMED } from '../../trace/layouts';
+import { countOf } from '../../base';
+import { STABILITIES } from '../../protocols';
+import { Flag, MALFORMED } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Rule } from '../rule';
 import { faultCases } from './faults';

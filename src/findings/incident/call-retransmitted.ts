@@ -1,8 +1,7 @@
-import { greatest, sumOf, where } from '../../base/lists';
-import { countOf, formatDuration } from '../../base/units';
-import type { Model } from '../../model/model';
-import type { Action } from '../../protocols/program';
-import { Flag } from '../../trace/layouts';
+import { countOf, formatDuration, greatest, sumOf, where } from '../../base';
+import type { Model } from '../../model';
+import type { Action } from '../../protocols';
+import { Flag } from '../../trace';
 import { phrasesOf, times } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 
@@ -41,11 +40,11 @@ export const callRetransmitted: Rule = {
 };
 
 /** By row, the reply that shows the server running a resent call as a new one. */
-type Failures = Map<number, { status: string; frame: number }>;
+type SecondRuns = Map<number, { status: string; frame: number }>;
 
-function secondRunFailures(model: Model, resent: Uint32Array): Failures {
+function secondRunFailures(model: Model, resent: Uint32Array): SecondRuns {
   const { outcomes, repeatedReplies } = model.trace;
-  const failures: Failures = new Map();
+  const failures: SecondRuns = new Map();
   const check = (row: number, outcome: number, frame: number): void => {
     const { short, name } = outcomes[outcome];
     if (SECOND_RUN[model.kind(row).action]?.includes(short)) failures.set(row, { status: name, frame });
@@ -72,7 +71,7 @@ function firstResend(
   return { sent, resent, after: formatDuration(Math.abs(time[at] - model.columns.time[row])), reconnected };
 }
 
-function describeSecondRun(model: Model, rows: Uint32Array, failures: Failures): Description {
+function describeSecondRun(model: Model, rows: Uint32Array, failures: SecondRuns): Description {
   const say = phrasesOf(model);
   const [first] = rows;
   const { sent, resent, after } = firstResend(model, first);

@@ -1,8 +1,7 @@
-import { groupBy, indexesWhere, where } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { nameLog } from '../../model/name-log';
-import { CREATE_MODES } from '../../protocols/facts';
-import { NameEvent } from '../../trace/layouts';
+import { groupBy, indexesWhere, where } from '../../base';
+import { type Model, nameLog } from '../../model';
+import { CREATE_MODES } from '../../protocols';
+import { NameEvent } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Case, Rule } from '../rule';
 import { CREATE_AFTER_REMOVE } from '../thresholds';

@@ -1,10 +1,6 @@
-import { greatest, where } from '../../base/lists';
-import { formatDuration } from '../../base/units';
-import { holdsOf, stateEventsByFile } from '../../model/holds';
-import { HoldStatus } from '../../model/holds/hold-table';
-import type { Model } from '../../model/model';
-import { retryChains } from '../../model/retries';
-import { type HandleId, StateKind } from '../../protocols/facts';
+import { formatDuration, greatest, where } from '../../base';
+import { holdsOf, HoldStatus, type Model, retryChains, stateEventsByFile } from '../../model';
+import { type HandleId, StateKind } from '../../protocols';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { NOTICEABLE_WAIT, RECALL_CAUSE } from '../thresholds';

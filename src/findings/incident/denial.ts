@@ -1,9 +1,7 @@
 // Why a server refused a user, as far as the credential and the last seen attributes tell.
-import { attributesAt } from '../../model/attributes';
-import type { Model } from '../../model/model';
-import type { Action } from '../../protocols/program';
-import { UNKNOWN_NUMBER } from '../../trace/layouts';
-import type { Credential } from '../../trace/trace';
+import { attributesAt, type Model } from '../../model';
+import type { Action } from '../../protocols';
+import { type Credential, UNKNOWN_NUMBER } from '../../trace';
 import { phrasesOf } from '../phrases';
 
 export const DENIED_STATUSES = ['ACCES', 'PERM'];

@@ -1,9 +1,16 @@
-import { countOf, formatDuration } from '../../base/units';
-import { holdsOf, stateEventsByFile } from '../../model/holds';
-import { type Holds, HoldStatus } from '../../model/holds/hold-table';
-import { CONFLICT_STATUSES, DEADLOCK_STATUSES, isBlocked, type LockWait } from '../../model/holds/lock-waits';
-import type { Model } from '../../model/model';
-import { type HandleId, type NameId, StateKind } from '../../protocols/facts';
+import { countOf, formatDuration } from '../../base';
+import {
+  CONFLICT_STATUSES,
+  DEADLOCK_STATUSES,
+  type Holds,
+  holdsOf,
+  HoldStatus,
+  isBlocked,
+  type LockWait,
+  type Model,
+  stateEventsByFile,
+} from '../../model';
+import { type HandleId, type NameId, StateKind } from '../../protocols';
 import { byteRange, phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { NOTICEABLE_WAIT } from '../thresholds';

@@ -1,8 +1,6 @@
-import { groupBy, indexesWhere, lastOf, where } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { failedFirstCalls, MOUNT } from '../../model/mount-attempts';
-import { nextSuccess } from '../../model/successes';
-import { MOUNT_PROGRAM, NFS_PROGRAM, programName } from '../../protocols/program-names';
+import { groupBy, indexesWhere, lastOf, where } from '../../base';
+import { failedFirstCalls, type Model, MOUNT, nextSuccess } from '../../model';
+import { MOUNT_PROGRAM, NFS_PROGRAM, programName } from '../../protocols';
 import type { Severity } from '../finding';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';

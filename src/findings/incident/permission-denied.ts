@@ -1,6 +1,5 @@
-import { where } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { failedFirstCalls } from '../../model/mount-attempts';
+import { where } from '../../base';
+import { failedFirstCalls, type Model } from '../../model';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 import { DENIED_STATUSES, explainDenial } from './denial';

@@ -1,7 +1,5 @@
-import { greatest, groupBy } from '../../base/lists';
-import { countOf, formatDuration } from '../../base/units';
-import type { Model } from '../../model/model';
-import { GRACE_STATUSES, RETRY_STATUSES, type RetryChain, retryChains } from '../../model/retries';
+import { countOf, formatDuration, greatest, groupBy } from '../../base';
+import { GRACE_STATUSES, type Model, RETRY_STATUSES, type RetryChain, retryChains } from '../../model';
 import { phrasesOf, times } from '../phrases';
 import type { Description, Rule } from '../rule';
 import { NOTICEABLE_WAIT } from '../thresholds';

@@ -1,10 +1,7 @@
-import { groupBy, lastOf, where } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { MOUNT } from '../../model/mount-attempts';
-import { nextSuccess } from '../../model/successes';
-import { MOUNT_PROGRAM, NFS_PROGRAM } from '../../protocols/program-names';
-import { decodeRows } from '../../trace/decode';
-import { rpcMeaning } from '../../trace/rpc-outcomes';
+import { groupBy, lastOf, where } from '../../base';
+import { type Model, MOUNT, nextSuccess } from '../../model';
+import { MOUNT_PROGRAM, NFS_PROGRAM } from '../../protocols';
+import { decodeRows, rpcMeaning } from '../../trace';
 import type { Severity } from '../finding';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';

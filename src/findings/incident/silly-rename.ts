@@ -1,8 +1,6 @@
-import { cached } from '../../base/cache';
-import { groupBy, indexesWhere } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { nameLog, type NameLog } from '../../model/name-log';
-import { NameEvent } from '../../trace/layouts';
+import { cached, groupBy, indexesWhere } from '../../base';
+import { type Model, nameLog, type NameLog } from '../../model';
+import { NameEvent } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 

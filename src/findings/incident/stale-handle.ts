@@ -1,5 +1,5 @@
-import type { Model } from '../../model/model';
-import { NameEvent } from '../../trace/layouts';
+import type { Model } from '../../model';
+import { NameEvent } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 

@@ -1,8 +1,6 @@
-import { groupBy, largestFirst, lastOf, where } from '../../base/lists';
-import { formatCount } from '../../base/units';
-import { restartNotices } from '../../model/holds';
-import type { Model } from '../../model/model';
-import { INCOMPLETE } from '../../trace/layouts';
+import { formatCount, groupBy, largestFirst, lastOf, where } from '../../base';
+import { type Model, restartNotices } from '../../model';
+import { INCOMPLETE } from '../../trace';
 import { listSome, phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { STATE_LOOP } from '../thresholds';

@@ -1,25 +1,15 @@
-import { lastOf, where } from '../../base/lists';
-import { countOf, formatDuration } from '../../base/units';
-import { mayHaveMissedReply } from '../../model/blind-spots';
-import type { Model } from '../../model/model';
-import { Flag, Seen } from '../../trace/layouts';
+import { countOf, formatDuration, lastOf, where } from '../../base';
+import { mayHaveMissedReply, type Model } from '../../model';
+import { Flag, isUnanswered, Seen } from '../../trace';
 import { phrasesOf, times } from '../phrases';
 import type { Description, Rule } from '../rule';
 import { UNANSWERED } from '../thresholds';
-
-/** The port mapper stays silent when these fail, and they are often broadcast. */
-const FORWARDED_CALLS = ['CALLIT', 'BCAST'];
-
-export function expectsReply(model: Model, row: number): boolean {
-  const { oneWay, name } = model.kind(row);
-  return !oneWay && !FORWARDED_CALLS.includes(name);
-}
 
 export const unansweredCalls: Rule = {
   name: 'unanswered-calls',
   checks: 'Unanswered calls',
   find(model) {
-    const open = where(model.index.unusual, (row) => !model.has(row, Flag.Reply) && expectsReply(model, row));
+    const open = where(model.index.unusual, (row) => isUnanswered(model.trace, row));
     return model
       .byPair(where(open, (row) => isOverdue(model, row) && isNotMissed(model, row)))
       .map((rows) => ({

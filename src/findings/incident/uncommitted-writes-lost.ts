@@ -1,10 +1,5 @@
-import { cached } from '../../base/cache';
-import { lastOf } from '../../base/lists';
-import { formatDuration } from '../../base/units';
-import { blindSpots } from '../../model/blind-spots';
-import type { Model } from '../../model/model';
-import type { VerifierChange } from '../../model/verifiers';
-import { type Risk, writesAtRisk } from '../../model/writes-at-risk';
+import { cached, formatDuration, lastOf } from '../../base';
+import { blindSpots, type Model, type Risk, type VerifierChange, writesAtRisk } from '../../model';
 import { phrasesOf, rangesSize, rangesText } from '../phrases';
 import type { Case, Rule } from '../rule';
 import { LOST_WRITES } from '../thresholds';

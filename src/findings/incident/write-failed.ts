@@ -1,8 +1,6 @@
-import { where } from '../../base/lists';
-import { formatCount } from '../../base/units';
-import type { Model } from '../../model/model';
-import { RETRY_STATUSES } from '../../model/retries';
-import { Flag } from '../../trace/layouts';
+import { formatCount, where } from '../../base';
+import { type Model, RETRY_STATUSES } from '../../model';
+import { Flag } from '../../trace';
 import { phrasesOf } from '../phrases';
 import type { Description, Rule } from '../rule';
 import { STALE_STATUSES } from './stale-handle';

@@ -1,10 +1,7 @@
-import { groupBy } from '../../base/lists';
-import { countOf } from '../../base/units';
-import type { Model } from '../../model/model';
-import type { VerifierChange } from '../../model/verifiers';
-import { type Risk, writesAtRisk } from '../../model/writes-at-risk';
-import { SocketEvent } from '../../net/events';
-import { Seen } from '../../trace/layouts';
+import { countOf, groupBy } from '../../base';
+import { type Model, type Risk, type VerifierChange, writesAtRisk } from '../../model';
+import { SocketEvent } from '../../net';
+import { Seen } from '../../trace';
 import { phrasesOf, rangesSize, rangesText, times } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 

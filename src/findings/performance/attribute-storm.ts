@@ -1,10 +1,16 @@
-import { idArray, type Ids } from '../../base/id-array';
-import { distribute, groupBy, largestFirst } from '../../base/lists';
-import { PairMap } from '../../base/pair-map';
-import { countOf, formatDuration } from '../../base/units';
-import type { Model } from '../../model/model';
-import { NFS_PROGRAM } from '../../protocols/program-names';
-import { Flag } from '../../trace/layouts';
+import {
+  countOf,
+  distribute,
+  formatDuration,
+  groupBy,
+  idArray,
+  type Ids,
+  largestFirst,
+  PairMap,
+} from '../../base';
+import type { Model } from '../../model';
+import { NFS_PROGRAM } from '../../protocols';
+import { Flag } from '../../trace';
 import { listSome, percent, phrasesOf, times } from '../phrases';
 import type { Description, Rule } from '../rule';
 import { ATTRIBUTE_STORM } from '../thresholds';

@@ -1,7 +1,5 @@
-import { distribute, medianOf, where } from '../../base/lists';
-import { countOf, formatDuration } from '../../base/units';
-import { CallsInFlight } from '../../model/in-flight';
-import type { Model } from '../../model/model';
+import { countOf, distribute, formatDuration, medianOf, where } from '../../base';
+import { CallsInFlight, type Model } from '../../model';
 import { percent, phrasesOf } from '../phrases';
 import type { Case, Rule } from '../rule';
 import { CEILING } from '../thresholds';

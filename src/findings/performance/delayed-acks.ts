@@ -1,8 +1,6 @@
-import { cached } from '../../base/cache';
-import { medianOf, where } from '../../base/lists';
-import { countOf, formatDuration } from '../../base/units';
-import type { Model } from '../../model/model';
-import { NFS_PROGRAM } from '../../protocols/program-names';
+import { cached, countOf, formatDuration, medianOf, where } from '../../base';
+import type { Model } from '../../model';
+import { NFS_PROGRAM } from '../../protocols';
 import { percent, phrasesOf } from '../phrases';
 import type { Case } from '../rule';
 import { DELAYED_ACK } from '../thresholds';

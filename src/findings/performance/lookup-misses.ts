@@ -1,8 +1,6 @@
-import { groupBy, largestFirst, where } from '../../base/lists';
-import { countOf, formatDuration } from '../../base/units';
-import type { Model } from '../../model/model';
-import { nameLog } from '../../model/name-log';
-import { NameEvent } from '../../trace/layouts';
+import { countOf, formatDuration, groupBy, largestFirst, where } from '../../base';
+import { type Model, nameLog } from '../../model';
+import { NameEvent } from '../../trace';
 import { listSome, percent, phrasesOf, times } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { LOOKUP_MISSES, NOTICEABLE_WAIT } from '../thresholds';

@@ -1,10 +1,17 @@
-import { cached } from '../../base/cache';
-import { greatest, groupBy, largestFirst, lastOf, medianOf, where } from '../../base/lists';
-import { countOf, formatDuration } from '../../base/units';
-import type { Model } from '../../model/model';
-import { tcpTrouble } from '../../model/tcp-trouble';
-import { SocketEvent } from '../../net/events';
-import { Flag } from '../../trace/layouts';
+import {
+  cached,
+  countOf,
+  formatDuration,
+  greatest,
+  groupBy,
+  largestFirst,
+  lastOf,
+  medianOf,
+  where,
+} from '../../base';
+import { type Model, tcpTrouble } from '../../model';
+import { SocketEvent } from '../../net';
+import { Flag } from '../../trace';
 import { listSome, phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { STALL } from '../thresholds';

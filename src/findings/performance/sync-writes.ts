@@ -1,8 +1,6 @@
-import { medianOf, sumOf, where } from '../../base/lists';
-import { countOf, formatDuration, formatSize } from '../../base/units';
-import type { Model } from '../../model/model';
-import { UNSTABLE } from '../../model/writes';
-import { STABILITIES } from '../../protocols/facts';
+import { countOf, formatDuration, formatSize, medianOf, sumOf, where } from '../../base';
+import { type Model, UNSTABLE } from '../../model';
+import { STABILITIES } from '../../protocols';
 import { phrasesOf } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { NOTICEABLE_WAIT, SYNC_WRITES } from '../thresholds';

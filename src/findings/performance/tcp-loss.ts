@@ -1,9 +1,6 @@
-import { greatest, groupBy, sumOf, where } from '../../base/lists';
-import { countOf, formatDuration, formatSize } from '../../base/units';
-import { rowsBySocket } from '../../model/blind-spots';
-import type { Model } from '../../model/model';
-import { tcpTrouble } from '../../model/tcp-trouble';
-import { SocketEvent } from '../../net/events';
+import { countOf, formatDuration, formatSize, greatest, groupBy, sumOf, where } from '../../base';
+import { type Model, rowsBySocket, tcpTrouble } from '../../model';
+import { SocketEvent } from '../../net';
 import { listOf, listSome, phrasesOf, times } from '../phrases';
 import type { Case, Description, Rule } from '../rule';
 import { TCP_LOSS } from '../thresholds';

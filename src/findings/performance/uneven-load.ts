@@ -1,8 +1,16 @@
-import { cached } from '../../base/cache';
-import { groupBy, indexesWhere, largestFirst, medianOf, sumOf } from '../../base/lists';
-import { countOf, formatCount, formatDuration } from '../../base/units';
-import type { Model } from '../../model/model';
-import { NFS_PROGRAM } from '../../protocols/program-names';
+import {
+  cached,
+  countOf,
+  formatCount,
+  formatDuration,
+  groupBy,
+  indexesWhere,
+  largestFirst,
+  medianOf,
+  sumOf,
+} from '../../base';
+import type { Model } from '../../model';
+import { NFS_PROGRAM } from '../../protocols';
 import { percent, phrasesOf } from '../phrases';
 import type { Case, Rule } from '../rule';
 import { UNEVEN_LOAD } from '../thresholds';

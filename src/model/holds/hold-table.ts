@@ -1,4 +1,4 @@
-import { Table } from '../../trace/table';
+import { Table } from '../../trace';
 import type { Model } from '../model';
 
 export const HoldKind = { Open: 0, Delegation: 1, Lock: 2 } as const;

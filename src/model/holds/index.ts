@@ -1,7 +1,5 @@
-import { cached } from '../../base/cache';
-import { groupBy, indexesWhere, numbersBelow, where } from '../../base/lists';
-import { firstWhere } from '../../base/sorting';
-import { type HandleId, StateKind, type TokenId } from '../../protocols/facts';
+import { cached, firstWhere, groupBy, indexesWhere, numbersBelow, where } from '../../base';
+import { type HandleId, StateKind, type TokenId } from '../../protocols';
 import type { Model } from '../model';
 import { addHold, emptyHolds, endHold, HoldKind, type Holds, HoldStatus, NO_ROW } from './hold-table';
 import { type LockWait, LockWaits } from './lock-waits';

@@ -1,4 +1,4 @@
-import { lastOf } from '../../base/lists';
+import { lastOf } from '../../base';
 import type { Model } from '../model';
 import { RETRY_PAUSE } from '../retries';
 

@@ -1,5 +1,5 @@
-import { StateKind, type TokenId } from '../../protocols/facts';
-import type { Trace } from '../../trace/trace';
+import { StateKind, type TokenId } from '../../protocols';
+import type { Trace } from '../../trace';
 import type { Model } from '../model';
 import { addHold, endHold, HoldKind, type Holds, HoldStatus, NO_ROW } from './hold-table';
 import { CONFLICT_STATUSES, type LockWaits } from './lock-waits';
@@ -8,14 +8,14 @@ import { CONFLICT_STATUSES, type LockWaits } from './lock-waits';
 const MOST_COMPARED = 256;
 
 /** One owner's locks that are held or waited for, by offset. */
-type Ranges = Map<number, number>;
+type LocksByOffset = Map<number, number>;
 
 /** Follows the byte-range locks of one file, for NLM and NFSv4 alike. */
 export class Locks {
   private readonly events: Trace['stateEvents']['columns'];
   /** By holder: see `holderAt`. */
-  private readonly held = new Map<number, Ranges>();
-  private readonly waiting = new Map<number, Ranges>();
+  private readonly held = new Map<number, LocksByOffset>();
+  private readonly waiting = new Map<number, LocksByOffset>();
   private readonly holders: number[] = [];
   private readonly heldUnderOpen = new Map<TokenId, number[]>();
   /** A lock that was granted under each stateid: later calls give only that, and not the owner or the open. */
@@ -245,7 +245,7 @@ export class Locks {
   }
 }
 
-function rangesOf(byHolder: Map<number, Ranges>, holder: number): Ranges {
+function rangesOf(byHolder: Map<number, LocksByOffset>, holder: number): LocksByOffset {
   let ranges = byHolder.get(holder);
   if (ranges === undefined) byHolder.set(holder, (ranges = new Map()));
   return ranges;

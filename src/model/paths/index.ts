@@ -1,21 +1,22 @@
-import type { HandleId, NameId } from '../../protocols/facts';
-import type { RowOrder } from '../../trace/row-order';
-import type { Trace } from '../../trace/trace';
+import type { HandleId, NameId } from '../../protocols';
+import type { RowOrder, Trace } from '../../trace';
 import { Began, Ended, type Links, NEVER } from './links';
-import { spansOf } from './name-spans';
+import { type NameSpan, spansOf } from './name-spans';
 import { PathFinder } from './path-finder';
-import type { NameSpan, PathId, Paths, Removal } from './paths';
+import { type PathId, PathTable } from './path-table';
 import { type Mount, Replay } from './replay';
 import { ShownLinks } from './shown-links';
 import { StandIns } from './stand-ins';
 import { Subjects } from './subjects';
 
-/** Works out which name each handle had, and when. */
-export function resolvePaths(trace: Trace, order: RowOrder): Paths {
-  return new ResolvedPaths(trace, order);
+/** How a handle lost its last name. */
+export interface Removal {
+  row: number;
+  how: 'removed' | 'replaced' | 'vanished';
 }
 
-class ResolvedPaths implements Paths {
+/** Which name each handle had, and when. */
+export class Paths extends PathTable {
   private readonly links: Links;
   private readonly mounts: ReadonlyMap<HandleId, Mount[]>;
   private readonly shown: ShownLinks;
@@ -29,21 +30,20 @@ class ResolvedPaths implements Paths {
     private readonly trace: Trace,
     private readonly order: RowOrder,
   ) {
+    super(trace.names);
     const standIns = new StandIns(trace);
     ({ links: this.links, mounts: this.mounts } = new Replay(trace, standIns, order).run());
     this.shown = new ShownLinks(this.links);
-    this.finder = new PathFinder(trace, this.links, this.shown, standIns, this.mounts);
+    this.finder = new PathFinder(trace, this, this.links, this.shown, standIns, this.mounts);
     this.subjects = new Subjects(trace, this.links, this.shown, standIns, this.finder);
   }
 
-  get end(): number {
-    return this.finder.table.end;
-  }
-
+  /** What the exchange is about, as it was called then: its file, or its directory and name. */
   idOf(row: number): PathId {
     return this.idColumn === null ? this.subjects.pathOf(row) : this.idColumn[row];
   }
 
+  /** `idOf` for every row; made on first use, and kept. */
   ids(): Uint32Array {
     if (this.idColumn === null) {
       const column = new Uint32Array(this.trace.exchanges.length);
@@ -53,39 +53,18 @@ class ResolvedPaths implements Paths {
     return this.idColumn;
   }
 
-  text(path: PathId): string {
-    return this.finder.table.text(path);
-  }
-
-  parent(path: PathId): PathId {
-    return this.finder.table.parent(path);
-  }
-
-  lastPart(path: PathId): string {
-    return this.finder.table.lastPart(path);
-  }
-
-  lastName(path: PathId): NameId {
-    return this.finder.table.lastName(path);
-  }
-
-  prefix(directory: PathId): string {
-    return this.finder.table.prefix(directory);
-  }
-
-  child(directory: PathId, name: NameId): PathId {
-    return this.finder.table.child(directory, name);
-  }
-
+  /** `text(idOf(row))`, or null. */
   of(row: number): string | null {
     const path = this.idOf(row);
     return path === 0 ? null : this.text(path);
   }
 
+  /** The real handle that the exchange is about: for a REMOVE, the file and not its directory. 0 if unknown. */
   fileOf(row: number): HandleId {
     return this.fileColumn === null ? this.subjects.fileOf(row) : this.fileColumn[row];
   }
 
+  /** `fileOf` for every row; made on first use, and kept. */
   files(): Uint32Array {
     if (this.fileColumn === null) {
       const column = new Uint32Array(this.trace.exchanges.length);
@@ -95,14 +74,17 @@ class ResolvedPaths implements Paths {
     return this.fileColumn;
   }
 
+  /** What a stand-in meant when `row` was sent, or 0 if the capture never shows it. A real handle is itself. */
   real(handle: HandleId, row: number): HandleId {
     return this.subjects.real(handle, row);
   }
 
+  /** The real handle that a name meant when `row` was sent, or 0. */
   lookUp(directory: HandleId, name: NameId, row: number): HandleId {
     return this.subjects.lookUp(directory, name, row);
   }
 
+  /** A handle's path when `row` was sent; `<FH=01C4>` if it never had a name. */
   at(handle: HandleId, row: number): string {
     return this.text(this.idAt(handle, row));
   }
@@ -111,6 +93,7 @@ class ResolvedPaths implements Paths {
     return this.subjects.pathAt(handle, row);
   }
 
+  /** A handle's paths when the capture ends (none, if it was removed), and those that it had before. */
   final(handle: HandleId): string[] {
     const spans = this.names(handle);
     if (spans.length === 0) return [this.at(handle, Infinity)];
@@ -124,6 +107,7 @@ class ResolvedPaths implements Paths {
     return [...paths].map((path) => this.text(path));
   }
 
+  /** A handle's paths over time, in the order in which they began. */
   names(handle: HandleId): NameSpan[] {
     const { links, finder } = this;
     const spans: NameSpan[] = [];
@@ -133,13 +117,14 @@ class ResolvedPaths implements Paths {
       for (const span of spansOf(links, finder, link, first)) spans.push(span);
     }
     for (const mount of this.mounts.get(handle) ?? []) {
-      const path = finder.table.ofExport(mount.path);
+      const path = this.ofExport(mount.path);
       if (spans.some((span) => span.path === path)) continue;
       spans.push({ path, began: 'mounted', startRow: mount.row, ended: null, endRow: -1 });
     }
     return spans.sort((one, other) => links.position(one.startRow) - links.position(other.startRow));
   }
 
+  /** The row that created the handle's file, or -1. */
   createdBy(handle: HandleId): number {
     const [first] = this.shown.all(handle);
     const { began, startRow } = this.links.table.columns;
@@ -149,6 +134,7 @@ class ResolvedPaths implements Paths {
       : -1;
   }
 
+  /** Null if the handle still has a name at the end, or never had one. */
   removal(handle: HandleId): Removal | null {
     const { ended, endRow } = this.links.table.columns;
     let last = 0;
@@ -163,6 +149,7 @@ class ResolvedPaths implements Paths {
     return { row: endRow[last], how };
   }
 
+  /** Visits each name that a wanted handle has at the end. The handle is 0 where only the name was seen. */
   eachName(
     isWanted: (handle: HandleId) => boolean,
     visit: (path: PathId, handle: HandleId, server: number) => void,

@@ -1,7 +1,6 @@
-import { PairMap } from '../../base/pair-map';
-import type { NameId } from '../../protocols/facts';
-import type { RowOrder } from '../../trace/row-order';
-import { Table } from '../../trace/table';
+import { PairMap } from '../../base';
+import type { NameId } from '../../protocols';
+import { type RowOrder, Table } from '../../trace';
 
 /** A real handle or, from `Links.firstPlaceholder` on, a file whose handle has not been seen. */
 export type FileId = number;

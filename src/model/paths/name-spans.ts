@@ -1,6 +1,20 @@
 import { Began, Ended, type LinkId, type Links } from './links';
 import type { PathFinder } from './path-finder';
-import type { NameSpan } from './paths';
+import type { PathId } from './path-table';
+
+/** A stretch of the capture in which a handle had one path. */
+export interface NameSpan {
+  path: PathId;
+  /** `seen` is a name that it already had; `moved` is the rename of a directory above it. */
+  began: 'seen' | 'mounted' | 'created' | 'linked' | 'renamed' | 'moved';
+  startRow: number;
+  /**
+   * `replaced` is a rename onto its name; `vanished` is a name that turned out to be gone, or to mean another
+   * file, through a change that the capture lacks. Null, with the row -1, if it lasts to the end.
+   */
+  ended: 'removed' | 'replaced' | 'renamed' | 'moved' | 'vanished' | null;
+  endRow: number;
+}
 
 /** Of the moves of the directories above one name, only the last so many are listed. */
 const MOST_MOVES = 64;

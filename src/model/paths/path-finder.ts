@@ -1,8 +1,7 @@
-import type { HandleId, NameId } from '../../protocols/facts';
-import type { Trace } from '../../trace/trace';
+import type { HandleId, NameId } from '../../protocols';
+import type { Trace } from '../../trace';
 import { NEVER, type FileId, type LinkId, type Links } from './links';
-import { PathTable } from './path-table';
-import type { PathId } from './paths';
+import type { PathId, PathTable } from './path-table';
 import type { Mount } from './replay';
 import type { ShownLinks } from './shown-links';
 import type { StandIns } from './stand-ins';
@@ -18,7 +17,6 @@ const SPARE_STEPS = 1 << 20;
 
 /** Works out a file's path at a position in the order of the rows. */
 export class PathFinder {
-  readonly table: PathTable;
   /** Each file's last answer, and the positions that it holds for. Most files keep one path, so most positions end here. */
   private readonly known: Uint32Array;
   private readonly knownFrom: Uint32Array;
@@ -35,13 +33,13 @@ export class PathFinder {
 
   constructor(
     private readonly trace: Trace,
+    readonly table: PathTable,
     private readonly links: Links,
     private readonly shown: ShownLinks,
     private readonly standIns: StandIns,
     mounts: ReadonlyMap<HandleId, Mount[]>,
   ) {
     const { length } = links.files;
-    this.table = new PathTable(trace.names);
     this.known = new Uint32Array(length);
     this.knownFrom = new Uint32Array(length);
     this.knownUntil = new Uint32Array(length);

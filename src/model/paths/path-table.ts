@@ -1,8 +1,9 @@
-import { PairMap } from '../../base/pair-map';
-import type { NameId } from '../../protocols/facts';
-import { Table } from '../../trace/table';
-import type { Names } from '../../trace/trace';
-import type { PathId } from './paths';
+import { PairMap } from '../../base';
+import type { NameId } from '../../protocols';
+import { type Names, Table } from '../../trace';
+
+/** An interned path; 0 is none. Equal ids are equal text. */
+export type PathId = number;
 
 const PATHS = { parent: Uint32Array, part: Uint32Array, depth: Uint32Array } as const;
 /** Characters of directories' paths to keep ready. */
@@ -11,7 +12,7 @@ const MOST_KEPT_TEXT = 1 << 24;
 /** Paths as a tree of parts, so that each costs a few words whatever its length, and text is made on demand. */
 export class PathTable {
   private readonly table = new Table(PATHS, { factor: 16 });
-  private readonly ids: PairMap;
+  private readonly children: PairMap;
   /** Parts that no message holds as a name: `<FH=01C4>`, or a piece of an export's path. */
   private readonly ownParts: string[] = [];
   private readonly ownPartIds = new Map<string, number>();
@@ -20,25 +21,26 @@ export class PathTable {
   private readonly prefixes = new Map<PathId, string>();
   private keptText = 0;
 
-  constructor(private readonly names: Names) {
-    this.firstOwnPart = names.end;
-    this.ids = new PairMap(names.end);
+  constructor(private readonly nameTable: Names) {
+    this.firstOwnPart = nameTable.end;
+    this.children = new PairMap(nameTable.end);
     this.table.append();
   }
 
+  /** Ids run from 1 up to, but not including, `end`. Asking for a path can add one. */
   get end(): number {
     return this.table.length;
   }
 
   child(parent: PathId, part: NameId): PathId {
-    let path = this.ids.get(parent, part);
+    let path = this.children.get(parent, part);
     if (path === 0) {
       path = this.table.append();
       const { columns } = this.table;
       columns.parent[path] = parent;
       columns.part[path] = part;
       columns.depth[path] = columns.depth[parent] + 1;
-      this.ids.set(parent, part, path);
+      this.children.set(parent, part, path);
     }
     return path;
   }
@@ -52,16 +54,18 @@ export class PathTable {
   ofExport(name: NameId): PathId {
     let path = this.exports.get(name);
     if (path === undefined) {
-      const text = this.names.text(name);
+      const text = this.nameTable.text(name);
       path = text === '' || text.startsWith('/') ? this.top('/') : 0;
       for (const part of text.split('/')) {
-        if (part !== '' && part !== '.') path = this.child(path, this.names.find(part) || this.ownPart(part));
+        if (part !== '' && part !== '.')
+          path = this.child(path, this.nameTable.find(part) || this.ownPart(part));
       }
       this.exports.set(name, path);
     }
     return path;
   }
 
+  /** The path without its last part, which always has a lower id; 0 at the top. */
   parent(path: PathId): PathId {
     return this.table.columns.parent[path];
   }
@@ -74,15 +78,17 @@ export class PathTable {
     return this.table.columns.depth[path];
   }
 
+  /** The last part as a name, or 0 if no message holds it. */
   lastName(path: PathId): NameId {
     const part = this.part(path);
     return part < this.firstOwnPart ? part : 0;
   }
 
+  /** The last part: a name, `/` or `<FH=01C4>`. */
   lastPart(path: PathId): string {
     if (path === 0) return '';
     const part = this.part(path);
-    return part < this.firstOwnPart ? this.names.text(part) : this.ownParts[part - this.firstOwnPart];
+    return part < this.firstOwnPart ? this.nameTable.text(part) : this.ownParts[part - this.firstOwnPart];
   }
 
   text(path: PathId): string {

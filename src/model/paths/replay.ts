@@ -1,7 +1,5 @@
-import { FileType, type HandleId, type NameId } from '../../protocols/facts';
-import { NameEvent } from '../../trace/layouts';
-import type { RowOrder } from '../../trace/row-order';
-import type { Trace } from '../../trace/trace';
+import { FileType, type HandleId, type NameId } from '../../protocols';
+import { NameEvent, type RowOrder, type Trace } from '../../trace';
 import { Began, Ended, type FileId, type LinkId, Links } from './links';
 import type { StandIns } from './stand-ins';
 

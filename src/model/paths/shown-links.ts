@@ -1,5 +1,4 @@
-import { bucketsOf } from '../../base/buckets';
-import { lastUpTo } from '../../base/sorting';
+import { bucketsOf, lastUpTo } from '../../base';
 import { Ended, type FileId, type LinkId, type Links, NEVER } from './links';
 
 /**

@@ -1,6 +1,5 @@
-import type { HandleId, NameId } from '../../protocols/facts';
-import { NameEvent } from '../../trace/layouts';
-import type { Trace } from '../../trace/trace';
+import type { HandleId, NameId } from '../../protocols';
+import { NameEvent, type Trace } from '../../trace';
 
 /** The handles that stand for "this name in that directory", or for an NFSv4 root. */
 export class StandIns {

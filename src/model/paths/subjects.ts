@@ -1,8 +1,8 @@
-import type { HandleId, NameId } from '../../protocols/facts';
-import type { Trace } from '../../trace/trace';
+import type { HandleId, NameId } from '../../protocols';
+import type { Trace } from '../../trace';
 import { Began, type FileId, type Links } from './links';
 import type { PathFinder } from './path-finder';
-import type { PathId } from './paths';
+import type { PathId } from './path-table';
 import type { ShownLinks } from './shown-links';
 import type { StandIns } from './stand-ins';
 

@@ -1,14 +1,20 @@
 // Writes what `jsonText(exchangeOf(...))` would, several times faster, by making no objects and few
 // strings. It takes only sound exchanges of plain shapes, and hands every other to that plain way.
-import type { Analysis } from '../../findings/analysis';
-import type { Procedure } from '../../protocols/program';
-import { RpcHeader } from '../../rpc/header';
-import { Protection, protectionOf } from '../../rpc/protection';
-import type { StoredExchange, StoredMessage } from '../../trace/decoded';
-import { Flag } from '../../trace/layouts';
-import { endpointsOf, firstFrame } from '../../trace/rows';
-import { callInstant, type Instant, isoTime, replyInstant } from '../../trace/time';
-import type { Kind } from '../../trace/trace';
+import type { Analysis } from '../../findings';
+import type { Procedure } from '../../protocols';
+import { Protection, protectionOf, RpcHeader } from '../../rpc';
+import {
+  callInstant,
+  endpointsOf,
+  firstFrame,
+  Flag,
+  type Instant,
+  isoTime,
+  type Kind,
+  replyInstant,
+  type StoredExchange,
+  type StoredMessage,
+} from '../../trace';
 import { asXdrError, type XdrReader } from '../../xdr';
 import { jsonText } from '../escape';
 import { exchangeOf, kindMembers, statusMembers } from '../exchange';

@@ -1,4 +1,4 @@
-import { MAX_LIST_LENGTH, padded, XdrError, XdrReader, type Fields, type Schema } from '../../xdr';
+import { type Fields, MAX_LIST_LENGTH, padded, type Schema, XdrError, XdrReader } from '../../xdr';
 import { Literal, type JsonBuffer } from './json-buffer';
 import { armsOf, messagePlan, NoPlan, Op, type Plan, type PlanStep } from './plan';
 

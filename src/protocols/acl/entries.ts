@@ -1,5 +1,5 @@
 // POSIX draft ACLs as NFS_ACL carries them.
-import { array, i32, shownAs, struct, u32, type Infer, type Survived, type XdrReader } from '../../xdr';
+import { array, i32, type Infer, shownAs, struct, type Survived, u32, type XdrReader } from '../../xdr';
 import { listText, said, sentence, type Sentences } from '../explain/readable';
 
 const DEFAULT_ENTRY = 0x1000;

@@ -1,5 +1,5 @@
 // The basic types of RFC 1094, 2.3, under its names.
-import { fixedOpaque, shownAs, struct, text, u32, type Infer, type Survived } from '../../xdr';
+import { fixedOpaque, type Infer, shownAs, struct, type Survived, text, u32 } from '../../xdr';
 import { proceduresWithStatus } from '../define';
 import { modeText, timeText } from '../explain/readable';
 import { COMMON_STATUSES } from '../explain/statuses';

@@ -1,6 +1,17 @@
 // The basic types of RFC 1813, 2.5 and 2.6, under its names.
-import { fixedOpaque, opaque, optional, shownAs, struct, text, u32, u64, union } from '../../xdr';
-import type { Infer, Survived } from '../../xdr';
+import {
+  fixedOpaque,
+  type Infer,
+  opaque,
+  optional,
+  shownAs,
+  struct,
+  type Survived,
+  text,
+  u32,
+  u64,
+  union,
+} from '../../xdr';
 import { proceduresWithStatus } from '../define';
 import { accessText } from '../explain/access';
 import { modeText, roundSizeText, timeText } from '../explain/readable';

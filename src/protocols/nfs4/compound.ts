@@ -1,4 +1,4 @@
-import { array, readMember, struct, text, u32, XdrError, type Schema, type XdrReader } from '../../xdr';
+import { array, readMember, type Schema, struct, text, u32, XdrError, type XdrReader } from '../../xdr';
 import type { NumberedOperation, OperationSet } from './operations';
 import { readInline, registry } from './schema/combinators';
 import { OPCODES } from './schema/opcodes';

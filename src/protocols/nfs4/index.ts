@@ -1,4 +1,4 @@
-import type { RpcHeader } from '../../rpc/header';
+import type { RpcHeader } from '../../rpc';
 import { asXdrError, XdrReader } from '../../xdr';
 import { emptyProcedure } from '../define';
 import { snoopHash4 } from '../handle-hashes';

@@ -1,6 +1,5 @@
 // NLM's types, under the names of RFC 1813, 6.1.4, and of X/Open's XNFS.
-import { bool, i32, opaque, shownAs, struct, text, u32, u64, union } from '../../xdr';
-import type { Schema } from '../../xdr';
+import { bool, i32, opaque, type Schema, shownAs, struct, text, u32, u64, union } from '../../xdr';
 import { handleText } from '../nfs3/types';
 import { wireEnum, type StatusSet } from '../status-set';
 import type { Lock } from './locks';

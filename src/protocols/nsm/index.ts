@@ -1,6 +1,6 @@
 // The Network Status Monitor (rpc.statd), which tells lock managers that a peer has restarted.
 // It has no RFC: Sun's sm_inter.x defines all of it but NOTIFY.
-import { fixedOpaque, i32, nothing, struct, text, u32, type Infer, type Survived } from '../../xdr';
+import { fixedOpaque, i32, type Infer, nothing, struct, type Survived, text, u32 } from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { ifKnown, line } from '../summary-line';
 import type { Facts } from '../facts';

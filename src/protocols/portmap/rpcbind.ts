@@ -1,6 +1,17 @@
 // Versions 3 and 4 of the port mapper: the types are in RFC 1833, 2.1.
-import { i32, linkedList, nothing, opaque, shownAs, struct, text, u32 } from '../../xdr';
-import type { Infer, Schema, Survived } from '../../xdr';
+import {
+  i32,
+  type Infer,
+  linkedList,
+  nothing,
+  opaque,
+  type Schema,
+  shownAs,
+  struct,
+  type Survived,
+  text,
+  u32,
+} from '../../xdr';
 import { defineProcedure, emptyProcedure } from '../define';
 import { sentence, timeText } from '../explain/readable';
 import { finalList, lengthText } from '../final-list';

@@ -1,5 +1,5 @@
 // What portmap and rpcbind share: both say where a version of a program listens.
-import { bool, nothing, opaque, shownAs, struct, u32, type Schema, type Survived } from '../../xdr';
+import { bool, nothing, opaque, type Schema, shownAs, struct, type Survived, u32 } from '../../xdr';
 import { defineProcedure } from '../define';
 import { sentence } from '../explain/readable';
 import { finalList, lengthDetail, lengthText } from '../final-list';

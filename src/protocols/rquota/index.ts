@@ -1,6 +1,6 @@
 // Remote quotas: version 1 of Sun's rquota.x, and Linux's additions (setting limits, and version 2 for
 // groups and projects).
-import { bool, i32, shownAs, struct, text, u32, type Fields, type Infer, type Survived } from '../../xdr';
+import { bool, type Fields, i32, type Infer, shownAs, struct, type Survived, text, u32 } from '../../xdr';
 import { emptyProcedure, proceduresWithStatus } from '../define';
 import { nameText } from '../explain/files';
 import { numberText, roundSizeText, sentence, type Sentences } from '../explain/readable';

@@ -1,7 +1,6 @@
-import { cached } from '../../base/cache';
-import { idArray, type Ids } from '../../base/id-array';
-import type { Model } from '../../model/model';
-import { failedOutcomes } from '../../trace/rows';
+import { cached, idArray, type Ids } from '../../base';
+import type { Model } from '../../model';
+import { failedOutcomes } from '../../trace';
 import { classByKind, CLASSES } from '../classes';
 import { type Selection, selectionOf } from '../selection';
 import type { TimeBins } from './bins';
@@ -35,8 +34,8 @@ export function activityOf(selection: Selection, bins: TimeBins): Activity {
 }
 
 /** By row, so that a new filter costs one look-up each. A row outside the bins gets the cell after the last. */
-const cellsOf = cached(({ trace }: Model, from: number, step: number, count: number): Ids => {
-  const { time, kind, outcome } = trace.exchanges.columns;
+const cellsOf = cached(({ trace, columns }: Model, from: number, step: number, count: number): Ids => {
+  const { time, kind, outcome } = columns;
   const classes = classByKind(trace);
   const failed = failedOutcomes(trace);
   const outside = count * BIN_CELLS;

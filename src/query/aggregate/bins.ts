@@ -1,4 +1,4 @@
-import type { TimeRange } from '../../trace/time';
+import type { TimeRange } from '../../trace';
 import { LATENCY_BUCKETS, ROUND_STEPS } from './latency-buckets';
 
 /** Equal stretches of time. Bin `i` holds `from + i * step` up to, but not including, the next edge. */

@@ -1,12 +1,7 @@
-import { type Buckets, bucketsOf } from '../../base/buckets';
-import { cached } from '../../base/cache';
-import { PairMap } from '../../base/pair-map';
-import { compareTexts } from '../../base/sorting';
-import { lastSeenAs } from '../../model/attributes';
-import type { PathId, Paths } from '../../model/paths/paths';
-import type { HandleId } from '../../protocols/facts';
-import { Table } from '../../trace/table';
-import type { Trace } from '../../trace/trace';
+import { type Buckets, bucketsOf, cached, compareTexts, PairMap } from '../../base';
+import { lastSeenAs, type PathId, type Paths } from '../../model';
+import type { HandleId } from '../../protocols';
+import { Table, type Trace } from '../../trace';
 import { isEverything, type Selection } from '../selection';
 import { emptyTotals, type FileList, type FileTotals, listFiles } from './files';
 

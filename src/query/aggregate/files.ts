@@ -1,7 +1,5 @@
-import { cached } from '../../base/cache';
-import { highest, nonZero } from '../../base/ranking';
-import { failedOutcomes } from '../../trace/rows';
-import type { Trace } from '../../trace/trace';
+import { cached, highest, nonZero } from '../../base';
+import { failedOutcomes, type Trace } from '../../trace';
 import { isEverything, type Selection } from '../selection';
 
 /** Columns of totals. An exchange counts for the file that `Paths.fileOf` gives. */
@@ -37,8 +35,8 @@ export function emptyTotals(length: number): FileTotals {
 
 export const listFiles = cached((selection: Selection): FileList => {
   const { rows } = selection;
-  const { trace, paths } = selection.analysis;
-  const { kind, outcome, latency, transferred } = trace.exchanges.columns;
+  const { trace, columns, paths } = selection.analysis;
+  const { kind, outcome, latency, transferred } = columns;
   const totals = emptyTotals(trace.handles.end);
   const { calls, failures, bytesRead, bytesWritten, time } = totals;
   const files = paths.files();

@@ -1,9 +1,6 @@
-import { cached } from '../../base/cache';
-import type { Ids } from '../../base/id-array';
-import { nearestRank, valueAtRank } from '../../base/percentiles';
-import { highest, nonZero } from '../../base/ranking';
-import type { Analysis } from '../../findings/analysis';
-import { failedOutcomes } from '../../trace/rows';
+import { cached, highest, type Ids, nearestRank, nonZero, valueAtRank } from '../../base';
+import type { Analysis } from '../../findings';
+import { failedOutcomes } from '../../trace';
 import { countKeys, type DistinctValues, distinctValues } from '../fields/column';
 import { type Field, fieldText, type GroupLook, termOf } from '../fields/field';
 import type { Selection } from '../selection';

@@ -1,5 +1,4 @@
-import { failedOutcomes, isUnanswered } from '../../trace/rows';
-import type { TimeRange } from '../../trace/time';
+import { failedOutcomes, isUnanswered, type TimeRange } from '../../trace';
 import type { Selection } from '../selection';
 import { bandStarts, timeBins, type TimeBins } from './bins';
 import { LATENCY_BUCKETS, LATENCY_EDGES, latencyBuckets } from './latency-buckets';

@@ -1,5 +1,5 @@
-import { cached } from '../../base/cache';
-import type { Model } from '../../model/model';
+import { cached } from '../../base';
+import type { Model } from '../../model';
 
 /** Ten to a decade, about evenly spaced. */
 export const ROUND_STEPS = [1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.4, 8];

@@ -1,7 +1,6 @@
-import { cached } from '../../base/cache';
-import { CallsInFlight } from '../../model/in-flight';
-import type { Model } from '../../model/model';
-import type { Trace } from '../../trace/trace';
+import { cached } from '../../base';
+import { CallsInFlight, type Model } from '../../model';
+import type { Trace } from '../../trace';
 import type { Selection } from '../selection';
 import { type TimeBins, timeBins } from './bins';
 import { rowsInFlight } from './over-time';

@@ -1,7 +1,6 @@
-import { cached } from '../../base/cache';
-import { where } from '../../base/lists';
-import type { Model } from '../../model/model';
-import type { TimeRange } from '../../trace/time';
+import { cached, where } from '../../base';
+import type { Model } from '../../model';
+import type { TimeRange } from '../../trace';
 import { fieldNamed } from '../fields';
 import { type Selection, sentDuring, timeRises } from '../selection';
 import { sortedRows } from '../sort';

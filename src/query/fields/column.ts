@@ -1,8 +1,7 @@
 // A field for every row at once. Each is made on first use, and the latest are kept.
-import { cached } from '../../base/cache';
-import type { Ids } from '../../base/id-array';
-import type { Analysis } from '../../findings/analysis';
-import type { Model } from '../../model/model';
+import { cached, type Ids } from '../../base';
+import type { Analysis } from '../../findings';
+import type { Model } from '../../model';
 import { judge, type Marker, markIds } from '../masks';
 import { type Matcher, numberMatcher, textTest, TEXTUAL } from '../matcher';
 import { parseDuration, parseSize, parseTime, parseWhole } from '../numbers';

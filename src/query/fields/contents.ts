@@ -1,8 +1,7 @@
 // What the call asks for, and what the reply says.
-import type { Analysis } from '../../findings/analysis';
-import { CREATE_MODES, STABILITIES } from '../../protocols/facts';
-import { detailOf } from '../../trace/describe';
-import { Flag } from '../../trace/layouts';
+import type { Analysis } from '../../findings';
+import { CREATE_MODES, STABILITIES } from '../../protocols';
+import { detailOf, Flag } from '../../trace';
 import { judge, markIds } from '../masks';
 import { choiceMatcher } from '../matcher';
 import { andFilters } from '../terms';

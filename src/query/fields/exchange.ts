@@ -1,10 +1,7 @@
 // When an exchange happened, what it is known by, and who sent it.
-import type { Finding } from '../../findings/finding';
-import { CHECK_FAILED } from '../../findings/report';
-import { RULES } from '../../findings/rules';
-import type { Model } from '../../model/model';
-import { exchangeId, firstFrame, xidText } from '../../trace/rows';
-import { callInstant, isoTime } from '../../trace/time';
+import { CHECK_FAILED, type Finding, RULES } from '../../findings';
+import type { Model } from '../../model';
+import { callInstant, exchangeId, firstFrame, isoTime, xidText } from '../../trace';
 import { FilterError } from '../error';
 import type { Token } from '../lexer';
 import { everyRow, type Marker } from '../masks';
@@ -19,10 +16,10 @@ export function byXid(ranges: Ranges): Marker {
 }
 
 function byFrame(ranges: Ranges): Marker {
-  return ({ trace: { exchanges, retransmissions, repeatedReplies } }, mask) => {
-    ranges.mark(mask, exchanges.columns.callFrame, 1);
-    ranges.mark(mask, exchanges.columns.replyFrame, 1);
-    for (const { length, columns } of [retransmissions, repeatedReplies])
+  return ({ columns: { callFrame, replyFrame }, trace }, mask) => {
+    ranges.mark(mask, callFrame, 1);
+    ranges.mark(mask, replyFrame, 1);
+    for (const { length, columns } of [trace.retransmissions, trace.repeatedReplies])
       for (let at = 0; at < length; at++) if (ranges.has(columns.frame[at])) mask[columns.row[at]] = 1;
   };
 }
@@ -46,8 +43,7 @@ const idMatcher: Matcher = {
     const ids = values.map(parseId);
     const xids = new Ranges(ids.map(({ xid }) => [xid, xid]));
     const wanted = new Set(ids.map(({ frame, xid }) => `${frame} ${xid}`));
-    return ({ trace }, mask) => {
-      const { xid } = trace.exchanges.columns;
+    return ({ trace, columns: { xid } }, mask) => {
       for (let row = 0; row < mask.length; row++)
         if (xids.has(xid[row]) && wanted.has(`${firstFrame(trace, row)} ${xid[row]}`)) mask[row] = 1;
     };

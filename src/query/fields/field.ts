@@ -1,9 +1,8 @@
-import { formatDuration } from '../../base/units';
-import type { Analysis } from '../../findings/analysis';
-import type { Model } from '../../model/model';
-import type { OperationClass } from '../../protocols/program';
-import type { DecodedExchange } from '../../trace/decoded';
-import type { Trace } from '../../trace/trace';
+import { formatDuration } from '../../base';
+import type { Analysis } from '../../findings';
+import type { Model } from '../../model';
+import type { OperationClass } from '../../protocols';
+import type { DecodedExchange, Trace } from '../../trace';
 import type { Matcher } from '../matcher';
 import type { NumberColumn } from '../ranges';
 import { filterTerm } from '../terms';

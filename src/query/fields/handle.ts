@@ -1,8 +1,7 @@
-import type { Analysis } from '../../findings/analysis';
-import type { PathId } from '../../model/paths/paths';
-import type { HandleId } from '../../protocols/facts';
-import { crc32 } from '../../protocols/handle-hashes';
-import { NameEvent } from '../../trace/layouts';
+import type { Analysis } from '../../findings';
+import type { PathId } from '../../model';
+import { crc32, type HandleId } from '../../protocols';
+import { NameEvent } from '../../trace';
 import { fromHex } from '../../xdr';
 import { HANDLE_HASHES, lastPaths } from '../columns';
 import { FilterError } from '../error';

@@ -1,12 +1,7 @@
 import ipaddr from 'ipaddr.js';
-import { cached } from '../../base/cache';
-import { idArray, type Ids } from '../../base/id-array';
-import { nonZero } from '../../base/ranking';
-import type { Model } from '../../model/model';
-import { rolesOf } from '../../model/roles';
-import { Flag, Transport } from '../../trace/layouts';
-import { connectionText } from '../../trace/rows';
-import type { Trace } from '../../trace/trace';
+import { cached, idArray, type Ids, nonZero } from '../../base';
+import { type Model, rolesOf } from '../../model';
+import { connectionText, Flag, type Trace, Transport } from '../../trace';
 import { FilterError } from '../error';
 import type { Token } from '../lexer';
 import { judge, markConnections, type Marker, markIds } from '../masks';

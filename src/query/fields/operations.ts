@@ -1,9 +1,6 @@
 // What was called: the program, the procedure and a COMPOUND's operations.
-import { ACTION_CLASSES } from '../../protocols/program';
-import { NFS_PROGRAM, PROGRAM_NAMES } from '../../protocols/program-names';
-import { PROGRAMS } from '../../protocols/programs';
-import { SECURITY_PROCEDURES } from '../../protocols/security';
-import type { Kind } from '../../trace/trace';
+import { ACTION_CLASSES, NFS_PROGRAM, PROGRAM_NAMES, PROGRAMS, SECURITY_PROCEDURES } from '../../protocols';
+import type { Kind } from '../../trace';
 import { CLASSES } from '../classes';
 import { FilterError } from '../error';
 import type { Token } from '../lexer';
@@ -86,8 +83,7 @@ function namesOf(kind: Kind): string[] {
 }
 
 function byOperation(holds: (names: string[], opcode: number) => boolean): Marker {
-  return ({ trace }, mask) => {
-    const { operations, kind } = trace.exchanges.columns;
+  return ({ trace, columns: { operations, kind } }, mask) => {
     // A list of opcodes means one thing to a server and another to a client that is called back.
     for (const table of new Set(trace.kinds.map(({ definition }) => definition?.operations))) {
       if (!table) continue;

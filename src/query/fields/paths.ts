@@ -1,6 +1,6 @@
-import { lookUp } from '../../base/lists';
-import type { Model } from '../../model/model';
-import { NameEvent } from '../../trace/layouts';
+import { lookUp } from '../../base';
+import type { Model } from '../../model';
+import { NameEvent } from '../../trace';
 import { nameTexts, otherPaths } from '../columns';
 import { type Marker, markIds } from '../masks';
 import { type Matcher, TEXTUAL } from '../matcher';

@@ -1,10 +1,7 @@
-import type { Model } from '../../model/model';
-import type { Status } from '../../protocols/program';
-import { PROGRAMS } from '../../protocols/programs';
-import { ACCEPT_STATS, authStatName, REJECT_STATS } from '../../rpc/schema';
-import { Flag } from '../../trace/layouts';
-import { isUnanswered } from '../../trace/rows';
-import type { Outcome } from '../../trace/trace';
+import type { Model } from '../../model';
+import { PROGRAMS, type Status } from '../../protocols';
+import { ACCEPT_STATS, authStatName, REJECT_STATS } from '../../rpc';
+import { Flag, isUnanswered, type Outcome } from '../../trace';
 import type { Token } from '../lexer';
 import { anyOf, both, byOutcome, type Marker } from '../masks';
 import { compileRanges, foldedTest, type Matcher, ORDERED, unknownConstant, within } from '../matcher';
@@ -13,7 +10,7 @@ import { filterTerm, statusWord } from '../terms';
 import type { Field } from './field';
 import { isNfs } from './operations';
 
-type Named = Pick<Status, 'name' | 'short' | 'errno'>;
+type StatusNames = Pick<Status, 'name' | 'short' | 'errno'>;
 
 const AUTH_STATS = Array.from({ length: 18 }, (_, code) => authStatName(code + 1));
 const RPC_FAILURES = [...ACCEPT_STATS.slice(1), ...REJECT_STATS, ...AUTH_STATS];
@@ -25,7 +22,7 @@ function statusesOf(programName?: string): Status[] {
 }
 
 /** The ways to spell a status, the surest first: several statuses can share one errno. */
-const SPELLINGS: ((status: Named) => string | undefined)[] = [
+const SPELLINGS: ((status: StatusNames) => string | undefined)[] = [
   ({ short }) => short,
   ({ name }) => name,
   ({ name }) => name.replace(/^[^_]*_/, ''),
@@ -37,7 +34,7 @@ const SPELLINGS: ((status: Named) => string | undefined)[] = [
 function shortNamesOf(value: Token): string[] {
   if (value.text.toUpperCase() === 'SUCCESS') return ['OK'];
   if (value.text.toUpperCase() === 'AUTH_ERROR') return ['AUTH_ERROR', ...AUTH_STATS];
-  const known: Named[] = [...statusesOf(), ...RPC_FAILURES.map((name) => ({ name, short: name }))];
+  const known: StatusNames[] = [...statusesOf(), ...RPC_FAILURES.map((name) => ({ name, short: name }))];
   const isTyped = foldedTest('==', [value]);
   for (const spell of SPELLINGS) {
     const meant = known.filter((status) => isTyped(spell(status) ?? '?'));

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Option } from '../state/store';
+import type { ViewOption } from '../state/store';
 
 /** A row of buttons of which one is pressed. */
 export function Choice<T extends string>({
@@ -7,11 +7,11 @@ export function Choice<T extends string>({
   names,
   value,
   onChange,
-}: Option<T> & { label: string }): ReactNode {
+}: ViewOption<T> & { label: string }): ReactNode {
   return (
     <div className="segmented" role="group" aria-label={label}>
       {(Object.keys(names) as T[]).map((choice) => (
-        <button key={choice} type="button" aria-pressed={choice === value} onClick={() => onChange(choice)}>
+        <button key={choice} aria-pressed={choice === value} onClick={() => onChange(choice)}>
           {names[choice]}
         </button>
       ))}

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { formatDuration } from '../../base/units';
-import { visible } from '../../output/escape';
+import { formatDuration } from '../../base';
+import { visible } from '../../output';
 import { useQuery } from '../state/useQuery';
 import { Fact, Facts } from './Facts';
 import { secondsText } from './ticks';

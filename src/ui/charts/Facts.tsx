@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { formatCount } from '../../base/units';
-import { CLASSES } from '../../query/classes';
+import { formatCount } from '../../base';
+import { CLASSES } from '../../query';
 
 /** The body of a tooltip: a heading, lines of a name and a value, and what a click will do. */
 export function Facts(props: { title: ReactNode; hint?: string; children?: ReactNode }): ReactNode {

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { formatCount } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { Group } from '../../query/aggregate/groups';
+import { formatCount } from '../../base';
+import { visible } from '../../output';
+import type { Group } from '../../query';
 import { Icon } from '../common/Icon';
 import { narrow } from '../state/store';
 import { useViewState } from '../state/view-state';
@@ -43,7 +43,6 @@ export function GroupTable({ name: table, heading, groups, columns, onMore }: Pr
               >
                 {value ? (
                   <button
-                    type="button"
                     className="way-in"
                     title={`${title}. Click to sort`}
                     onClick={() => setSortedBy(name)}
@@ -64,7 +63,6 @@ export function GroupTable({ name: table, heading, groups, columns, onMore }: Pr
               <th scope="row">
                 <span className="share" style={{ width: `${most && (100 * score(group)) / most}%` }} />
                 <button
-                  type="button"
                   className="way-in group-name"
                   title={`Narrow to ${visible(group.term)}`}
                   onClick={() => narrow(group.term)}
@@ -86,7 +84,7 @@ export function GroupTable({ name: table, heading, groups, columns, onMore }: Pr
       {onMore && (
         <p className="table-foot muted">
           These are the {formatCount(groups.length)} with the most calls.{' '}
-          <button type="button" className="link" onClick={onMore}>
+          <button className="link" onClick={onMore}>
             Show more
           </button>
         </p>

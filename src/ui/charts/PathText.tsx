@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { visible } from '../../output/escape';
+import { visible } from '../../output';
 
 /** A path that gives up its directories before its last part when there is no room. */
 export function PathText({ path }: { path: string }): ReactNode {

@@ -27,7 +27,6 @@ export function WayIn({ terms = [], className = 'way-in', children }: Props): Re
   const term = terms.filter(Boolean).join(' && ');
   return (
     <button
-      type="button"
       className={className}
       title={`List ${term || 'these exchanges'}`}
       onClick={() => showExchanges(term)}

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Group } from '../../query/aggregate/groups';
+import type { Group } from '../../query';
 import { FIGURES } from './group-figures';
 import { WayIn } from './WayIn';
 

@@ -1,5 +1,5 @@
-import { formatCount, formatDuration, formatSize } from '../../base/units';
-import type { Group } from '../../query/aggregate/groups';
+import { formatCount, formatDuration, formatSize } from '../../base';
+import type { Group } from '../../query';
 import { exactly } from './latency-axis';
 
 /** One of a group's numbers. */

@@ -1,4 +1,4 @@
-import { formatDuration } from '../../base/units';
+import { formatDuration } from '../../base';
 import { trimmed } from './ticks';
 
 /** `2.5 s`. */

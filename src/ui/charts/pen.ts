@@ -1,4 +1,4 @@
-import type { OperationClass } from '../../protocols/program';
+import type { OperationClass } from '../../protocols';
 import type { Box, Point } from './geometry';
 
 /** The name of one of the theme's variables. */

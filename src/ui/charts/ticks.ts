@@ -1,4 +1,4 @@
-import { formatCount, formatDuration } from '../../base/units';
+import { formatCount, formatDuration } from '../../base';
 
 export interface Tick {
   value: number;

@@ -1,4 +1,4 @@
-import type { TimeRange } from '../../trace/time';
+import type { TimeRange } from '../../trace';
 import { type Box, clamp } from './geometry';
 import type { Pen } from './pen';
 import { secondsText, timeTicks } from './ticks';

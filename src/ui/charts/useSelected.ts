@@ -1,4 +1,4 @@
-import type { RowSummary } from '../../output/row-summary';
+import type { RowSummary } from '../../output';
 import { useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';
 

@@ -1,5 +1,5 @@
 import { useMemo } from 'react';
-import type { TimeRange } from '../../trace/time';
+import type { TimeRange } from '../../trace';
 import { useStore } from '../state/store';
 
 /** A capture of one packet has no length, and still needs an axis. */

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import type { Finding } from '../../findings/finding';
-import { visible } from '../../output/escape';
+import type { Finding } from '../../findings';
+import { visible } from '../../output';
 import { goTo } from '../state/store';
 import { SeverityIcon } from './Icon';
 

@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type ReactNode, useLayoutEffect, useRef } from 'react';
 import { createPortal } from 'react-dom';
-import { visible } from '../../output/escape';
+import { visible } from '../../output';
 
 export interface MenuItem {
   label: string;

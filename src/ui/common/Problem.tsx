@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Severity } from '../../findings/finding';
+import type { Severity } from '../../findings';
 import { useStore } from '../state/store';
 import { CloseButton, SeverityIcon } from './Icon';
 

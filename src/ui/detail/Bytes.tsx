@@ -1,8 +1,8 @@
 import type { KeyboardEvent, ReactNode } from 'react';
-import { countOf, formatCount } from '../../base/units';
+import { countOf, formatCount } from '../../base';
 import type { Detail, MessageBytes } from '../../worker/detail';
 import { fieldAtByte } from '../../worker/flat-tree';
-import { toHex } from '../../xdr/text';
+import { toHex } from '../../xdr';
 import { CopyButton } from '../common/CopyButton';
 import { VirtualList } from '../common/VirtualList';
 import type { FieldTreeState } from './useFieldTree';

@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
-import { visible } from '../../output/escape';
+import { visible } from '../../output';
 import type { Detail } from '../../worker/detail';
 import { treeText, hasChildren, lineage } from '../../worker/flat-tree';
 import { Icon } from '../common/Icon';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { formatDuration } from '../../base/units';
-import { visible } from '../../output/escape';
+import { formatDuration } from '../../base';
+import { visible } from '../../output';
 import type { Detail } from '../../worker/detail';
 import { FindingLink } from '../common/FindingLink';
 import { CloseButton } from '../common/Icon';

@@ -6,7 +6,7 @@ import {
   tableFeatures,
 } from '@tanstack/react-table';
 import type { ReactNode } from 'react';
-import { visible } from '../../output/escape';
+import { visible } from '../../output';
 import type { TableColumn } from '../../worker/messages';
 import type { TableRow } from '../../worker/views/table';
 import { SeverityIcon } from '../common/Icon';

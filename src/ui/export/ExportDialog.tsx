@@ -1,8 +1,7 @@
 import { proxy } from 'comlink';
 import { type ReactNode, useEffect, useState } from 'react';
-import { countOf, formatSize } from '../../base/units';
-import { safeFileName, visible } from '../../output/escape';
-import type { ExportFormat } from '../../output/export';
+import { countOf, formatSize } from '../../base';
+import { type ExportFormat, safeFileName, visible } from '../../output';
 import type { ExportChoice, ExportScope } from '../../worker/exporting';
 import { Dialog } from '../common/Dialog';
 import { Banner } from '../common/Problem';

@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
-import { countOf } from '../../base/units';
-import type { FileMeasure } from '../../query/aggregate/files';
+import { countOf } from '../../base';
+import type { FileMeasure } from '../../query';
 import type { ListRange } from '../../worker/messages';
 import type { FileLine, FilePage, Toggles } from '../../worker/views/file-lines';
 import { Choice } from '../charts/Choice';

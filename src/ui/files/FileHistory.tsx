@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { formatCount } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { HandleId } from '../../protocols/facts';
+import { formatCount } from '../../base';
+import { visible } from '../../output';
+import type { HandleId } from '../../protocols';
 import type { Focus } from '../../worker/views/file-operations';
 import type { FileStory } from '../../worker/views/file-story';
 import { WayIn } from '../charts/WayIn';

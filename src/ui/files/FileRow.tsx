@@ -1,7 +1,7 @@
 import type { MouseEvent, ReactNode } from 'react';
-import { formatCount, formatDuration, formatSize } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { FileMeasure } from '../../query/aggregate/files';
+import { formatCount, formatDuration, formatSize } from '../../base';
+import { visible } from '../../output';
+import type { FileMeasure } from '../../query';
 import type { FileLine } from '../../worker/views/file-lines';
 import { PathText } from '../charts/PathText';
 import { showExchanges } from '../charts/WayIn';
@@ -42,7 +42,6 @@ export function FileHeader(props: {
       {MEASURES.map((measure) => (
         <span key={measure} className="file-figure" data-figure={measure}>
           <button
-            type="button"
             className="way-in"
             title={`Rank the files by ${MEASURE_NAMES[measure]}`}
             aria-pressed={measure === props.rankedBy}
@@ -121,7 +120,6 @@ export function FileRow({
           <span key={measure} role={role} className="file-figure" data-figure={measure}>
             {of(line) > 0 && (
               <button
-                type="button"
                 tabIndex={-1}
                 className="way-in"
                 aria-label={`${MEASURE_NAMES[measure]}: ${format(of(line))}`}

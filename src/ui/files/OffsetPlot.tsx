@@ -1,5 +1,5 @@
 import { type CSSProperties, type ReactNode, useMemo } from 'react';
-import { countOf, formatCount } from '../../base/units';
+import { countOf, formatCount } from '../../base';
 import type { FileStory } from '../../worker/views/file-story';
 import type { Extent } from '../../worker/views/offset-plot';
 import { Chart } from '../charts/Chart';

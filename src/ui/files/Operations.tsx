@@ -1,7 +1,6 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { formatCount, formatDuration } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { OperationLine } from '../../output/history-lines';
+import { formatCount, formatDuration } from '../../base';
+import { type OperationLine, visible } from '../../output';
 import type { Focus } from '../../worker/views/file-operations';
 import type { FileStory } from '../../worker/views/file-story';
 import { Choice } from '../charts/Choice';
@@ -58,11 +57,7 @@ export function Operations({ story: { handle, holds }, focus, onFocus }: Props):
           {page.count < page.unfiltered && ` of ${formatCount(page.unfiltered)}`}
         </span>
         {page.count < page.unfiltered && (
-          <button
-            type="button"
-            className="button small quiet link"
-            onClick={() => goTo({ filter: '', timeRange: null })}
-          >
+          <button className="button small quiet link" onClick={() => goTo({ filter: '', timeRange: null })}>
             Clear the filter and the time range
           </button>
         )}

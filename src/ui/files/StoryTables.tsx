@@ -1,9 +1,7 @@
 import type { ReactNode } from 'react';
-import { formatCount, formatDuration, formatSize } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { HoldLine } from '../../output/history-lines';
-import type { RowSummary } from '../../output/row-summary';
-import type { TimeRange } from '../../trace/time';
+import { formatCount, formatDuration, formatSize } from '../../base';
+import { type HoldLine, type RowSummary, visible } from '../../output';
+import type { TimeRange } from '../../trace';
 import type { Focus } from '../../worker/views/file-operations';
 import type { FileStory, Some } from '../../worker/views/file-story';
 import { PathText } from '../charts/PathText';
@@ -54,7 +52,7 @@ function StoryTable<T>({ title, className, lines, headings, cells, onMore }: Tab
         </tbody>
       </table>
       {lines.count > lines.first.length && (
-        <button type="button" className="link table-foot" onClick={onMore}>
+        <button className="link table-foot" onClick={onMore}>
           Show more of the {formatCount(lines.count)}
         </button>
       )}
@@ -67,12 +65,7 @@ function Moment({ at, children }: { at: RowSummary | null; children: ReactNode }
   const [zero] = useSpan();
   if (!at) return <span className="muted">{children}</span>;
   return (
-    <button
-      type="button"
-      className="way-in"
-      title={`${at.name} by ${at.client}`}
-      onClick={() => select(at.row)}
-    >
+    <button className="way-in" title={`${at.name} by ${at.client}`} onClick={() => select(at.row)}>
       {children} <span className="muted">{secondsText(at.time - zero, 1e6)}</span>
     </button>
   );
@@ -178,7 +171,6 @@ export function Holds({
         return [
           <span className="hold">
             <button
-              type="button"
               className="way-in"
               title="Show only its operations"
               aria-pressed={focus === index}
@@ -228,7 +220,6 @@ export function Bursts({ story, onMore }: Props): ReactNode {
       headings={['by', 'writes', 'data', 'rate', 'offsets']}
       cells={({ client, first: { time }, durationNs, writes, bytes, low, high, term }) => [
         <button
-          type="button"
           className="way-in"
           title="Choose this time range"
           onClick={() => setTimeRange([time, time + durationNs])}

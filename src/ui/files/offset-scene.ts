@@ -1,5 +1,5 @@
-import { formatCount, formatSize } from '../../base/units';
-import { Fate } from '../../model/writes';
+import { formatCount, formatSize } from '../../base';
+import { Fate } from '../../model';
 import type { Extent, OffsetPlot } from '../../worker/views/offset-plot';
 import type { Scene } from '../charts/Chart';
 import { type Box, centreOf } from '../charts/geometry';

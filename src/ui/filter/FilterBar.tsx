@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { countOf, formatCount, formatDuration } from '../../base/units';
-import type { TimeRange } from '../../trace/time';
+import { countOf, formatCount, formatDuration } from '../../base';
+import type { TimeRange } from '../../trace';
 import { Icon } from '../common/Icon';
 import { setTimeRange, useStore } from '../state/store';
 import { useQuery } from '../state/useQuery';

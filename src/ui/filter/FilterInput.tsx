@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type ReactNode, useId, useLayoutEffect, useRef, useState } from 'react';
-import { visible } from '../../output/escape';
-import type { Completions } from '../../query/complete';
+import { visible } from '../../output';
+import type { Completions } from '../../query';
 import type { FilterMistake } from '../../worker/messages';
 import { CloseButton, Icon } from '../common/Icon';
 import { FILTER_ID } from '../shortcuts';

@@ -1,5 +1,5 @@
 import { type ReactNode, useLayoutEffect } from 'react';
-import type { Completions } from '../../query/complete';
+import type { Completions } from '../../query';
 
 interface ListProps {
   id: string;

@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import type { Group } from '../../query/aggregate/groups';
+import type { Group } from '../../query';
 import { LATENCY_COLUMNS } from '../charts/group-columns';
 import { useSize } from '../charts/useSize';
 import { Histogram } from './Histogram';

@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import { countOf, formatCount } from '../../base/units';
+import { countOf, formatCount } from '../../base';
 import { Chart } from '../charts/Chart';
 import { Fact, Facts, Failures } from '../charts/Facts';
 import { bandTerm, bandText } from '../charts/latency-axis';

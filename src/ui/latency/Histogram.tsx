@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { countOf } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { Group } from '../../query/aggregate/groups';
+import { countOf } from '../../base';
+import { visible } from '../../output';
+import type { Group } from '../../query';
 import { Chart, type Scene } from '../charts/Chart';
 import { Fact, Facts } from '../charts/Facts';
 import { bandTerm, bandText } from '../charts/latency-axis';

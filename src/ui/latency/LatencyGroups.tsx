@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import type { Group } from '../../query/aggregate/groups';
+import type { Group } from '../../query';
 import { Canvas, type Picture } from '../charts/Canvas';
 import { Choice } from '../charts/Choice';
 import { type GroupColumn, LATENCY_COLUMNS } from '../charts/group-columns';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { countOf } from '../../base/units';
+import { countOf } from '../../base';
 import { WayIn } from '../charts/WayIn';
 import { Working } from '../charts/Working';
 import { EmptyState } from '../common/EmptyState';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { formatDuration } from '../../base/units';
+import { formatDuration } from '../../base';
 import { PathText } from '../charts/PathText';
 import { secondsText } from '../charts/ticks';
 import { useSpan } from '../charts/useSpan';
@@ -20,7 +20,7 @@ export function SlowestCalls(): ReactNode {
       <ol>
         {data?.map((call) => (
           <li key={call.row}>
-            <button type="button" aria-pressed={call.row === selected} onClick={() => select(call.row)}>
+            <button aria-pressed={call.row === selected} onClick={() => select(call.row)}>
               <strong className="number">{formatDuration(call.latency)}</strong>
               <span className="toned ellipsis" data-class={call.class}>
                 {call.name}

@@ -1,8 +1,7 @@
-import { countOf, formatCount } from '../../base/units';
-import type { RowSummary } from '../../output/row-summary';
-import { rangeOfBins } from '../../query/aggregate/bins';
-import type { HeatCell, HeatMap } from '../../query/aggregate/heat-map';
-import type { TimeRange } from '../../trace/time';
+import { countOf, formatCount } from '../../base';
+import type { RowSummary } from '../../output';
+import { type HeatCell, type HeatMap, rangeOfBins } from '../../query';
+import type { TimeRange } from '../../trace';
 import type { Scene } from '../charts/Chart';
 import { type Box, centreOf, clamp } from '../charts/geometry';
 import { bandText, edgeText, labelledEdges } from '../charts/latency-axis';

@@ -1,7 +1,5 @@
-import { countOf, formatCount, formatDuration } from '../../base/units';
-import { bandStarts } from '../../query/aggregate/bins';
-import type { Group } from '../../query/aggregate/groups';
-import { LATENCY_EDGES, latencyBucket } from '../../query/aggregate/latency-buckets';
+import { countOf, formatCount, formatDuration } from '../../base';
+import { bandStarts, type Group, LATENCY_EDGES, latencyBucket } from '../../query';
 import type { Scene } from '../charts/Chart';
 import { type Box, clamp } from '../charts/geometry';
 import { edgeText, labelledEdges, positionOf } from '../charts/latency-axis';

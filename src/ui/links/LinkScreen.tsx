@@ -1,7 +1,6 @@
 import { type ReactNode, useEffect } from 'react';
-import { formatSize } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { LinkState } from '../../output/link';
+import { formatSize } from '../../base';
+import { type LinkState, visible } from '../../output';
 import { Brand } from '../common/Brand';
 import { Problem } from '../common/Problem';
 import { chooseFiles } from '../opening/choose-files';

@@ -1,7 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { countOf } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { LinkState } from '../../output/link';
+import { countOf } from '../../base';
+import { type LinkState, visible } from '../../output';
 import { CopyButton } from '../common/CopyButton';
 import { Dialog } from '../common/Dialog';
 import { Banner } from '../common/Problem';

@@ -1,5 +1,5 @@
 /** Keeps the address bar in step with the store, and makes links for others. */
-import { formatLink, type LinkState } from '../../output/link';
+import { formatLink, type LinkState } from '../../output';
 import type { FoundThings } from '../../worker/link-things';
 import { ask } from '../state/engine';
 import { FIRST_PLACE, type Place, useStore } from '../state/store';

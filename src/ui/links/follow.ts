@@ -1,4 +1,4 @@
-import { formatLink, type LinkState, parseLink } from '../../output/link';
+import { formatLink, type LinkState, parseLink } from '../../output';
 import { abandonOpening, openLinked, openInputs, openSources } from '../opening/open';
 import { recall } from '../recent/recent';
 import { reportProblem, useStore } from '../state/store';

@@ -1,14 +1,14 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { reportProblem } from '../state/store';
 import { CHOOSER_ID, openChosen } from './choose-files';
-import { openFiles } from './open';
+import { openLocalFiles } from './open';
 
 function openDropped({ files, items }: DataTransfer): void {
   if ([...items].some((item) => item.webkitGetAsEntry()?.isDirectory)) {
     reportProblem(
       'That is a folder. Drop the capture files that are in it: several at once are read as one.',
     );
-  } else if (files.length > 0) void openFiles([...files]);
+  } else if (files.length > 0) void openLocalFiles([...files]);
 }
 
 /** The two ways in for files: a drop anywhere on the page, and the chooser that `chooseFiles` opens. */

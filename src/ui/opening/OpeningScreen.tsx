@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { formatSize } from '../../base/units';
-import { visible } from '../../output/escape';
+import { formatSize } from '../../base';
+import { visible } from '../../output';
 import type { Preparation } from '../../worker/messages';
 import { useLasting } from '../common/useLasting';
 import { followNewLink } from '../links/follow';

@@ -1,5 +1,5 @@
 import { proxy } from 'comlink';
-import type { LinkState } from '../../output/link';
+import type { LinkState } from '../../output';
 import type { CaptureInput, CaptureStatus, Preparation } from '../../worker/messages';
 import { showLink, writeAddress } from '../links/address';
 import { isForeign } from '../links/sources';
@@ -104,7 +104,7 @@ export async function openInputs(
   }
 }
 
-export function openFiles(files: File[]): Promise<void> {
+export function openLocalFiles(files: File[]): Promise<void> {
   return openInputs(
     files.map((file) => file.name),
     files,

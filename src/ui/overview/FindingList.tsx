@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useId, useRef } from 'react';
-import { countOf, formatCount } from '../../base/units';
-import { visible } from '../../output/escape';
+import { countOf, formatCount } from '../../base';
+import { visible } from '../../output';
 import type { FindingCard } from '../../worker/views/overview';
 import { secondsText } from '../charts/ticks';
 import { useSpan } from '../charts/useSpan';
@@ -38,7 +38,7 @@ export function FindingList({
         ))}
       </ul>
       {shown.length < findings.length && (
-        <button type="button" className="link table-foot" onClick={() => setWhole(true)}>
+        <button className="link table-foot" onClick={() => setWhole(true)}>
           Show {formatCount(findings.length - shown.length)} more
         </button>
       )}
@@ -75,7 +75,6 @@ function Finding({
         <SeverityIcon severity={severity} />
         <h3>
           <button
-            type="button"
             aria-expanded={open}
             aria-controls={body}
             onClick={() => setChoice({ open: !open, whileWanted: isWanted })}
@@ -86,7 +85,6 @@ function Finding({
         </h3>
         {evidence > 0 && (
           <button
-            type="button"
             className="button small"
             onClick={() => goTo({ ...everything, view: 'exchanges', filter: `finding == ${id}` })}
           >
@@ -110,7 +108,6 @@ function Finding({
           <span className="spacer" />
           {evidence > 0 && (
             <button
-              type="button"
               className="button small quiet link"
               onClick={() => goTo({ ...everything, view: 'timeline', filter: '', timeRange: finding.range })}
             >
@@ -119,7 +116,6 @@ function Finding({
           )}
           {file > 0 && (
             <button
-              type="button"
               className="button small quiet link"
               onClick={() => goTo({ ...everything, view: 'files', filter: '', file })}
             >

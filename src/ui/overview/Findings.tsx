@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { countOf } from '../../base/units';
-import { SEVERITIES } from '../../findings/finding';
+import { countOf } from '../../base';
+import { SEVERITIES } from '../../findings';
 import type { FindingCard } from '../../worker/views/overview';
 import { CopyButton } from '../common/CopyButton';
 import { Icon } from '../common/Icon';

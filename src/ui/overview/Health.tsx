@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react';
-import { countOf, formatCount, formatDuration, formatSize } from '../../base/units';
-import { visible } from '../../output/escape';
-import { isoTime } from '../../trace/time';
-import type { Health as Figures } from '../../trace/trace';
+import { countOf, formatCount, formatDuration, formatSize } from '../../base';
+import { visible } from '../../output';
+import { type Health as Figures, isoTime } from '../../trace';
 import { SeverityIcon } from '../common/Icon';
 import { goTo, useStore } from '../state/store';
 
-interface Figure {
+interface HealthItem {
   name: string;
   text: string;
   /** A filter for the exchanges behind it. */
@@ -15,7 +14,7 @@ interface Figure {
 
 const MOST_OTHER_TRAFFIC = 6;
 
-function basicsOf(health: Figures, origin: number): Figure[] {
+function basicsOf(health: Figures, origin: number): HealthItem[] {
   const began = isoTime({ seconds: origin + Math.floor(health.start / 1e9), nanoseconds: 0 });
   const { snapLength, truncatedPackets, truncatedAt } = health;
   return [
@@ -41,7 +40,7 @@ function basicsOf(health: Figures, origin: number): Figure[] {
 }
 
 /** Each kind of damage with how much of it there is. */
-function damageOf(health: Figures): (Figure & { count: number })[] {
+function damageOf(health: Figures): (HealthItem & { count: number })[] {
   const figure = (name: string, count: number, term?: string, text = formatCount(count)) => ({
     name,
     count,
@@ -72,7 +71,7 @@ function damageOf(health: Figures): (Figure & { count: number })[] {
   ];
 }
 
-function FigureList({ figures }: { figures: Figure[] }): ReactNode {
+function FigureList({ figures }: { figures: HealthItem[] }): ReactNode {
   return (
     <dl className="health">
       {figures.map(({ name, text, term }) => (
@@ -81,7 +80,6 @@ function FigureList({ figures }: { figures: Figure[] }): ReactNode {
           <dd>
             {term ? (
               <button
-                type="button"
                 className="way-in"
                 title={`List ${term}`}
                 onClick={() => goTo({ view: 'exchanges', filter: term, timeRange: null })}

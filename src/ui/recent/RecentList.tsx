@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect } from 'react';
-import { countOf, formatSize } from '../../base/units';
-import { visible } from '../../output/escape';
+import { countOf, formatSize } from '../../base';
+import { visible } from '../../output';
 import { CloseButton } from '../common/Icon';
 import { followNewLink } from '../links/follow';
 import { changeSettings, useStore } from '../state/store';

@@ -1,8 +1,8 @@
 import { create } from 'zustand';
-import type { LinkState, View } from '../../output/link';
-import type { HandleId } from '../../protocols/facts';
-import { andFilters } from '../../query/terms';
-import type { TimeRange } from '../../trace/time';
+import type { LinkState, View } from '../../output';
+import type { HandleId } from '../../protocols';
+import { andFilters } from '../../query';
+import type { TimeRange } from '../../trace';
 import type { CaptureStatus, Preparation, Sort } from '../../worker/messages';
 import type { RecentCapture } from '../recent/database';
 import { loadSettings, saveSettings, type Settings } from './settings';
@@ -105,14 +105,14 @@ export function showFile(file: HandleId | null): void {
 }
 
 /** Choices with their names for people, and the one in force. */
-export interface Option<T extends string> {
+export interface ViewOption<T extends string> {
   names: Readonly<Partial<Record<T, string>>>;
   value: T;
   onChange(value: T): void;
 }
 
 /** One of a view's options. The first choice is the default, which links leave out. */
-export function useOption<T extends string>(name: string, names: Record<T, string>): Option<T> {
+export function useOption<T extends string>(name: string, names: Record<T, string>): ViewOption<T> {
   const choices = Object.keys(names) as T[];
   const value = useStore((state) => choices.find((choice) => choice === state.options[name]) ?? choices[0]);
   function onChange(choice: T): void {

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { visible } from '../../output/escape';
+import { visible } from '../../output';
 import type { FindingCard } from '../../worker/views/overview';
 import type { TimeScale } from '../charts/time-scale';
 import { Icon } from '../common/Icon';
@@ -30,7 +30,6 @@ export function FindingMarks({ scale }: { scale: TimeScale }): ReactNode {
       return (
         <button
           key={id}
-          type="button"
           className="strip-finding toned"
           data-severity={severity}
           style={{ left: x }}

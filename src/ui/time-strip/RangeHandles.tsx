@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type PointerEvent, type ReactNode, useState } from 'react';
-import type { TimeRange } from '../../trace/time';
+import type { TimeRange } from '../../trace';
 import { type Box, clamp } from '../charts/geometry';
 import { secondsText } from '../charts/ticks';
 import { TimeScale } from '../charts/time-scale';

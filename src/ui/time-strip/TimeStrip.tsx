@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import type { TimeRange } from '../../trace/time';
+import type { TimeRange } from '../../trace';
 import { Chart } from '../charts/Chart';
 import { ClassCounts, Facts, Failures } from '../charts/Facts';
 import { rangeText, TimeScale } from '../charts/time-scale';

@@ -1,8 +1,6 @@
-import { countOf, formatCount, formatDuration } from '../../base/units';
-import type { Activity } from '../../query/aggregate/activity';
-import { rangeOfBins } from '../../query/aggregate/bins';
-import { CLASSES } from '../../query/classes';
-import type { TimeRange } from '../../trace/time';
+import { countOf, formatCount, formatDuration } from '../../base';
+import { type Activity, CLASSES, rangeOfBins } from '../../query';
+import type { TimeRange } from '../../trace';
 import type { Scene } from '../charts/Chart';
 import type { Box } from '../charts/geometry';
 import type { Pen } from '../charts/pen';

@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
-import { countOf, formatCount, formatDuration } from '../../base/units';
-import { visible } from '../../output/escape';
+import { countOf, formatCount, formatDuration } from '../../base';
+import { visible } from '../../output';
 import type { Line } from '../../worker/views/lines';
 import { Choice } from '../charts/Choice';
 import { Working } from '../charts/Working';

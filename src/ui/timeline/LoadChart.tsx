@@ -1,7 +1,7 @@
 import { type ReactNode, useMemo } from 'react';
-import { formatCount, formatSize } from '../../base/units';
-import type { Load } from '../../query/aggregate/load';
-import type { TimeRange } from '../../trace/time';
+import { formatCount, formatSize } from '../../base';
+import type { Load } from '../../query';
+import type { TimeRange } from '../../trace';
 import { Chart } from '../charts/Chart';
 import { ClassName, Fact, Facts } from '../charts/Facts';
 import { rangeText, TimeScale } from '../charts/time-scale';

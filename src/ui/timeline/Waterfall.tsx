@@ -7,9 +7,9 @@ import {
   useRef,
   useState,
 } from 'react';
-import { countOf, formatCount } from '../../base/units';
-import { visible } from '../../output/escape';
-import { CLASSES } from '../../query/classes';
+import { countOf, formatCount } from '../../base';
+import { visible } from '../../output';
+import { CLASSES } from '../../query';
 import type { Bar } from '../../worker/views/waterfall';
 import { Chart } from '../charts/Chart';
 import { Choice } from '../charts/Choice';

@@ -1,7 +1,6 @@
-import { formatCount, formatSize } from '../../base/units';
-import { rangeOfBins } from '../../query/aggregate/bins';
-import type { Load } from '../../query/aggregate/load';
-import type { TimeRange } from '../../trace/time';
+import { formatCount, formatSize } from '../../base';
+import { type Load, rangeOfBins } from '../../query';
+import type { TimeRange } from '../../trace';
 import type { Scene } from '../charts/Chart';
 import type { Box } from '../charts/geometry';
 import type { Pen } from '../charts/pen';

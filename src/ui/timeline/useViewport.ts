@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { TimeRange } from '../../trace/time';
+import type { TimeRange } from '../../trace';
 import { clamp } from '../charts/geometry';
 import { useSpan } from '../charts/useSpan';
 import { setTimeRange, useStore } from '../state/store';

@@ -1,7 +1,7 @@
-import { countOf } from '../../base/units';
-import { visible } from '../../output/escape';
-import { CLASSES } from '../../query/classes';
-import type { TimeRange } from '../../trace/time';
+import { countOf } from '../../base';
+import { visible } from '../../output';
+import { CLASSES } from '../../query';
+import type { TimeRange } from '../../trace';
 import type { TimelineChart } from '../../worker/views/timeline';
 import type { Bar } from '../../worker/views/waterfall';
 import type { Scene } from '../charts/Chart';

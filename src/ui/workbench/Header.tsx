@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { countOf, formatDuration, formatSize } from '../../base/units';
-import { visible } from '../../output/escape';
+import { countOf, formatDuration, formatSize } from '../../base';
+import { visible } from '../../output';
 import type { CaptureStatus } from '../../worker/messages';
 import { Logo } from '../common/Brand';
 import { Icon } from '../common/Icon';

@@ -1,7 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { countOf } from '../../base/units';
-import { visible } from '../../output/escape';
-import type { LinkState } from '../../output/link';
+import { countOf } from '../../base';
+import { type LinkState, visible } from '../../output';
 import type { CaptureStatus } from '../../worker/messages';
 import { Banner, Problem } from '../common/Problem';
 import { arriveAt, writeAddress } from '../links/address';

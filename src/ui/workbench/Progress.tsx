@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { countOf } from '../../base/units';
+import { countOf } from '../../base';
 import { engine } from '../state/engine';
 import { useStore } from '../state/store';
 

@@ -1,6 +1,6 @@
 import { type ComponentType, type KeyboardEvent, memo, type ReactNode } from 'react';
-import { formatCount } from '../../base/units';
-import { type View, VIEWS } from '../../output/link';
+import { formatCount } from '../../base';
+import { type View, VIEWS } from '../../output';
 import { ErrorBoundary } from '../common/ErrorBoundary';
 import { ExchangesView } from '../exchanges/ExchangesView';
 import { FilesView } from '../files/FilesView';

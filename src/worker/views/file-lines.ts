@@ -1,12 +1,20 @@
-import { cached } from '../../base/cache';
-import type { Analysis } from '../../findings/analysis';
-import { lastSeenAs } from '../../model/attributes';
-import { rolesOf } from '../../model/roles';
-import type { HandleId } from '../../protocols/facts';
-import { FileTree, fileTreeOf, TREE_TOP, type TreeEntry } from '../../query/aggregate/file-tree';
-import { type FileMeasure, listFiles, rankFiles } from '../../query/aggregate/files';
-import type { Selection } from '../../query/selection';
-import { andFilters, filterTerm, handleTerm } from '../../query/terms';
+import { cached } from '../../base';
+import type { Analysis } from '../../findings';
+import { lastSeenAs, rolesOf } from '../../model';
+import type { HandleId } from '../../protocols';
+import {
+  andFilters,
+  type FileMeasure,
+  FileTree,
+  fileTreeOf,
+  filterTerm,
+  handleTerm,
+  listFiles,
+  rankFiles,
+  type Selection,
+  TREE_TOP,
+  type TreeEntry,
+} from '../../query';
 import type { ListRange } from '../messages';
 
 /** A line of the tree or of the ranking. */

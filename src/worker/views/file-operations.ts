@@ -1,8 +1,8 @@
-import { cached } from '../../base/cache';
-import { changingRows, historyOf, rowsOfHold } from '../../model/history';
-import { type OperationLine, operationLines } from '../../output/history-lines';
-import type { HandleId } from '../../protocols/facts';
-import type { Selection } from '../../query/selection';
+import { cached } from '../../base';
+import { changingRows, historyOf, rowsOfHold } from '../../model';
+import { type OperationLine, operationLines } from '../../output';
+import type { HandleId } from '../../protocols';
+import type { Selection } from '../../query';
 import type { ListRange } from '../messages';
 
 /** All of a file's operations, those that changed its names or attributes, or those of one hold, by its index. */

@@ -1,13 +1,16 @@
-import type { Analysis } from '../../findings/analysis';
-import type { Finding } from '../../findings/finding';
-import { lastSeenAs } from '../../model/attributes';
-import type { Model } from '../../model/model';
-import { type BurstLine, HistoryLines, type HoldLine, type NameLine } from '../../output/history-lines';
-import { type RowSummary, summarizeRow } from '../../output/row-summary';
-import type { HandleId } from '../../protocols/facts';
-import { extentOf } from '../../query/aggregate/over-time';
-import { andFilters, filterTerm, handleTerm } from '../../query/terms';
-import type { TimeRange } from '../../trace/time';
+import type { Analysis, Finding } from '../../findings';
+import { lastSeenAs, type Model } from '../../model';
+import {
+  type BurstLine,
+  HistoryLines,
+  type HoldLine,
+  type NameLine,
+  type RowSummary,
+  summarizeRow,
+} from '../../output';
+import type { HandleId } from '../../protocols';
+import { andFilters, extentOf, filterTerm, handleTerm } from '../../query';
+import type { TimeRange } from '../../trace';
 
 /** The first of a list that can run to millions. */
 export interface Some<T> {

@@ -1,9 +1,6 @@
-import type { Ids } from '../../base/id-array';
-import { highest, nonZero } from '../../base/ranking';
-import type { Analysis } from '../../findings/analysis';
-import { valuesAmong } from '../../query/aggregate/groups';
-import { distinctValues } from '../../query/fields/column';
-import type { Field } from '../../query/fields/field';
+import { highest, type Ids, nonZero } from '../../base';
+import type { Analysis } from '../../findings';
+import { distinctValues, type Field, valuesAmong } from '../../query';
 
 export interface Lanes {
   /** `laneOf[keys[row]]` is a row's lane. */

@@ -1,17 +1,17 @@
-import { cached } from '../../base/cache';
-import { linesUpTo } from '../../output/line-order';
-import { type RowSummary, summarizeRow } from '../../output/row-summary';
+import { cached } from '../../base';
 import {
   lineRow,
   lineSide,
   type LineSide,
+  linesUpTo,
+  type RowSummary,
   snoopLines,
   type SnoopOptions,
   snoopText,
-} from '../../output/snoop';
-import type { Selection } from '../../query/selection';
-import { BOTH_SIDES } from '../../trace/layouts';
-import type { Trace } from '../../trace/trace';
+  summarizeRow,
+} from '../../output';
+import type { Selection } from '../../query';
+import { BOTH_SIDES, type Trace } from '../../trace';
 import type { ListRange } from '../messages';
 
 /** One of snoop's lines, with the threads that join calls to their replies. */

@@ -1,8 +1,7 @@
-import { historyOf } from '../../model/history';
-import { endOffset, writesOf } from '../../model/writes';
-import type { HandleId } from '../../protocols/facts';
-import type { Selection } from '../../query/selection';
-import type { TimeRange } from '../../trace/time';
+import { endOffset, historyOf, writesOf } from '../../model';
+import type { HandleId } from '../../protocols';
+import type { Selection } from '../../query';
+import type { TimeRange } from '../../trace';
 
 /** One READ or WRITE, or several of one fate that are too close to tell apart. */
 export interface Extent {

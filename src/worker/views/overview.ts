@@ -1,13 +1,10 @@
-import { cached } from '../../base/cache';
-import type { Analysis } from '../../findings/analysis';
-import type { Finding } from '../../findings/finding';
-import type { Model } from '../../model/model';
-import { type RowSummary, summarizeRow } from '../../output/row-summary';
-import type { HandleId } from '../../protocols/facts';
-import { extentOf } from '../../query/aggregate/over-time';
-import { concerns, leadOf } from '../../query/evidence';
-import type { Selection } from '../../query/selection';
-import type { TimeRange } from '../../trace/time';
+import { cached } from '../../base';
+import type { Analysis, Finding } from '../../findings';
+import type { Model } from '../../model';
+import { type RowSummary, summarizeRow } from '../../output';
+import type { HandleId } from '../../protocols';
+import { concerns, extentOf, leadOf, type Selection } from '../../query';
+import type { TimeRange } from '../../trace';
 
 export interface FindingCard extends Omit<Finding, 'rows' | 'paths'> {
   /** How many exchanges are its evidence. */

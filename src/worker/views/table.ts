@@ -1,13 +1,8 @@
-import type { Analysis } from '../../findings/analysis';
+import type { Analysis } from '../../findings';
 import type { OpenCapture } from '../../library/open-capture';
-import { visible } from '../../output/escape';
-import { type RowSummary, summarizeRow } from '../../output/row-summary';
-import { isTrouble } from '../../query/evidence';
-import { fieldNamed, TABLE_COLUMNS } from '../../query/fields';
-import { termOf, fieldText } from '../../query/fields/field';
-import type { Scope } from '../../query/selection';
-import { decodeRows } from '../../trace/decode';
-import type { DecodedExchange } from '../../trace/decoded';
+import { type RowSummary, summarizeRow, visible } from '../../output';
+import { fieldNamed, fieldText, isTrouble, type Scope, TABLE_COLUMNS, termOf } from '../../query';
+import { type DecodedExchange, decodeRows } from '../../trace';
 import type { Sort } from '../messages';
 
 /** A row of the table of exchanges. */

@@ -1,19 +1,20 @@
-import { cached } from '../../base/cache';
-import { countOf } from '../../base/units';
-import type { Analysis } from '../../findings/analysis';
+import { cached, countOf } from '../../base';
+import type { Analysis } from '../../findings';
 import type { OpenCapture } from '../../library/open-capture';
-import { groupLookOf } from '../../query/aggregate/groups';
-import type { Load } from '../../query/aggregate/load';
-import { rowsInFlight } from '../../query/aggregate/over-time';
-import { fieldNamed } from '../../query/fields';
-import type { Field } from '../../query/fields/field';
-import type { Scope, Selection } from '../../query/selection';
-import { endpointsOf, endpointText } from '../../trace/rows';
-import type { TimeRange } from '../../trace/time';
+import {
+  type Field,
+  fieldNamed,
+  groupLookOf,
+  type Load,
+  rowsInFlight,
+  type Scope,
+  type Selection,
+} from '../../query';
+import { endpointsOf, endpointText, type TimeRange } from '../../trace';
 import { type Lanes, lanesOf } from './lanes';
 import { type Bar, waterfallOf } from './waterfall';
 
-export interface Lane {
+export interface TimelineLane {
   /** Short, and in full. */
   label: string;
   title: string;
@@ -25,7 +26,7 @@ export interface Lane {
 
 /** The waterfall and the chart under it. */
 export interface TimelineChart {
-  lanes: Lane[];
+  lanes: TimelineLane[];
   bars: Bar[];
   /** By row, for the bars that are long enough to be written on. */
   labels: Map<number, string>;
@@ -36,9 +37,8 @@ export interface TimelineChart {
 
 const LABELLED_SLOTS = 10;
 
-function barLabel({ trace, paths }: Analysis, row: number): string {
-  const path = paths.idOf(row);
-  return `${trace.kinds[trace.exchanges.columns.kind[row]].name} ${path ? paths.lastPart(path) : ''}`;
+function barLabel(analysis: Analysis, row: number): string {
+  return `${analysis.kind(row).name} ${analysis.paths.lastPart(analysis.paths.idOf(row))}`;
 }
 
 /** The range is no part of the scope, since a call that was sent before it can still be in flight. */
@@ -61,9 +61,9 @@ export function timelineOf(
   };
 }
 
-function barOf({ trace }: Analysis, bars: Bar[], { keys, laneOf }: Lanes, row: number): number {
+function barOf({ columns }: Analysis, bars: Bar[], { keys, laneOf }: Lanes, row: number): number {
   const own = bars.findIndex((bar) => bar.row === row);
-  const time = trace.exchanges.columns.time[row];
+  const time = columns.time[row];
   const isAround = ({ lane, start, lastStart }: Bar): boolean =>
     lane === laneOf[keys[row]] && start <= time && time <= lastStart;
   return own >= 0 ? own : bars.findIndex(isAround);
@@ -75,7 +75,7 @@ const layOut = cached((selection: Selection, field: Field, from: number, to: num
   const layout = lanesOf(analysis, field, shown);
   const { bars, tracks } = waterfallOf(analysis.trace, shown, layout, [from, to], slots);
 
-  const lanes = layout.lanes.map(({ key, row, count }, lane): Lane => {
+  const lanes = layout.lanes.map(({ key, row, count }, lane): TimelineLane => {
     if (key < 0) {
       const label = countOf(layout.sharing, 'other');
       return { label, title: label, term: '', count, tracks: tracks[lane] };

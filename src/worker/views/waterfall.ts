@@ -1,7 +1,5 @@
-import { classByKind } from '../../query/classes';
-import { failedOutcomes, isUnanswered } from '../../trace/rows';
-import type { TimeRange } from '../../trace/time';
-import type { Trace } from '../../trace/trace';
+import { classByKind } from '../../query';
+import { failedOutcomes, isUnanswered, type TimeRange, type Trace } from '../../trace';
 import type { Lanes } from './lanes';
 
 /** One exchange or, where they are too close to tell apart, several. */

@@ -1,4 +1,4 @@
-import { struct, union, type Fields, type InferFields, type Schema } from '../../../xdr';
+import { type Fields, type InferFields, type Schema, struct, union } from '../../../xdr';
 import type { Action } from '../../program';
 import { nfsstat4 } from '../schema/types';
 import type { StatusName } from '../statuses';

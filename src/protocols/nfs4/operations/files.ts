@@ -1,6 +1,6 @@
 // Handles, names, attributes and contents: the operations that keep no state on the server.
 
-import { Flavor } from '../../../rpc/header';
+import { Flavor } from '../../../rpc';
 import {
   array,
   bool,

@@ -1,6 +1,6 @@
 // Client IDs, leases and sessions.
 
-import { Flavor } from '../../../rpc/header';
+import { Flavor } from '../../../rpc';
 import { array, bool, enumeration, opaque, shownAs, struct, text, u32, u64, union } from '../../../xdr';
 import { bitmap, byNumber } from '../schema/bitmap';
 import { flagWord } from '../schema/combinators';

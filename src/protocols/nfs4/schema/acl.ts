@@ -1,4 +1,4 @@
-import { array, shownAs, struct, text, u32, type Infer } from '../../../xdr';
+import { array, type Infer, shownAs, struct, text, u32 } from '../../../xdr';
 import { flagWord } from './combinators';
 
 const TYPES = ['ALLOW', 'DENY', 'AUDIT', 'ALARM']; // RFC 8881, 6.2.1

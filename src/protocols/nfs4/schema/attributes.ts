@@ -4,13 +4,13 @@ import {
   enumeration,
   i32,
   opaque,
+  type Schema,
   shownAs,
   struct,
   text,
   u32,
   u64,
   union,
-  type Schema,
 } from '../../../xdr';
 import { modeText } from '../../explain/readable';
 import { accessControlEntry, aclSupport, flaggedAcl } from './acl';

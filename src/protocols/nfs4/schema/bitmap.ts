@@ -1,4 +1,4 @@
-import { XdrError, type Schema, type XdrReader } from '../../../xdr';
+import { type Schema, XdrError, type XdrReader } from '../../../xdr';
 
 /** Room for 8,192 bits where the RFCs use under a hundred. It bounds the names that one mask can make. */
 const MAX_WORDS = 256;

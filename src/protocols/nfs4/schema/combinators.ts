@@ -1,4 +1,4 @@
-import { asXdrError, shownAs, u32, type Schema, type XdrReader } from '../../../xdr';
+import { asXdrError, type Schema, shownAs, u32, type XdrReader } from '../../../xdr';
 
 /** Reads a structure or a union into `container`, beside the members that are there already. */
 export function readInline<Container extends object, T extends object>(

@@ -1,6 +1,6 @@
 // NFSv4 wraps XDR in XDR: attribute values, layouts and notifications travel inside opaque bodies.
 
-import { asXdrError, opaque, padded, XdrError, XdrWriter, type Schema, type XdrReader } from '../../../xdr';
+import { asXdrError, opaque, padded, type Schema, XdrError, type XdrReader, XdrWriter } from '../../../xdr';
 
 /**
  * Reads a body's length, then runs `readBody` on a reader that ends where the body does. A body that is all

@@ -7,13 +7,13 @@ import {
   enumeration,
   opaque,
   optional,
+  type Schema,
   shownAs,
   struct,
   text,
   u32,
   u64,
   union,
-  type Schema,
 } from '../../../xdr';
 import { flagNames, flagWord, registry } from './combinators';
 import { enclosed } from './enclosed';

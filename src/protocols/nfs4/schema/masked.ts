@@ -1,11 +1,11 @@
 import {
   asXdrError,
-  fromHex,
-  readMember,
-  toHex,
   type Fields,
+  fromHex,
   type InferFields,
+  readMember,
   type Schema,
+  toHex,
   type XdrReader,
   type XdrWriter,
 } from '../../../xdr';

@@ -4,6 +4,7 @@ import {
   array,
   bool,
   enumeration,
+  type EnumSchema,
   fixedOpaque,
   i64,
   opaque,
@@ -13,9 +14,8 @@ import {
   u32,
   u64,
   union,
-  type EnumSchema,
 } from '../../../xdr';
-import { flavorName } from '../../../rpc/schema';
+import { flavorName } from '../../../rpc';
 import { statuses, type StatusName } from '../statuses';
 import { clientIdText, handleText4, opaqueText, ownerText4, stateText, time4Text } from '../wording/values';
 

@@ -1,4 +1,4 @@
-import { flavorName } from '../../../rpc/schema';
+import { flavorName } from '../../../rpc';
 import { attributesDetail, didOrAsked, explainLinkTarget, explainListing } from '../../explain/files';
 import { explainRename, listingDetail, nameText, explainSettings } from '../../explain/files';
 import { sentence, typeText } from '../../explain/readable';

@@ -1,10 +1,13 @@
-import type { Buffers } from '../net/buffers';
-import type { Procedure, Program } from '../protocols/program';
-import { programName } from '../protocols/program-names';
-import { findProgram, PROGRAMS } from '../protocols/programs';
-import { SECURITY_PROCEDURES } from '../protocols/security';
-import type { RpcHeader } from '../rpc/header';
-import { Protection } from '../rpc/protection';
+import type { Buffers } from '../net';
+import {
+  findProgram,
+  type Procedure,
+  type Program,
+  programName,
+  PROGRAMS,
+  SECURITY_PROCEDURES,
+} from '../protocols';
+import { Protection, type RpcHeader } from '../rpc';
 import type { XdrReader } from '../xdr';
 import { rpcOutcome } from './rpc-outcomes';
 import type { Kind, Outcome } from './trace';
@@ -42,7 +45,7 @@ interface Service {
 }
 
 /** Numbers the kinds of exchange and the outcomes that a capture holds, and keeps its programs' instances. */
-export class Catalogue {
+export class KindTable {
   readonly kinds: Kind[] = [UNKNOWN_KIND];
   readonly outcomes: Outcome[] = [UNKNOWN_OUTCOME];
   private readonly instances = new Map<new () => object, object>();
