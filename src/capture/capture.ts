@@ -1,5 +1,5 @@
 /** One packet. The object and its bytes are reused: both are valid only while the sink runs. */
-export interface Packet {
+export interface PacketView {
   bytes: Uint8Array;
   /** A view of exactly `bytes`, so that one index serves both. */
   view: DataView;
@@ -20,7 +20,7 @@ export interface Packet {
 }
 
 export interface PacketSink {
-  packet(packet: Packet): void;
+  packet(packet: PacketView): void;
 }
 
 export interface ScanOptions {

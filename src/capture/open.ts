@@ -10,7 +10,7 @@ import type { PacketReader } from './formats/reader';
 import { compareTimes, merge, type Time } from './merge';
 import { pace } from './pace';
 import { ReportBuilder } from './report';
-import { type ByteSource, type ByteStream, isStream, readAt, type Scratch } from './source';
+import { type ByteInput, isStream, readAt, type Scratch } from './source';
 import { blobScratch, Store } from './store';
 import { type CaptureFile, rest, statedLength, Unwrapper } from './unwrap';
 import { Window } from './window';
@@ -40,7 +40,7 @@ interface PlacedFile extends CaptureFile {
  * leaves nothing, it throws a CaptureError.
  */
 export async function openPacketSource(
-  sources: readonly (ByteSource | ByteStream)[],
+  sources: readonly ByteInput[],
   { scratch = blobScratch(), chunkBytes = CHUNK_BYTES, signal, onProgress }: SourceOptions = {},
 ): Promise<PacketSource> {
   const store = new Store(scratch);
@@ -86,7 +86,7 @@ class MergedSource implements PacketSource {
   private scans = 0;
 
   constructor(
-    sources: readonly (ByteSource | ByteStream)[],
+    sources: readonly ByteInput[],
     private readonly files: PlacedFile[],
     private readonly unwrapper: Unwrapper,
     private readonly store: Store,

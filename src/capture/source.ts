@@ -30,7 +30,9 @@ export interface ByteStream {
   readonly chunks: AsyncIterable<Uint8Array>;
 }
 
-export function isStream(input: ByteSource | ByteStream): input is ByteStream {
+export type ByteInput = ByteSource | ByteStream;
+
+export function isStream(input: ByteInput): input is ByteStream {
   return !('readInto' in input);
 }
 

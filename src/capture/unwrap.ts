@@ -8,7 +8,7 @@ import { FORMATS } from './formats';
 import type { Format } from './formats/reader';
 import { CAPTURE_LIMITS } from './limits';
 import { pace } from './pace';
-import { type ByteSource, type ByteStream, isStream, readAt } from './source';
+import { type ByteInput, type ByteSource, isStream, readAt } from './source';
 import { reasonOf, Spool, SpoolError } from './spool';
 import type { Store } from './store';
 import { Window } from './window';
@@ -61,7 +61,7 @@ export class Unwrapper {
   private found = 0;
 
   constructor(
-    inputs: readonly (ByteSource | ByteStream)[],
+    inputs: readonly ByteInput[],
     private readonly store: Store,
     /** Lets expanding report progress and be cancelled while the capture is being opened. */
     public watch: ScanOptions,

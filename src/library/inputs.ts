@@ -1,4 +1,4 @@
-import { blobSource, type ByteSource, bytesSource, type ByteStream, heldRead } from '../capture';
+import { type ByteInput, blobSource, bytesSource, heldRead } from '../capture';
 
 /** A path (under Node only), a Blob or File, bytes, or a stream of bytes. */
 export type Input =
@@ -18,7 +18,7 @@ async function* chunksOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uin
 }
 
 /** A path stays a string, for the platform to open. */
-export function sourceOf(input: Input): string | ByteSource | ByteStream {
+export function sourceOf(input: Input): string | ByteInput {
   if (typeof input === 'string') return input;
   if (input instanceof Blob) return blobSource(input, (input as Partial<File>).name ?? UNNAMED);
   if (input instanceof ArrayBuffer) return bytesSource(new Uint8Array(input), UNNAMED);

@@ -1,6 +1,5 @@
 import {
-  type ByteSource,
-  type ByteStream,
+  type ByteInput,
   CaptureError,
   isStream,
   openPacketSource,
@@ -70,10 +69,7 @@ export class OpenCapture {
 
   constructor(readonly trace: Trace) {}
 
-  static async read(
-    sources: readonly (ByteSource | ByteStream)[],
-    options: ReadOptions,
-  ): Promise<OpenCapture> {
+  static async read(sources: readonly ByteInput[], options: ReadOptions): Promise<OpenCapture> {
     const { scratch, signal: stop, onExpanding, onReading, onRead } = options;
     // Streams are ended at their source instead, so that all that has arrived is read.
     const inputs = sources.map((source) => (isStream(source) && stop ? streamUntil(source, stop) : source));

@@ -1,4 +1,4 @@
-import type { ByteSource, ByteStream, Scratch } from '../capture';
+import type { ByteInput, Scratch } from '../capture';
 import { type Capture, captureOf } from './capture';
 import { type Input, sourceOf } from './inputs';
 import { OpenCapture } from './open-capture';
@@ -16,12 +16,14 @@ export interface PacketOptions extends OpenOptions {
   linkType?: number;
 }
 
-type Source = ByteSource | ByteStream;
-
 /** What differs between Node and a browser: whether paths can be opened, and where expanded data goes. */
-export type Platform = (inputs: (string | Source)[]) => { sources: Source[]; scratch?: Scratch };
+export type Platform = (inputs: (string | ByteInput)[]) => { sources: ByteInput[]; scratch?: Scratch };
 
-async function open(platform: Platform, inputs: (string | Source)[], options: OpenOptions): Promise<Capture> {
+async function open(
+  platform: Platform,
+  inputs: (string | ByteInput)[],
+  options: OpenOptions,
+): Promise<Capture> {
   const { sources, scratch } = platform(inputs);
   const progress = (fraction: number | null): void => options.onProgress?.(fraction);
   return captureOf(

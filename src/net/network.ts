@@ -1,5 +1,5 @@
 import { mix } from '../base';
-import type { Packet, PacketSink } from '../capture';
+import type { PacketView, PacketSink } from '../capture';
 import type { HostTable } from './hosts';
 import type { Buffers } from './buffers';
 import { Chunk } from './chunk';
@@ -53,7 +53,7 @@ export class Network implements PacketSink {
     );
   }
 
-  packet(packet: Packet): void {
+  packet(packet: PacketView): void {
     const { chunk } = this;
     // Storing a reference costs a write barrier, and these change only once in thousands of packets.
     if (chunk.bytes !== packet.bytes) {

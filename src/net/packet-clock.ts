@@ -1,4 +1,4 @@
-import type { Packet } from '../capture';
+import type { PacketView } from '../capture';
 import type { Chunk } from './chunk';
 
 /** Capturing on several queues or processors jitters by less than this. */
@@ -17,7 +17,7 @@ export class PacketClock {
   truncatedAt = 0;
   private previous = 0;
 
-  stamp(packet: Packet, chunk: Chunk): void {
+  stamp(packet: PacketView, chunk: Chunk): void {
     if (this.packets++ === 0) {
       this.origin = packet.seconds;
       this.earliest = this.latest = this.previous = packet.nanoseconds;

@@ -1,6 +1,6 @@
 import { closeSync, constants, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { type ByteSource, type ByteStream, CaptureError } from '../capture';
+import { type ByteInput, CaptureError } from '../capture';
 import { systemReason } from './system-error';
 
 const OPEN_FILES = 32;
@@ -14,7 +14,7 @@ export class FileSources {
   private readonly descriptors = new Map<string, number>();
 
   /** A pipe or a device, as from `<(ssh ...)`, gives a stream. */
-  open(path: string): ByteSource | ByteStream {
+  open(path: string): ByteInput {
     const name = basename(path);
     let stats;
     try {

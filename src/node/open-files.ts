@@ -1,19 +1,14 @@
 // The engine knows only sources of bytes and a scratch space, so that it runs in a page too. This layer makes those
 // from Node's files, and serves the app on loopback.
-import {
-  type ByteSource,
-  type ByteStream,
-  openPacketSource,
-  type PacketSource,
-  type Scratch,
-} from '../capture';
+import { type ByteInput, openPacketSource, type PacketSource, type Scratch } from '../capture';
 import { FileSources } from './file-source';
 import { tempFileScratch } from './temp-scratch';
 
-type Source = ByteSource | ByteStream;
-
 /** A string is a path. Expanded data goes to a temporary file, and closing the scratch closes the files too. */
-export function nodeInputs(inputs: readonly (string | Source)[]): { sources: Source[]; scratch: Scratch } {
+export function nodeInputs(inputs: readonly (string | ByteInput)[]): {
+  sources: ByteInput[];
+  scratch: Scratch;
+} {
   const files = new FileSources();
   const temp = tempFileScratch();
   const close = (): Promise<void> => {
@@ -25,7 +20,7 @@ export function nodeInputs(inputs: readonly (string | Source)[]): { sources: Sou
 }
 
 export async function openFiles(
-  inputs: readonly (string | Source)[],
+  inputs: readonly (string | ByteInput)[],
   signal?: AbortSignal,
 ): Promise<PacketSource> {
   const { sources, scratch } = nodeInputs(inputs);

@@ -1,8 +1,8 @@
 // Writers of the two capture formats that every tool opens. Both are little-endian.
-import type { Packet } from '../capture';
+import type { PacketView } from '../capture';
 import type { ByteBuffer } from './byte-buffer';
 
-export type PacketWriter = (packet: Packet) => void;
+export type PacketWriter = (packet: PacketView) => void;
 
 const PCAP_MICROSECONDS = 0xa1b2c3d4;
 const PCAP_NANOSECONDS = 0xa1b23c4d;

@@ -1,5 +1,5 @@
 // The packets of some exchanges, as a capture of their own.
-import type { Packet } from '../capture';
+import type { PacketView } from '../capture';
 import { type FrameSet, framesOf, type Trace } from '../trace';
 import { type Progress, reportProgress } from './batches';
 import { ByteBuffer } from './byte-buffer';
@@ -15,7 +15,7 @@ async function* scanFrames(trace: Trace, frames: FrameSet, visit: PacketWriter):
   let resume = (): void => undefined;
   const pause = (): Promise<boolean> => new Promise((resolve) => (paused = () => resolve(true)));
   let nextPause = pause();
-  const packet = (packet: Packet): void => {
+  const packet = (packet: PacketView): void => {
     frame = packet.frame;
     if (frames.has(frame)) visit(packet);
   };

@@ -4,6 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { CaptureError } from '../../src/capture/capture';
 import { analyze } from '../../src/findings/analysis';
+import { captureOf } from '../../src/library/capture';
+import { OpenCapture } from '../../src/library/open-capture';
 import { EXPORT_FORMATS, exportExchanges } from '../../src/output/export';
 import { filesOf } from '../../src/output/files';
 import { summaryOf } from '../../src/output/summary';
@@ -132,6 +134,12 @@ export async function runCase(seed: number): Promise<number> {
     JSON.stringify([summary.findings, [...filesOf(selectionOf(analysis))]]),
     /undefined|NaN/,
   );
+  const files = [...filesOf(selectionOf(analysis))].slice(0, 3);
+  for (const path of files.flatMap(({ paths, formerPaths }) => paths[0] ?? formerPaths[0])) {
+    const histories = await captureOf(new OpenCapture(trace)).history(path);
+    assert.ok(histories.length > 0, `${path} is listed, and has no history`);
+    assert.doesNotMatch(JSON.stringify(histories), /undefined|NaN/);
+  }
   const format = EXPORT_FORMATS[random(EXPORT_FORMATS.length)];
   const chunks = [];
   for await (const chunk of exportExchanges(analysis, analysis.order.rows, format))

@@ -1,4 +1,4 @@
-import type { Packet } from '../capture';
+import type { PacketView } from '../capture';
 
 /** Up to here, the remainder in `stamp` fits a signed 32-bit integer. */
 const FAST_TICKS_PER_SECOND = 2 ** 30;
@@ -24,7 +24,7 @@ export class Interface {
   }
 
   /** Sets the packet's time from the two halves of a 64-bit count of ticks. */
-  stamp(packet: Packet, high: number, low: number): void {
+  stamp(packet: PacketView, high: number, low: number): void {
     const perSecond = this.ticksPerSecond;
     if (perSecond > FAST_TICKS_PER_SECOND) return this.stampFinely(packet, high, low);
     // A double cannot hold nanoseconds since 1970, and BigInt is slow. So the seconds are estimated, which may
@@ -40,7 +40,7 @@ export class Interface {
     packet.nanoseconds = (ticks * (1e9 / perSecond)) | 0;
   }
 
-  private stampFinely(packet: Packet, high: number, low: number): void {
+  private stampFinely(packet: PacketView, high: number, low: number): void {
     const ticks = (BigInt(high) << 32n) | BigInt(low);
     const perSecond = this.exactTicksPerSecond;
     packet.seconds = Number(ticks / perSecond) + this.offsetSeconds;

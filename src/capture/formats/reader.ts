@@ -1,4 +1,4 @@
-import type { Packet } from '../capture';
+import type { PacketView } from '../capture';
 import { CAPTURE_LIMITS } from '../limits';
 import type { ReportBuilder } from '../report';
 import type { Window } from '../window';
@@ -16,7 +16,7 @@ export type Verdict = 'record' | 'garbage' | 'more';
 
 /** Splits one file into packets, and finds its way again after corrupt bytes. */
 export abstract class PacketReader {
-  readonly packet: Packet;
+  readonly packet: PacketView;
   /** The address of the file's first byte. */
   address = 0;
   /** Where the corrupt stretch that is being passed over began, or -1. */

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import openInBrowser from 'open';
 import {
+  type ByteInput,
   type ByteSource,
-  type ByteStream,
   isStream,
   type Scratch,
   sizeOf,
@@ -31,7 +31,7 @@ export interface OpenFlags {
 }
 
 /** A stream is served once it has ended, or once Ctrl-C has ended it. */
-async function collect(sources: (ByteSource | ByteStream)[], scratch: Scratch): Promise<ByteSource[]> {
+async function collect(sources: ByteInput[], scratch: Scratch): Promise<ByteSource[]> {
   if (sources.some(isStream)) tell('note', 'Reading until the input ends, or until Ctrl-C.');
   const store = new Store(scratch);
   return interruptibly(async (signal) => {

@@ -16,7 +16,7 @@ type Failures = Partial<Record<StatusName, Fields>>;
 type AllOf<Union> = (Union extends unknown ? (member: Union) => void : never) extends (all: infer All) => void
   ? All
   : never;
-type Outcome<Ok, Failed> = { status: StatusName } & Partial<
+type StatusAndArm<Ok, Failed> = { status: StatusName } & Partial<
   InferFields<Ok> & AllOf<{ [Name in keyof Failed]: InferFields<Failed[Name]> }[keyof Failed]>
 >;
 
@@ -24,9 +24,9 @@ type Outcome<Ok, Failed> = { status: StatusName } & Partial<
 export function outcome<Ok extends Fields, Failed extends Failures = Record<never, never>>(
   ok: Ok,
   failures?: Failed,
-): Schema<Outcome<Ok, Failed>> {
+): Schema<StatusAndArm<Ok, Failed>> {
   return union('status', nfsstat4, { NFS4_OK: ok, ...failures } as Record<string, Fields>, {}) as Schema<
-    Outcome<Ok, Failed>
+    StatusAndArm<Ok, Failed>
   >;
 }
 
@@ -39,6 +39,6 @@ export function operation<
   args: Args,
   ok: Ok,
   failures?: Failed,
-): OperationDefinition<InferFields<Args>, Outcome<Ok, Failed>> {
+): OperationDefinition<InferFields<Args>, StatusAndArm<Ok, Failed>> {
   return { action, args: struct(args), result: outcome(ok, failures) };
 }
