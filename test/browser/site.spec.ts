@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import {
+  chooseFiles,
   dropFiles,
   exchangeRows,
   expect,
@@ -88,11 +89,14 @@ test('the start page needs at most 200 kB of gzipped JavaScript', () => {
   expect(scripts.reduce((sum, size) => sum + size)).toBeLessThan(200_000);
 });
 
-test('a view that cannot be fetched leaves the others working', async ({ page }) => {
-  await page.route('**/LatencyView-*.js', (route) => route.abort());
+test('a workbench that cannot be fetched says why, and comes with a reload', async ({ page }) => {
+  await page.route('**/Workbench-*.js', (route) => route.abort());
+  await page.goto('./');
+  await chooseFiles(page, TOUR);
+  await expect(page.getByRole('alert')).toContainText('could not be fetched');
+  await page.unrouteAll();
+  await page.getByRole('button', { name: 'Reload the page' }).click();
   await openCapture(page, TOUR);
-  await showView(page, 'Latency');
-  await expect(page.getByRole('tabpanel')).toContainText('This view could not be shown');
   await selectGuardedCreate(page);
 });
 
