@@ -1,4 +1,4 @@
-import { cached, where } from '../base';
+import { bucketsOf, cached, where } from '../base';
 import type { HandleId } from '../protocols';
 import { Flag } from '../trace';
 import { attributeEntriesOf } from './attributes';
@@ -10,6 +10,7 @@ import type { NameSpan } from './paths/name-spans';
 
 /** All that the capture holds on one handle. Whatever can run to millions is in columns. */
 export interface History {
+  file: HandleId;
   names: NameSpan[];
   /** Every exchange about it by any client, in order; for a directory, also those about names in it. */
   rows: Uint32Array;
@@ -21,19 +22,22 @@ export interface History {
   holds: Holds;
 }
 
+/** Rows by the file that they are about, and by the handle that they name. One path can have had thousands. */
+const rowsByHandle = cached(({ paths, columns, length, trace }: Model) =>
+  [paths.files(), columns.handle.subarray(0, length)].map((keys) => bucketsOf(keys, trace.handles.end)),
+);
+
 /** The history of a real handle. */
-export const historyOf = cached((model: Model, handle: HandleId): History => {
-  const names = model.paths.names(handle);
-  const { holds } = holdsOf(model, handle);
-  const files = model.paths.files();
-  const subjects = model.columns.handle;
+export const historyOf = cached((model: Model, file: HandleId): History => {
+  const names = model.paths.names(file);
+  const { holds } = holdsOf(model, file);
+  const own = rowsByHandle(model).map(({ starts, items }) => items.subarray(starts[file], starts[file + 1]));
   // These are about another file or none, and yet change this one: a rename onto its name, a notice of a restart.
   const ends = where(holds.columns.endRow.subarray(0, holds.length), (row) => row !== NO_ROW);
-  const own = where(model.order.rows, (row) => files[row] === handle || subjects[row] === handle);
-  const rows = model.order.merge([own, namingRows(names), ends]).slice();
+  const rows = model.order.merge([...own, namingRows(names), ends]);
   const transfers = where(rows, (row) => model.has(row, Flag.Range) && model.does(row, 'read', 'write'));
-  const attributeEntries = attributeEntriesOf(model.trace, handle);
-  return { names, rows, attributeEntries, transfers, bursts: burstsOf(model, transfers), holds };
+  const attributeEntries = attributeEntriesOf(model.trace, file);
+  return { file, names, rows, attributeEntries, transfers, bursts: burstsOf(model, transfers), holds };
 });
 
 function namingRows(names: NameSpan[]): number[] {

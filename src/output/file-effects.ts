@@ -4,7 +4,6 @@ import {
   changesAt,
   Fate,
   type History,
-  historyOf,
   HoldKind,
   HoldStatus,
   holdUsedBy,
@@ -12,7 +11,6 @@ import {
   type NameSpan,
   writesOf,
 } from '../model';
-import type { HandleId } from '../protocols';
 
 /** What an exchange did to a file, in a few words. */
 export interface Effect {
@@ -104,9 +102,8 @@ function attributesText(changes: AttributeChange[]): string {
 }
 
 /** The effects of each of some rows of a file's history. */
-export function effectsOf(model: Model, file: HandleId, rows: Uint32Array): Effect[][] {
+export function effectsOf(model: Model, history: History, rows: Uint32Array): Effect[][] {
   const { trace, order } = model;
-  const history = historyOf(model, file);
   const effects = Array.from(rows, (): Effect[] => []);
   const say: Say = (row, about, make) => {
     const at =
@@ -117,7 +114,9 @@ export function effectsOf(model: Model, file: HandleId, rows: Uint32Array): Effe
   sayNames(model, history, say);
   sayHolds(history, say);
   rows.forEach((row, at) => {
-    const hold = effects[at].some(({ about }) => about === 'hold') ? -1 : holdUsedBy(model, file, row);
+    const hold = effects[at].some(({ about }) => about === 'hold')
+      ? -1
+      : holdUsedBy(model, history.file, row);
     if (hold >= 0) say(row, 'hold', () => `under ${holdLabel(history, hold)}`);
     const fate = order.indexOf(history.transfers, row) < 0 ? -1 : writesOf(model).fateOf(row);
     say(row, fate === Fate.AtRisk ? 'danger' : 'data', () => FATES[fate] ?? '');

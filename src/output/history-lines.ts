@@ -126,14 +126,14 @@ export class HistoryLines<At> {
 /** For some rows of a file's history. */
 export async function operationLines(
   analysis: Analysis,
-  file: HandleId,
+  history: History,
   rows: Uint32Array,
 ): Promise<OperationLine[]> {
   const { trace, columns } = analysis;
-  const effects = effectsOf(analysis, file, rows);
+  const effects = effectsOf(analysis, history, rows);
   return (await decodeRows(trace, rows)).map((decoded, at) => ({
     ...summarizeRow(analysis, rows[at]),
-    entry: columns.handle[rows[at]] === file ? trace.names.text(columns.name[rows[at]]) : '',
+    entry: columns.handle[rows[at]] === history.file ? trace.names.text(columns.name[rows[at]]) : '',
     detail: detailOf(trace, rows[at], decoded),
     effects: effects[at],
   }));

@@ -57,11 +57,12 @@ function streamedHistory(selection: Selection, file: HandleId): StreamedHistory 
   const { analysis } = selection;
   const idOf = (row: number): string => exchangeId(analysis.trace, row);
   const lines = new HistoryLines(analysis, file, idOf);
-  const { names, holds, bursts, rows: all } = lines.history;
+  const { history } = lines;
+  const { names, holds, bursts } = history;
   async function* operations(): AsyncGenerator<FileOperation[]> {
-    const rows = analysis.order.intersection(all, selection.rows);
+    const rows = analysis.order.intersection(history.rows, selection.rows);
     for (let done = 0; done < rows.length; done += OPERATIONS_AT_ONCE) {
-      const batch = await operationLines(analysis, file, rows.subarray(done, done + OPERATIONS_AT_ONCE));
+      const batch = await operationLines(analysis, history, rows.subarray(done, done + OPERATIONS_AT_ONCE));
       yield batch.map(({ row, client, name, status, latency, entry, detail, effects }) => ({
         ...{
           id: idOf(row),

@@ -23,7 +23,7 @@ export const focusedRows = cached(({ analysis, rows }: Selection, file: HandleId
   const narrow = (): Uint32Array =>
     typeof focus === 'number' ? rowsOfHold(analysis, history, focus) : changingRows(analysis, history);
   const all = focus === 'all' ? history.rows : narrow();
-  return { all, chosen: analysis.order.intersection(all, rows) };
+  return { history, all, chosen: analysis.order.intersection(all, rows) };
 });
 
 export async function operationPage(
@@ -34,8 +34,8 @@ export async function operationPage(
   { start, end }: ListRange,
 ): Promise<OperationPage> {
   const { analysis } = selection;
-  const { all, chosen } = focusedRows(selection, file, focus);
-  const lines = await operationLines(analysis, file, chosen.subarray(start, end));
+  const { history, all, chosen } = focusedRows(selection, file, focus);
+  const lines = await operationLines(analysis, history, chosen.subarray(start, end));
   const selected = selectedRow === null ? -1 : analysis.order.indexOf(chosen, selectedRow);
   return { count: chosen.length, unfiltered: all.length, start, lines, selected };
 }
