@@ -5,9 +5,6 @@ import { type Pairs, pairsOf } from './pairs';
 import { Paths } from './paths';
 import { RowIndex } from './row-index';
 
-const orderOf = cached((model: Model): RowOrder => new RowOrder(model.trace));
-const indexOf = cached((model: Model): RowIndex => new RowIndex(model.trace, model.order, model.pairs));
-const pathsOf = cached((model: Model): Paths => new Paths(model.trace, model.order));
 const usualLatencies = cached((model: Model): number[] =>
   model.index.byKind.map((rows) => medianOf(rows, model.columns.latency)),
 );
@@ -17,24 +14,28 @@ export class Model {
   /** Of the exchanges. */
   readonly columns: Trace['exchanges']['columns'];
   readonly length: number;
-  readonly pairs: Pairs;
+  // Made on first use. Not through `cached`, since loops over the rows read them.
+  private readonly made: { pairs?: Pairs; order?: RowOrder; index?: RowIndex; paths?: Paths } = {};
 
   constructor(readonly trace: Trace) {
     this.columns = trace.exchanges.columns;
     this.length = trace.exchanges.length;
-    this.pairs = pairsOf(trace);
+  }
+
+  get pairs(): Pairs {
+    return (this.made.pairs ??= pairsOf(this.trace));
   }
 
   get order(): RowOrder {
-    return orderOf(this);
+    return (this.made.order ??= new RowOrder(this.trace));
   }
 
   get index(): RowIndex {
-    return indexOf(this);
+    return (this.made.index ??= new RowIndex(this.trace, this.order, this.pairs));
   }
 
   get paths(): Paths {
-    return pathsOf(this);
+    return (this.made.paths ??= new Paths(this.trace, this.order));
   }
 
   rowsOfKinds(keep: (kind: Kind) => boolean): Uint32Array {
