@@ -6,7 +6,7 @@ import { Flag } from '../../src/trace/layouts';
 import { isUnanswered } from '../../src/trace/rows';
 import { CLIENT, Scenario, SERVER } from '../support/scenario';
 import { labTrace, traceOf } from '../support/traces';
-import { FILE, LOCK } from './values';
+import { FILE, LINK, LOCK } from './values';
 
 const KINDS = Object.fromEntries(Object.entries(StateKind).map(([name, kind]) => [kind, name]));
 
@@ -99,4 +99,17 @@ it.each([
     'LockAsked other',
     ...grants,
   ]);
+});
+
+it('does not take an unanswered request about another file for a rival', async () => {
+  const scenario = new Scenario();
+  const request = { cookie: '01', block: false, exclusive: true, reclaim: false, state: 1 };
+  const asking = scenario.connect(nlm4);
+  asking.call('LOCK_MSG', { ...request, alock: { ...LOCK, fh: LINK, svid: 8 } });
+  asking.call('LOCK_MSG', { ...request, alock: { ...LOCK, fh: FILE, svid: 9 } });
+  scenario
+    .connect(nlm4, { client: SERVER, server: CLIENT })
+    .call('LOCK_RES', { cookie: '01', stat: 'NLM4_GRANTED' });
+  const grants = eventsOf(await traceOf(scenario.pcap())).filter(({ text }) => text.startsWith('Locked'));
+  expect(grants).toMatchObject([{ handle: FILE, text: expect.stringContaining('pid 9') }]);
 });

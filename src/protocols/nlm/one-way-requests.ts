@@ -3,14 +3,15 @@ import type { LockFact } from './locks';
 
 /** NLM's instance: the `_MSG` calls that await their `_RES`, another exchange that repeats only the cookie. */
 export class OneWayRequests {
-  private readonly pending = new Map<string, { row: number; lock: LockFact | null }>();
+  private readonly pending = new Map<string, { row: number; lock: LockFact | null; isShared: boolean }>();
 
   add({ row, caller, callee }: Facts, cookie: TokenId, lock: LockFact | null): void {
     const key = `${cookie} ${caller} ${callee}`;
-    const rival = this.pending.get(key)?.lock;
-    // Where two owners use one cookie at once, a guess at whose lock was granted could be wrong.
-    const isShared = rival !== undefined && rival?.owner !== lock?.owner;
-    this.pending.set(key, { row, lock: isShared ? null : lock });
+    const rival = this.pending.get(key);
+    // Where two owners use one cookie on a file at once, a guess at whose lock was granted could be wrong.
+    const isShared =
+      !!lock && rival?.lock?.handle === lock.handle && (rival.isShared || rival.lock.owner !== lock.owner);
+    this.pending.set(key, { row, lock, isShared });
   }
 
   /** Ties an answer to its request, and returns the lock that it is about. */
@@ -19,6 +20,6 @@ export class OneWayRequests {
     const request = this.pending.get(key);
     this.pending.delete(key);
     if (request) facts.answers(request.row);
-    return request?.lock ?? null;
+    return request && !request.isShared ? request.lock : null;
   }
 }
