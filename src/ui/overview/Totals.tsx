@@ -1,22 +1,19 @@
 import type { ReactNode } from 'react';
 import { TOTALS_COLUMNS } from '../charts/group-columns';
 import { GroupTable } from '../charts/GroupTable';
+import { useGroupings } from '../charts/useGrouping';
 import { NoExchanges } from '../common/NoExchanges';
 import { useQuery } from '../state/useQuery';
 import { useViewState } from '../state/view-state';
 
-const TABLES = [
-  { id: 'procedure', heading: 'Procedure', field: 'proc' },
-  { id: 'client', heading: 'Client', field: 'nfs_client' },
-  { id: 'server', heading: 'Server', field: 'file_server' },
-];
 const FIRST_LIMITS = [16, 8, 8];
 
 /** The chosen exchanges by procedure, by client and by server. */
 export function Totals(): ReactNode {
+  const groupings = useGroupings(['procedure', 'client', 'server']);
   const [limits, setLimits] = useViewState('totals', FIRST_LIMITS);
   const { data: tables } = useQuery(
-    (asker) => Promise.all(TABLES.map(({ field }, at) => asker.groups(field, limits[at]))),
+    (asker) => Promise.all(groupings.map(({ field }, at) => asker.groups(field, limits[at]))),
     [limits],
   );
   const isEmpty = tables?.[0].groups.length === 0;
@@ -25,13 +22,13 @@ export function Totals(): ReactNode {
       {isEmpty && <NoExchanges />}
       {!isEmpty &&
         tables?.map(({ groups, more }, at) => (
-          <section key={at} aria-label={`Totals by ${TABLES[at].id}`}>
+          <section key={at} aria-label={`Totals by ${groupings[at].id}`}>
             <div className="section-head">
-              <h2>By {TABLES[at].id}</h2>
+              <h2>By {groupings[at].id}</h2>
             </div>
             <GroupTable
               name={`totals ${at}`}
-              heading={TABLES[at].heading}
+              heading={groupings[at].heading}
               groups={groups}
               columns={TOTALS_COLUMNS}
               onMore={more ? () => setLimits(limits.with(at, limits[at] * 4)) : undefined}
