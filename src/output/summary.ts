@@ -1,6 +1,15 @@
 import type { Severity } from '../findings';
 import type { Model } from '../model';
-import { ALL, concerns, fieldNamed, filterTerm, type Group, groupsOf, type Selection } from '../query';
+import {
+  ALL,
+  concerns,
+  countKeys,
+  fieldNamed,
+  filterTerm,
+  type Group,
+  groupsOf,
+  type Selection,
+} from '../query';
 import { exchangeId } from '../trace';
 import { captureInfo, type CaptureInfo } from './capture-info';
 
@@ -97,9 +106,7 @@ function hostFigures(group: Group): HostFigures {
 }
 
 function failuresOf({ analysis: { trace }, rows }: Selection): Summary['failures'] {
-  const { outcome } = trace.exchanges.columns;
-  const counts = new Uint32Array(trace.outcomes.length);
-  for (let at = 0; at < rows.length; at++) counts[outcome[rows[at]]]++;
+  const { counts } = countKeys(trace.exchanges.columns.outcome, trace.outcomes.length, rows);
   const byName = new Map<string, number>();
   trace.outcomes.forEach(({ name, failed }, id) => {
     if (failed && counts[id] > 0) byName.set(name, (byName.get(name) ?? 0) + counts[id]);
