@@ -62,7 +62,7 @@ export interface ReadOptions {
 /**
  * A capture, and every question that it answers. The worker, the command and the exported library all ask this one
  * object, so whatever one can tell, all can. It has no current filter: each question names its own scope, and any
- * number of captures can be open side by side. Asking again costs nothing, since the layers below keep their answers.
+ * number of captures can be open side by side. The layers below keep the answers that are costly to work out again.
  */
 export class OpenCapture {
   private isClosed = false;
