@@ -114,7 +114,10 @@ export class HistoryLines<At> {
       client: this.analysis.trace.hosts.text(client[burst]),
       first: this.at(firstRow[burst]),
       durationNs: end[burst] - start[burst],
-      ...{ writes: writes[burst], bytes: bytes[burst], low: low[burst], high: high[burst] },
+      writes: writes[burst],
+      bytes: bytes[burst],
+      low: low[burst],
+      high: high[burst],
     };
   };
 

@@ -64,13 +64,11 @@ function streamedHistory(selection: Selection, file: HandleId): StreamedHistory 
     for (let done = 0; done < rows.length; done += OPERATIONS_AT_ONCE) {
       const batch = await operationLines(analysis, history, rows.subarray(done, done + OPERATIONS_AT_ONCE));
       yield batch.map(({ row, client, name, status, latency, entry, detail, effects }) => ({
-        ...{
-          id: idOf(row),
-          time: isoTime(callInstant(analysis.trace, row)),
-          client,
-          procedure: name,
-          status,
-        },
+        id: idOf(row),
+        time: isoTime(callInstant(analysis.trace, row)),
+        client,
+        procedure: name,
+        status,
         latencyNs: Number.isNaN(latency) ? null : latency,
         detail: [entry, detail].filter(Boolean).join(': '),
         effects: effects.map(({ text }) => text),

@@ -120,7 +120,14 @@ export function findingsOf(selection: Selection): FindingSummary[] {
   return findings
     .filter((finding) => concerns(finding, selection))
     .map(({ id, rule, category, severity, title, detail, advice, count, ...finding }) => ({
-      ...{ id, rule, category, severity, title, detail, advice, count },
+      id,
+      rule,
+      category,
+      severity,
+      title,
+      detail,
+      advice,
+      count,
       exchanges: Array.from(finding.rows.subarray(0, MAX_EXCHANGE_IDS), (row) => exchangeId(trace, row)),
       paths: [...finding.paths],
       filter: filterTerm('finding', id),

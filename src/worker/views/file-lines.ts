@@ -190,7 +190,14 @@ export function rankingPage(
   const lines = Array.from(ranked.subarray(start, end), (handle): FileLine => {
     const path = paths.at(handle, Infinity);
     return {
-      ...{ key: `${handle}`, name: path, path, handle, depth: 0, parent: -1, open: false, children: 0 },
+      key: `${handle}`,
+      name: path,
+      path,
+      handle,
+      depth: 0,
+      parent: -1,
+      open: false,
+      children: 0,
       ...lastSeenAs(trace, handle),
       removed: paths.removal(handle) !== null,
       note: hasServers

@@ -34,7 +34,15 @@ const cardsOf = cached((analysis: Analysis): Omit<FindingCard, 'isOutside'>[] =>
     const { id, rule, category, severity, title, detail, advice, count, rows } = finding;
     const lead = rows.length > 0 ? summarizeRow(analysis, leadOf(analysis, finding)) : null;
     return {
-      ...{ id, rule, category, severity, title, detail, advice, count, lead },
+      id,
+      rule,
+      category,
+      severity,
+      title,
+      detail,
+      advice,
+      count,
+      lead,
       range: lead && surroundingsOf(analysis, rows),
       evidence: rows.length,
       file: lead ? analysis.paths.fileOf(lead.row) : 0,
