@@ -111,3 +111,21 @@ test('the timeline comes back with its lanes drawn where they were scrolled to, 
   await expect.poll(async () => (await page.locator('.lanes').screenshot()).equals(before)).toBe(true);
   await expect(page.getByRole('tooltip')).toHaveCount(0);
 });
+
+test('each kind of lane keeps its own scroll position', async ({ page }) => {
+  await showView(page, 'Timeline');
+  const lanes = page.locator('.lanes');
+  const names = page.locator('ul.lane-names');
+  await page.getByRole('button', { name: 'Procedure', exact: true }).click();
+  await expect(names).toContainText('RENAME');
+  await lanes.evaluate((element) => element.scrollTo(0, 40));
+  await expect.poll(() => scrollTop(lanes)).toBe(40);
+  await page.evaluate(() => new Promise(requestAnimationFrame));
+  await page.getByRole('button', { name: 'Server', exact: true }).click();
+  await expect(names).not.toContainText('RENAME');
+  await expect.poll(() => scrollTop(lanes)).toBeLessThan(40);
+  await page.evaluate(() => new Promise(requestAnimationFrame));
+  await leaveAndReturn(page, 'Timeline');
+  await page.getByRole('button', { name: 'Procedure', exact: true }).click();
+  await expect.poll(() => scrollTop(lanes)).toBe(40);
+});

@@ -33,6 +33,8 @@ export function useKeptScroll(name: string): RefCallback<HTMLElement> {
   return useCallback(
     (element: HTMLElement) => {
       const wanted = keptOffset(name);
+      const listening = new AbortController();
+      const { signal } = listening;
       const restore = (): void => {
         element.scrollTop = wanted;
         if (element.scrollTop >= wanted - 1) growth.disconnect();
@@ -41,9 +43,12 @@ export function useKeptScroll(name: string): RefCallback<HTMLElement> {
       if (wanted > 0) growth.observe(element, { subtree: true, childList: true, attributes: true });
       if (wanted > 0) restore();
       for (const type of ['wheel', 'pointerdown', 'keydown'])
-        element.addEventListener(type, () => growth.disconnect());
-      element.addEventListener('scroll', () => keepOffset(name, element.scrollTop));
-      return () => growth.disconnect();
+        element.addEventListener(type, () => growth.disconnect(), { signal });
+      element.addEventListener('scroll', () => keepOffset(name, element.scrollTop), { signal });
+      return () => {
+        growth.disconnect();
+        listening.abort();
+      };
     },
     [name],
   );
